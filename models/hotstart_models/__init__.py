@@ -1,0 +1,1 @@
+"""What a plant is: specs, carried states and Pyomo blocks. No clock, no files, no solver."""

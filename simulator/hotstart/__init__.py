@@ -1,0 +1,1 @@
+"""Hotstart simulates a year of operation of combined-cycle and CHP plants."""

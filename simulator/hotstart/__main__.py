@@ -1,0 +1,6 @@
+"""`python -m hotstart`."""
+
+from hotstart.cli.main import main
+
+if __name__ == "__main__":
+    main()

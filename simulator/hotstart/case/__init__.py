@@ -1,0 +1,1 @@
+"""Case file -> validated, frozen Case."""

@@ -1,0 +1,50 @@
+"""Gathers the commands, and turns errors into a message and an exit status."""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from hotstart.cli import commands
+from hotstart.errors import HotstartError, InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _module in pkgutil.iter_modules(commands.__path__):
+    # A trailing underscore lets a command take the name of a Python keyword.
+    app.command(_module.name.rstrip("_"))(
+        importlib.import_module(f"{commands.__name__}.{_module.name}").command
+    )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"hotstart {version('hotstart')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate a year of operation of combined-cycle and CHP plants."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command and exit: 0 done, 1 failed run or audit, 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy console cannot show every name
+    try:
+        app(args=arguments, prog_name="hotstart")
+    except HotstartError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        print(f"error: {error.filename or 'file'}: {error.strerror or error}", file=sys.stderr)
+        sys.exit(InputError.exit_status)
