@@ -1,0 +1,43 @@
+"""Wall-clock minutes <-> UTC minutes, both counted from 1970."""
+
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+
+DAY = 1440
+
+
+def to_wall(utc: Ints, zone: tzinfo) -> Ints:
+    """What the zone's clocks show at each UTC minute."""
+    index = pd.DatetimeIndex((utc * 60).astype("datetime64[s]"), tz=UTC)
+    return index.tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64) // 60
+
+
+def to_utc(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints, NDArray[np.bool_]]:
+    """The earliest and latest UTC minute at which the clocks show `wall`, and whether they ever do.
+
+    The two differ in the repeated autumn hour. A skipped time is read with the offset before the change.
+    """
+    before, after = (wall - (to_wall(wall + shift, zone) - wall - shift) for shift in (-DAY, DAY))
+    fits_before = np.ones(len(wall), bool)
+    fits_after = fits_before.copy()
+    near = before != after
+    if near.any():
+        fits_before[near] = to_wall(before[near], zone) == wall[near]
+        fits_after[near] = to_wall(after[near], zone) == wall[near]
+    earliest = np.where(fits_after & ~fits_before, after, before)
+    return earliest, np.where(fits_after, after, before), fits_before | fits_after
+
+
+def format_utc(minute: int, zone: tzinfo) -> str:
+    """ISO 8601 with the zone's offset."""
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(minutes=int(minute))
+    return moment.astimezone(zone).isoformat(timespec="minutes")
+
+
+def format_wall(minute: int) -> str:
+    return str(np.datetime64(int(minute), "m")).replace("T", " ")
