@@ -2,9 +2,18 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 MAX_DURATION_MINUTES = 200 * 366 * 1440
 MAX_MAGNITUDE = 1e15
@@ -23,6 +32,10 @@ class Spec(BaseModel):
     """A frozen section of a case that refuses keys it does not know."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        """Conflicts between this section's keys, as (key, cause), so that all are reported together."""
+        return iter(())
 
 
 def parse_minutes(text: Any) -> float:
@@ -70,6 +83,12 @@ def _mark_series(value: Any) -> float | str:
     return SeriesName(parsed) if isinstance(parsed, str) else parsed
 
 
+def _refuse_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number, not true or false")
+    return value
+
+
 _DURATION_SCHEMA = WithJsonSchema({"type": "string", "format": "duration-text", "examples": ["30min", "8h"]})
 
 #: Text such as `8h` in a case; whole minutes in code.
@@ -93,3 +112,7 @@ Varying = Annotated[
     PlainSerializer(lambda value: str(value) if isinstance(value, str) else value),
     WithJsonSchema({"type": ["number", "string"]}),
 ]
+#: A finite number that a solver can work with.
+Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]
+NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]
+Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]

@@ -1,0 +1,1 @@
+"""When a unit may start and stop. Written once, and used by every kind of unit."""

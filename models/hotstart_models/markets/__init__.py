@@ -1,0 +1,1 @@
+"""Demand, and the markets in which a plant trades."""

@@ -1,0 +1,1 @@
+"""The kinds of unit. Each is one module, found by `kinds.unit_specs`."""

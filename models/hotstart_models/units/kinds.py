@@ -1,0 +1,18 @@
+"""Finds every kind of unit, so that a new one needs no entry anywhere."""
+
+import importlib
+import pkgutil
+
+from hotstart_models import units
+from hotstart_models.units.base import UnitSpec
+
+
+def unit_specs() -> dict[str, type[UnitSpec]]:
+    """The spec of each kind, by the value of its `kind` key."""
+    specs = {}
+    for module in pkgutil.iter_modules(units.__path__):
+        for value in vars(importlib.import_module(f"{units.__name__}.{module.name}")).values():
+            is_spec = isinstance(value, type(UnitSpec)) and issubclass(value, UnitSpec)
+            if is_spec and isinstance(kind := value.model_fields["kind"].default, str):
+                specs[kind] = value
+    return dict(sorted(specs.items()))

@@ -1,0 +1,154 @@
+"""A unit that makes only power, with cost, fuel and CO2 that are piecewise linear in its output."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pyomo.environ as pyo
+from pydantic import Field
+
+from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.ramps import add_ceiling
+from hotstart_models.component import Charge
+from hotstart_models.curves import Curve, curve_problems, evaluate
+from hotstart_models.setting import Array, Setting
+from hotstart_models.spec import NonNegative, Number, Positive
+from hotstart_models.units.committed import CommittedUnit
+from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.window import Flows, Window
+
+
+class ThermalSpec(CommittedSpec):
+    """A power plant or a combined cycle seen as one block."""
+
+    kind: Literal["thermal"] = "thermal"
+    min_mw: NonNegative = Field(0.0, description="Least output while dispatchable.")
+    max_mw: Positive = Field(description="Most output.")
+    fuel_mwh_per_mwh: NonNegative | None = Field(None, description="Fuel for each MWh of output.")
+    fuel_mwh_per_h: Number | None = Field(None, description="Fuel for each hour online.")
+    co2_t_per_mwh: NonNegative | None = Field(
+        None, description="CO2 for each MWh, for a unit without a fuel."
+    )
+    co2_t_per_h: Number | None = Field(None, description="CO2 for each hour online, likewise.")
+    cost_curve: Curve | None = Field(
+        None, description="Direct cost an hour, on top of cost_per_mwh and _per_h."
+    )
+    fuel_curve: Curve | None = Field(None, description="MWh of fuel an hour, instead of the two fuel keys.")
+    co2_curve: Curve | None = Field(None, description="Tonnes of CO2 an hour, instead of the two CO2 keys.")
+
+    def output_range_mw(self) -> tuple[float, float]:
+        return self.min_mw, self.max_mw
+
+    def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Thermal":
+        return Thermal(name, members, self, setting)
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        return super().can_share_counts(setting) and self.fills_in_order(setting)
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if self.min_mw > self.max_mw:
+            yield "min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}"
+            return
+        yield from super().problems()
+        fuel_keys = self._given("fuel_curve", "fuel_mwh_per_mwh", "fuel_mwh_per_h")
+        co2_keys = self._given("co2_curve", "co2_t_per_mwh", "co2_t_per_h")
+        if self.fuel and co2_keys:
+            yield co2_keys[0], "a unit's CO2 comes from its fuel or from its own coefficients, not both"
+        if self.fuel and not fuel_keys:
+            yield "fuel", "needs fuel_mwh_per_mwh or fuel_curve to say how much is burnt"
+        if fuel_keys and not self.fuel:
+            yield fuel_keys[0], "needs the key fuel, to say what is burnt"
+        for keys in (fuel_keys, co2_keys):
+            if len(keys) > 1 and keys[0].endswith("_curve"):
+                yield keys[1], f"give either this or {keys[0]}, not both"
+        for key in self._given("cost_curve", "fuel_curve", "co2_curve"):
+            yield from (
+                (key, cause) for cause in curve_problems(getattr(self, key), self.min_mw, self.max_mw)
+            )
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def hourly_amounts(self, output_mw: Any) -> dict[str, Any]:
+        """Fuel or CO2, and any curve's cost, for an hour at an output."""
+        name, curve, per_mwh, per_h = (
+            ("fuel_mwh", self.fuel_curve, self.fuel_mwh_per_mwh, self.fuel_mwh_per_h)
+            if self.fuel
+            else ("co2_t", self.co2_curve, self.co2_t_per_mwh, self.co2_t_per_h)
+        )
+        amounts = {name: evaluate(curve, output_mw) if curve else (per_h or 0) + (per_mwh or 0) * output_mw}
+        return amounts | ({"running_cost": evaluate(self.cost_curve, output_mw)} if self.cost_curve else {})
+
+    def segments(self) -> tuple[Array, dict[str, Array]]:
+        """The outputs at which any curve bends, from minimum to maximum, and each amount's slope between them."""
+        curves = [curve for curve in (self.cost_curve, self.fuel_curve, self.co2_curve) if curve]
+        inner = {point.mw for curve in curves for point in curve if self.min_mw < point.mw < self.max_mw}
+        corners = np.array(sorted({self.min_mw, self.max_mw} | inner))
+        slopes = {name: np.diff(a) / np.diff(corners) for name, a in self.hourly_amounts(corners).items()}
+        bends = np.any([~np.isclose(s[1:], s[:-1], rtol=1e-9, atol=1e-12) for s in slopes.values()], axis=0)
+        firsts = np.flatnonzero(np.concatenate([[True], bends])[: len(corners) - 1])
+        return np.append(corners[firsts], self.max_mw), {name: s[firsts] for name, s in slopes.items()}
+
+    def fills_in_order(self, setting: Setting) -> bool:
+        """Whether the objective alone fills the segments from the lowest up, so that they need no binaries."""
+        corners, slopes = self.segments()
+        if len(corners) <= 2:
+            return True
+        rises = {name: np.diff(slope) for name, slope in slopes.items()}
+        if setting.rewards_waste or any((rise < -1e-12).any() for rise in rises.values()):
+            return False
+        by_cost = setting.objective == "cost"
+        co2_weight = setting.actual(setting.co2_price_per_t) if by_cost else np.ones(1)
+        weights = {"running_cost": float(by_cost), "co2_t": co2_weight.min()}
+        if self.fuel:
+            fuel = setting.fuels[self.fuel]
+            price = setting.actual(fuel.price_per_mwh) if by_cost else 0.0
+            weights["fuel_mwh"] = (price + fuel.co2_t_per_mwh * co2_weight).min()
+        return bool(np.all(sum(weights[name] * rise for name, rise in rises.items()) > 1e-6))
+
+
+class Thermal(CommittedUnit):
+    spec: ThermalSpec
+
+    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+        amounts = self.spec.hourly_amounts(output_mw)
+        return {"power_mw": output_mw, **{name: a * self.setting.step_h for name, a in amounts.items()}}
+
+    def charges(self) -> Sequence[Charge]:
+        return [*super().charges(), Charge("running_cost", "running_cost", 1.0)]
+
+    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+        """flow[t] = flow(min_mw) * dispatchable[t] + sum_k slope[k] * segment[k,t]"""
+        corners, hourly_slopes = self.spec.segments()
+        segments = range(len(corners) - 1)
+        block.segment_mw = pyo.Var(segments, window.steps, bounds=(0, None))
+        block.segment = pyo.Block(segments)
+        # A lone segment's ceiling would only repeat the one that ramps or reserve bring.
+        if len(segments) > 1 or not (self.ramps.can_bind or self.setting.holds_reserve):
+            for k in segments:
+                level_mw = [block.segment_mw[k, t] for t in window.steps]
+                add_ceiling(block.segment[k], on, self.ramps, level_mw, *corners[k : k + 2].tolist())
+        if not self.spec.fills_in_order(self.setting):
+            _add_segment_order(window, block, np.diff(corners).tolist())
+        slopes = {name: (s * self.setting.step_h).tolist() for name, s in hourly_slopes.items()}
+        slopes["power_mw"] = [1.0] * len(segments)
+        return {
+            name: [
+                float(least) * on.dispatchable[t]
+                + sum(slopes[name][k] * block.segment_mw[k, t] for k in segments)
+                for t in window.steps
+            ]
+            for name, least in self.flows_at(self.spec.min_mw).items()
+        }
+
+
+def _add_segment_order(window: Window, block: Any, widths_mw: list[float]) -> None:
+    """curve:  width[k] * full[k,t] <= segment[k,t],  segment[k+1,t] <= width[k+1] * full[k,t]"""
+    joints = range(len(widths_mw) - 1)
+    block.full = pyo.Var(joints, window.steps, domain=pyo.Binary)
+    block.curve_below = pyo.Constraint(
+        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k, t] >= widths_mw[k] * b.full[k, t]
+    )
+    block.curve_above = pyo.Constraint(
+        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k + 1, t] <= widths_mw[k + 1] * b.full[k, t]
+    )
