@@ -42,7 +42,7 @@ def _quality(fitted: NDArray, exact: NDArray) -> tuple[float, float]:
 
 
 def _rates(cycle: CombinedCycle, quantity: Quantity, power_mw: NDArray) -> NDArray:
-    """A rounded rating can lie a little above the model's maximum; there the heat rate is that of full load."""
+    """A rounded rating can lie a little above the model's maximum, where the full-load heat rate holds."""
     reached = cycle.at_power(np.minimum(power_mw, cycle.max_mw))
     return getattr(reached, quantity) * np.maximum(power_mw / cycle.max_mw, 1)
 
