@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hotstart_models.spec import Spec
+from hotstart_models.spec import Number, Spec
 from hotstart_models.thermodynamics.gas import AIR, ZERO_C_IN_K
 from hotstart_models.thermodynamics.gas_turbine import Method
 
@@ -25,35 +25,32 @@ def _as_fraction(value: Any) -> Any:
     return value
 
 
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("expected a number, not yes or no")
-    return value
-
-
-_Number = Annotated[float, BeforeValidator(_not_boolean)]
 _Efficiency = Annotated[float, Field(gt=0.1, lt=0.75), BeforeValidator(_as_fraction)]
-_Ambient = Annotated[_Number, Field(ge=-40, le=55)]
+_Ambient = Annotated[Number, Field(ge=-40, le=55)]
 
 
 class Datasheet(Spec):
     """A combined-cycle unit at full load. Efficiencies are on the lower heating value."""
 
-    gas_turbine_mw: _Number = Field(ge=0.1, le=1e4, description="Net output of the gas turbines together.")
-    steam_turbine_mw: _Number | None = Field(
+    gas_turbine_mw: Annotated[Number, Field(ge=0.1, le=1e4)] = Field(
+        description="Net output of the gas turbines together."
+    )
+    steam_turbine_mw: Number | None = Field(
         None, ge=0, le=1e4, description="Net output of the steam turbine; 0 for an open cycle."
     )
-    combined_mw: _Number | None = Field(
+    combined_mw: Number | None = Field(
         None, gt=0, le=2e4, description="Net output of the unit. Give this, `steam_turbine_mw` or both."
     )
-    exhaust_c: _Number = Field(ge=350, le=750, description="Exhaust temperature of the gas turbine.")
+    exhaust_c: Annotated[Number, Field(ge=350, le=750)] = Field(
+        description="Exhaust temperature of the gas turbine."
+    )
     gas_turbine_efficiency: _Efficiency | None = Field(
         None, description="Efficiency of the gas turbine alone, as 0.37 or 37 %."
     )
     combined_efficiency: _Efficiency | None = Field(
         None, description="Efficiency of the unit. Give this, `gas_turbine_efficiency` or both."
     )
-    pressure_ratio: _Number | None = Field(
+    pressure_ratio: Number | None = Field(
         None, ge=5, le=50, description="Pressure ratio of the compressor. If left out, it is calibrated."
     )
     ambient_c: _Ambient | None = Field(
@@ -62,14 +59,14 @@ class Datasheet(Spec):
     site_ambient_c: _Ambient | None = Field(
         None, description="Air temperature at which the unit runs. Default `ambient_c`."
     )
-    stack_c: _Number | None = Field(
+    stack_c: Number | None = Field(
         None,
         ge=0,
         le=200,
         description="Temperature to which the exhaust is cooled. Default 90, or ambient under `published`.",
     )
-    lhv_kj_per_kg: _Number = Field(
-        48685, ge=40000, le=55000, description="Lower heating value of the fuel, which burns as methane."
+    lhv_kj_per_kg: Annotated[Number, Field(ge=40000, le=55000)] = Field(
+        48685, description="Lower heating value of the fuel, which burns as methane."
     )
     method: Method = Field(
         "balanced", description="`balanced` conserves energy; `published` follows Rigo-Mariani et al. (2018)."
@@ -77,7 +74,9 @@ class Datasheet(Spec):
     fit: Literal["line", "curve"] = Field(
         "line", description="Give the unit a straight line, which solves faster, or a piecewise curve."
     )
-    fit_from: _Number = Field(0.3, ge=0.1, le=0.9, description="Lowest share of full load in the line's fit.")
+    fit_from: Annotated[Number, Field(ge=0.1, le=0.9)] = Field(
+        0.3, description="Lowest share of full load in the line's fit."
+    )
     segments: int = Field(3, ge=1, le=10, description="Most segments of the curve from `min_mw` to `max_mw`.")
 
     @property
