@@ -1,11 +1,11 @@
 """The base of every section of a case, and the kinds of value that sections share."""
 
-import math
 import re
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -69,9 +69,7 @@ def _parse_varying(value: Any) -> float | str:
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ValueError("expected a number or the name of a series")
-    if abs(value) > MAX_MAGNITUDE or math.isnan(value):
-        raise ValueError(f"expected a finite number no larger than {MAX_MAGNITUDE:g}")
-    return float(value)
+    return float(_refuse_huge(value))
 
 
 class SeriesName(str):
@@ -86,6 +84,12 @@ def _mark_series(value: Any) -> float | str:
 def _refuse_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("expected a number, not true or false")
+    return value
+
+
+def _refuse_huge(value: float) -> float:
+    if not abs(value) <= MAX_MAGNITUDE:
+        raise ValueError(f"expected a finite number no larger than {MAX_MAGNITUDE:g}")
     return value
 
 
@@ -113,6 +117,6 @@ Varying = Annotated[
     WithJsonSchema({"type": ["number", "string"]}),
 ]
 #: A finite number that a solver can work with.
-Number = Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]
-NonNegative = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]
-Positive = Annotated[float, Field(gt=0, le=MAX_MAGNITUDE), BeforeValidator(_refuse_boolean)]
+Number = Annotated[float, BeforeValidator(_refuse_boolean), AfterValidator(_refuse_huge)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_refuse_boolean), AfterValidator(_refuse_huge)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_refuse_boolean), AfterValidator(_refuse_huge)]

@@ -1,0 +1,61 @@
+"""A case that has been checked, with its series on the time grid."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hotstart.case.schema import CaseSpec
+from hotstart.timegrid import TimeGrid
+from hotstart_models.setting import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything a run needs; it refers to no file. Make one with `load_case`."""
+
+    spec: CaseSpec
+    #: One value a step, by name.
+    series: Mapping[str, Array]
+    #: Steps of each series that `fill` made up.
+    filled_steps: Mapping[str, int] = field(default_factory=dict)
+    #: Other arrays read from files, such as issued forecasts.
+    data: Mapping[str, Array] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for values in (*self.series.values(), *self.data.values()):
+            values.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {self.grid.steps} steps, {len(self.spec.units)} units>"
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @cached_property
+    def grid(self) -> TimeGrid:
+        return self.spec.time.grid()
+
+    @property
+    def window_steps(self) -> int:
+        return min(self.grid.steps, math.ceil(self.spec.horizon.length / self.grid.step_minutes))
+
+    @property
+    def advance_steps(self) -> int:
+        return min(self.grid.steps, math.ceil((self.spec.horizon.advance or 1) / self.grid.step_minutes))
+
+    def to_json(self) -> str:
+        """The resolved case, as a case file that gives only the keys that were set."""
+        return self.spec.model_dump_json(exclude_unset=True, indent=1)
+
+    def fingerprint(self) -> str:
+        """Changes with any key or value that can change a result; not with where the files lie."""
+        keys = self.spec.model_dump_json(exclude_defaults=True, exclude={"series"})
+        digest = hashlib.sha256(keys.encode())
+        for name, values in (*sorted(self.series.items()), *sorted(self.data.items())):
+            digest.update(name.encode() + np.ascontiguousarray(values, dtype="<f8").tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,56 @@
+"""`--set a.b=value`: changes to a case before it is checked."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import PurePath
+from typing import Any
+
+from hotstart.case.yaml_file import parse_yaml_value
+from hotstart.errors import InputError
+
+#: Dotted keys with their values, or `key=value` texts. A later one wins.
+Overrides = Mapping[str, Any] | Iterable[str]
+
+
+def plain(value: Any) -> Any:
+    """A copy made of dicts, lists and scalars, as a file would give. No part of it is shared."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, date | PurePath):
+        return value.isoformat() if isinstance(value, date) else str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def apply_overrides(raw: Mapping[str, Any], overrides: Overrides) -> dict[str, Any]:
+    changed = plain(raw)
+    texts = [overrides] if isinstance(overrides, str) else overrides
+    for key, value in texts.items() if isinstance(texts, Mapping) else map(_split, texts):
+        _assign(changed, key, plain(value), whole_key=key)
+    return changed
+
+
+def _split(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {text}: write a key and a value, such as --set horizon.advance=24h")
+    return key.strip(), parse_yaml_value(value)
+
+
+def _assign(section: Any, key: str, value: Any, whole_key: str) -> None:
+    head: Any = key.partition(".")[0]
+    if isinstance(section, dict):
+        # A name may itself hold dots; the longest one that exists is meant.
+        head = max((name for name in section if f"{key}.".startswith(f"{name}.")), key=len, default=head)
+    elif not (isinstance(section, list) and head.isdecimal() and int(head) < len(section)):
+        parent = whole_key[: -len(key) - 1]
+        wanted = f"a position from 0 to {len(section) - 1}" if isinstance(section, list) else "no further key"
+        raise InputError(f"--set {whole_key}: {parent} takes {wanted}")
+    rest, head = key[len(head) + 1 :], int(head) if isinstance(section, list) else head
+    if not rest:
+        section[head] = value
+        return
+    if isinstance(section, dict) and section.get(head) is None:
+        section[head] = {}
+    _assign(section[head], rest, value, whole_key)

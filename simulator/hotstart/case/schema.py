@@ -1,0 +1,61 @@
+"""Every key of a case file."""
+
+import operator
+from collections import Counter
+from collections.abc import Iterator
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from hotstart.case.sections.networks import NetworkKeys
+from hotstart.case.sections.scenarios import ScenarioKeys
+from hotstart.case.sections.settlement import SettlementKeys
+from hotstart.case.sections.trading import TradingKeys
+from hotstart.case.sections.uncertainty import UncertaintyKeys
+from hotstart.case.time_spec import HorizonSpec, SolverSpec, TimeSpec
+from hotstart.series.spec import SeriesSpec
+from hotstart_models.markets.demand import DemandSpec
+from hotstart_models.markets.spot import MarketSpec
+from hotstart_models.setting import FuelSpec
+from hotstart_models.spec import Spec, Varying
+from hotstart_models.units.base import MAX_UNITS, UnitSpec
+from hotstart_models.units.kinds import unit_specs
+
+if TYPE_CHECKING:
+    AnyUnit = UnitSpec
+else:
+    AnyUnit = Annotated[reduce(operator.or_, unit_specs().values()), Field(discriminator="kind")]
+
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$")]
+
+
+class CoreKeys(Spec):
+    format: Literal[1] = Field(1, description="Version of the case format.")
+    name: Name = Field("case", description="Shown in summaries; default the file's name.")
+    time: TimeSpec = Field(description="The simulated period.")
+    horizon: HorizonSpec = Field(default_factory=HorizonSpec, description="The receding horizon.")
+    objective: Literal["cost", "emissions"] = Field(
+        "cost", description="Least cost net of revenue, or least CO2."
+    )
+    solver: SolverSpec = Field(default_factory=SolverSpec, description="How each window is solved.")
+    series: dict[Name, SeriesSpec] = Field(
+        default_factory=dict, max_length=5000, description="Series by name."
+    )
+    demand: DemandSpec | None = Field(None, description="Power and heat to supply.")
+    market: MarketSpec | None = Field(None, description="The spot market.")
+    fuels: dict[Name, FuelSpec] = Field(default_factory=dict, description="Fuels by name.")
+    co2_price_per_t: Varying = Field(0.0, description="Price of a tonne of CO2.")
+    units: dict[Name, AnyUnit] = Field(description="Units by name.")
+
+
+class CaseSpec(ScenarioKeys, UncertaintyKeys, NetworkKeys, SettlementKeys, TradingKeys, CoreKeys):
+    """A case file."""
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if (total := sum(unit.count for unit in self.units.values())) > MAX_UNITS:
+            yield "units", f"has {total:,} units; the limit is {MAX_UNITS:,}"
+            return
+        names = Counter(m for name, unit in self.units.items() for m in {name, *unit.member_names(name)})
+        for name in (name for name, times in names.items() if times > 1):
+            yield f"units.{name}", "is also the name of a copy of another unit"

@@ -1,0 +1,45 @@
+"""How an optional topic, such as networks or settlement, takes part in loading and assembling a case."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hotstart.case import sections
+from hotstart.discovery import modules_of
+from hotstart_models.component import Component
+from hotstart_models.setting import Array, Setting
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
+    from hotstart.case.schema import CaseSpec
+
+
+class Section:
+    """Each step does nothing unless a topic overrides it. Problems are lines of the form `key.path: cause`."""
+
+    #: Components of a higher rank are built later, and so may use the flows of lower ones.
+    rank = 0
+
+    def resolve(self, raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, Any], list[str]]:
+        """Before validation, replace files and shorthands by plain keys, so that a stored case stands alone."""
+        return raw, []
+
+    def problems(self, spec: "CaseSpec") -> Iterable[str]:
+        """Conflicts between sections of a case that is otherwise valid."""
+        return ()
+
+    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
+        """Further arrays for `Case.data`; they are fingerprinted and stored. May raise InputError."""
+        return {}
+
+    def adjust(self, case: "Case", setting: Setting) -> Setting:
+        """What the units must know about this topic."""
+        return setting
+
+    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+        """Components to build after those `before`."""
+        return ()
+
+
+def all_sections() -> list[Section]:
+    return sorted((module.SECTION for module in modules_of(sections)), key=lambda section: section.rank)
