@@ -1,0 +1,166 @@
+"""The Pyomo model, compiled once. After that a window is only numbers."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from hotstart.solve.affine import AffineRows, Linear, linearise
+from hotstart_models.setting import Array
+from hotstart_models.system import System
+from hotstart_models.window import Moment, Window
+
+Indices = NDArray[np.int32]
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+class Problem(NamedTuple):
+    """One window: minimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper, within the bounds."""
+
+    cost: Array
+    offset: float
+    matrix: Any
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    flow_matrix: Any
+    flow_constants: Array
+    #: By (flow, step): the weights in the objective, then those in the scale of the gap.
+    weights: Array
+
+    def flows(self, x: Array) -> Array:
+        return (self.flow_matrix @ x + self.flow_constants).reshape(self.weights.shape[1:])
+
+    def objective(self, x: Array) -> float:
+        return float(self.cost @ x + self.offset)
+
+    def is_satisfied_by(self, x: Array) -> bool:
+        rows = self.matrix @ x
+        excess = (self.row_lower - rows, rows - self.row_upper, self.lower - x, x - self.upper)
+        return all(part.max(initial=0.0) <= FEASIBILITY_TOLERANCE for part in excess)
+
+
+class Timeline:
+    """For columns or rows: the step that each belongs to (-1 for none), and its twins in other steps."""
+
+    def __init__(self, members: Sequence[Any], window: Window) -> None:
+        keys = list(_keys(members, window))
+        self.step = np.array([step for _, step in keys], dtype=np.int32)
+        position = {key: index for index, key in enumerate(keys)}
+        self._next = np.array(
+            [position.get((f, t + 1), i) if t >= 0 else i for i, (f, t) in enumerate(keys)], dtype=np.int32
+        )
+        self._later: dict[int, Indices] = {0: np.arange(len(keys), dtype=np.int32)}
+
+    def later(self, steps: int) -> Indices:
+        """For each member, its twin that many steps on, or the last twin there is."""
+        if steps not in self._later:
+            half = self.later(steps // 2)
+            self._later[steps] = self._next[half[half]] if steps % 2 else half[half]
+        return self._later[steps]
+
+
+def _keys(members: Sequence[Any], window: Window) -> Iterator[tuple[Any, int]]:
+    by_step: dict[int, bool] = {}
+    for member in members:
+        family, index = member.parent_component(), member.index()
+        if id(family) not in by_step:
+            by_step[id(family)] = list(family.index_set().subsets())[-1] is window.steps
+        index = index if isinstance(index, tuple) else (index,)
+        yield ((id(family), index[:-1]), index[-1]) if by_step[id(family)] else ((id(family), index), -1)
+
+
+def decision_variables(window: Window) -> list[Any]:
+    placeholders = window.model.placeholders
+    return [
+        v for v in window.model.component_data_objects(pyo.Var) if v.parent_component() is not placeholders
+    ]
+
+
+class _Rows:
+    """Constraints with their two sides."""
+
+    def __init__(self, rows: list[tuple[Any, Linear]], window: Window, columns: int, givens: int) -> None:
+        self.affine = AffineRows((terms for _, terms in rows), columns, givens)
+        self.timeline = Timeline([constraint for constraint, _ in rows], window)
+        self._lower = np.array([-np.inf if c.lb is None else c.lb for c, _ in rows], dtype=float)
+        self._upper = np.array([np.inf if c.ub is None else c.ub for c, _ in rows], dtype=float)
+
+    def sides(self, given: Array, now: Moment) -> tuple[Array, Array]:
+        constants = self.affine.constants(given)
+        lower, upper = self._lower - constants, self._upper - constants
+        if now.active < now.length:
+            dropped = self.timeline.step >= now.active
+            lower[dropped], upper[dropped] = -np.inf, np.inf
+        return lower, upper
+
+
+class CompiledModel:
+    def __init__(self, system: System, length: int) -> None:
+        self.system, self.length = system, length
+        window = system.build(length)
+        variables = decision_variables(window)
+        column_of = {id(v): j for j, v in enumerate(variables)}
+        given_of = {id(v): k for k, v in enumerate(window.model.placeholders.values())}
+        shape = len(column_of), len(given_of)
+        self.columns = Timeline(variables, window)
+        self.integers = np.flatnonzero([v.is_integer() for v in variables]).astype(np.int32)
+        self._lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
+        self._upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
+
+        rows: list[tuple[Any, Linear]] = []
+        bounds: list[tuple[Any, Linear]] = []
+        for constraint in window.model.component_data_objects(pyo.Constraint, active=True):
+            terms = linearise(constraint.body, column_of, given_of)
+            is_bound = len(terms.columns) == 1 and not terms.products
+            (bounds if is_bound else rows).append((constraint, terms))
+        self._rows, self._bounds = _Rows(rows, window, *shape), _Rows(bounds, window, *shape)
+        self.rows, self.coefficients = self._rows.timeline, self._rows.affine
+        row_of = {id(constraint): r for r, (constraint, _) in enumerate(rows)}
+        balances = [row_of[id(row)] for place in system.places for row in window.balances[place]]
+        self.balance_rows = np.array(balances, dtype=np.int32).reshape(-1, length)
+        flows = (term for key, name in system.flow_names for term in window.flows[key][name])
+        self._flows = AffineRows((linearise(term, column_of, given_of) for term in flows), *shape)
+        self._flows_by_column = self._flows.fixed.T.tocsr()
+        ends = np.cumsum([size for size, _ in window.sources], dtype=int).tolist()
+        self._sources = [
+            (slice(end - size, end), source) for end, (size, source) in zip(ends, window.sources, strict=True)
+        ]
+        self._given_count = len(given_of)
+
+    def problem(self, now: Moment) -> Problem:
+        given = np.empty(self._given_count)
+        for place, source in self._sources:
+            given[place] = source(now)
+        weights = self.system.weights(now)
+        flow_matrix, flow_constants = self._flows.matrix(given), self._flows.constants(given)
+        in_objective = weights[0].ravel()
+        cost = (flow_matrix.T if self._flows.varying else self._flows_by_column) @ in_objective
+        return Problem(
+            cost,
+            float(flow_constants @ in_objective),
+            self.coefficients.matrix(given),
+            *self._rows.sides(given, now),
+            *self._column_bounds(given, now),
+            flow_matrix,
+            flow_constants,
+            weights,
+        )
+
+    def _column_bounds(self, given: Array, now: Moment) -> tuple[Array, Array]:
+        lower, upper, single = self._lower.copy(), self._upper.copy(), self._bounds.affine.fixed
+        if single.nnz:
+            one, other = (side / single.data for side in self._bounds.sides(given, now))
+            np.maximum.at(lower, single.indices, np.minimum(one, other))
+            np.minimum.at(upper, single.indices, np.maximum(one, other))
+        if now.active < now.length:
+            beyond = self.columns.step >= now.active
+            lower[beyond] = upper[beyond] = 0.0
+        return lower, upper
+
+    def scale(self, problem: Problem, flows: Array) -> float:
+        """What a gap is measured against."""
+        return max(float(np.vdot(problem.weights[1], flows)), self.system.least_scale)

@@ -1,0 +1,76 @@
+"""What solving a window gives, and what any solving method offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hotstart.case.time_spec import SolverSpec
+from hotstart_models.setting import Array
+from hotstart_models.system import System
+from hotstart_models.window import Moment
+
+#: How a plan was found or proven. Results store the position, so only append.
+RUNGS = ("relaxation", "shifted_plan", "dynamic_programme", "local_search", "branch_and_bound", "plain")
+#: Differences below this share of the objective are rounding error.
+_ROUNDING = 1e-9
+
+
+def proven_gap(objective: float, bound: float, scale: float) -> float:
+    """(plan - valid bound) / scale."""
+    excess = objective - bound
+    return excess / scale if excess > _ROUNDING * max(abs(objective), scale) + 1e-6 else 0.0
+
+
+class Plan(NamedTuple):
+    step: int
+    active: int
+    #: By (flow, step), in the order of `System.flow_names`.
+    flows: Array
+    #: Marginal price by (balance, step), with commitments fixed, in the order of `System.places`.
+    prices: Array
+    objective: float
+    bound: float
+    scale: float
+    rung: str
+    hit_limit: bool
+    #: The decisions in the solver's own form.
+    decisions: Any
+
+    @property
+    def gap(self) -> float:
+        return proven_gap(self.objective, self.bound, self.scale)
+
+
+class NoPlanError(Exception):
+    """A window has no solution, or none was found in time."""
+
+
+class Solver(ABC):
+    """Solves windows of `length` steps."""
+
+    def __init__(self, system: System, length: int, spec: SolverSpec) -> None:
+        self.system, self.length, self.spec = system, length, spec
+
+    @abstractmethod
+    def plan(self, now: Moment) -> Plan:
+        """The best commitment and dispatch, within the gap. Raises NoPlanError."""
+
+    @abstractmethod
+    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+        """The best dispatch of what is left of `plan` at `now.step`, with its commitments fixed.
+
+        `now.active` must not reach past the plan's end. Raises NoPlanError.
+        """
+
+    @abstractmethod
+    def write_mps(self, now: Moment, path: Path) -> None:
+        """Save a window's problem."""
+
+    @abstractmethod
+    def memory(self) -> dict[str, Any]:
+        """All that earlier windows left which can sway a later one, as arrays for a checkpoint."""
+
+    @abstractmethod
+    def restore(self, memory: Mapping[str, Any]) -> None:
+        """Go on as if `memory` had just been left; an empty one forgets everything."""

@@ -1,0 +1,11 @@
+"""Picks the solving method."""
+
+from hotstart.case.time_spec import SolverSpec
+from hotstart.solve.plain import PlainSolver
+from hotstart.solve.plan import Solver
+from hotstart.solve.tuned import TunedSolver
+from hotstart_models.system import System
+
+
+def make_solver(system: System, length: int, spec: SolverSpec) -> Solver:
+    return (PlainSolver if spec.method == "plain" else TunedSolver)(system, length, spec)
