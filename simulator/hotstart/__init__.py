@@ -1,1 +1,44 @@
-"""Hotstart simulates a year of operation of combined-cycle and CHP plants."""
+"""Hotstart simulates a year of operation of combined-cycle and CHP plants.
+
+The names in `__all__` are the public interface. They are imported on first use, to keep start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hotstart.errors import HotstartError, InputError, RunError
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
+    from hotstart.case.loading import load_case
+    from hotstart.results.results import Results, open_results
+    from hotstart.simulation import simulate
+
+__all__ = [
+    "Case",
+    "HotstartError",
+    "InputError",
+    "Results",
+    "RunError",
+    "load_case",
+    "open_results",
+    "simulate",
+]
+
+_MODULE_OF = {
+    "Case": "case.case",
+    "Results": "results.results",
+    "load_case": "case.loading",
+    "open_results": "results.results",
+    "simulate": "simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

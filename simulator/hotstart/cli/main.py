@@ -1,22 +1,19 @@
 """Gathers the commands, and turns errors into a message and an exit status."""
 
-import importlib
 import io
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 from hotstart.cli import commands
+from hotstart.discovery import modules_of
 from hotstart.errors import HotstartError, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _module in pkgutil.iter_modules(commands.__path__):
+for _module in modules_of(commands):
     # A trailing underscore lets a command take the name of a Python keyword.
-    app.command(_module.name.rstrip("_"))(
-        importlib.import_module(f"{commands.__name__}.{_module.name}").command
-    )
+    app.command(_module.__name__.rpartition(".")[2].rstrip("_"))(_module.command)
 
 
 def _print_version(wanted: bool) -> None:

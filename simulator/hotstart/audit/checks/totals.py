@@ -1,0 +1,73 @@
+"""Every sum, system series and total, added up again."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from hotstart.audit.evidence import Audit
+
+
+def check(audit: Audit) -> None:
+    series = _recomputed_series(audit)
+    for quantity in ("power_mw", "heat_mw", "fuel_mwh", "co2_t", "power_co2_t", "cost", "revenue", "profit"):
+        audit.equal("totals", quantity, audit.data.system[quantity], series[quantity])
+    power_mwh, gef = series["power_mw"] * audit.step_h, audit.data.system["gef_kg_per_kwh"]
+    audit.equal("gef", "system", gef * power_mwh, series["power_co2_t"], power_mwh > 1e-3)
+    _check_summary(audit, series)
+    _check_windows(audit)
+    for (section, name), members in audit.data.sums.items():
+        for quantity, stored in audit.data.sections[section][name].items():
+            parts = (audit.data.sections["units"][member].get(quantity, 0) for member in members)
+            audit.equal("totals", f"{name}.{quantity}", stored, sum(parts, np.zeros(audit.steps)))
+
+
+def _recomputed_series(audit: Audit) -> dict[str, Any]:
+    series: dict[str, Any] = defaultdict(lambda: np.zeros(audit.steps))
+    for member in audit.members():
+        for quantity in member.columns.keys() & {"power_mw", "heat_mw", "fuel_mwh", "co2_t", "starts"}:
+            series[quantity] += member.columns[quantity]
+        if "power_mw" in member.columns:
+            series["power_co2_t"] += member.columns.get("co2_t", 0.0)
+    for _, columns in audit.data.members():
+        for quantity, money in columns.items():
+            if quantity.endswith(("_cost", "_penalty", "_revenue")):
+                series[quantity] += money
+                series["revenue" if quantity.endswith("_revenue") else "cost"] += money
+    series["profit"] = series["revenue"] - series["cost"]
+    return series
+
+
+def _check_summary(audit: Audit, series: dict[str, Any]) -> None:
+    summary, slacks = audit.data.summary, ("unserved_", "surplus_")
+    totals = {"steps": audit.steps, "starts": series["starts"].sum()}
+    for quantity, values in (
+        series | {q: v for q, v in audit.data.system.items() if q.startswith(slacks)}
+    ).items():
+        if quantity.endswith("_mw"):
+            totals[f"{quantity}h"] = values.sum() * audit.step_h
+        elif quantity != "power_co2_t":
+            totals[quantity] = values.sum()
+    for name, total in totals.items():
+        audit.equal("totals", f"summary.{name}", summary[name], total)
+    if totals["power_mwh"] > 1e-3:
+        audit.equal(
+            "gef", "summary", summary["gef_kg_per_kwh"] * totals["power_mwh"], series["power_co2_t"].sum()
+        )
+
+
+def _check_windows(audit: Audit) -> None:
+    windows, summary = audit.data.tables["windows"], audit.data.summary
+    gaps = np.maximum(windows["objective"] - windows["bound"], 0) / windows["scale"]
+    ends = np.append(windows["step"][1:], audit.steps)
+    is_covered = windows["step"][0] == 0 and (windows["step"] + windows["steps"] >= ends).all()
+    if not is_covered or summary["windows"] != len(gaps):
+        audit.fail("windows", "run", "the windows do not cover the run")
+    if not (
+        np.abs(windows["gap"] - gaps) <= 1e-6 + 1e-8 * np.abs(windows["objective"]) / windows["scale"]
+    ).all():
+        audit.fail("windows", "gap", "a stored gap does not follow from its objective and bound")
+    if summary["worst_gap"] != windows["gap"].max():
+        audit.fail(
+            "totals", "summary.worst_gap", f"{summary['worst_gap']:g} should be {windows['gap'].max():g}"
+        )

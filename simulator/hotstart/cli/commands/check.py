@@ -1,0 +1,29 @@
+"""`hotstart check`."""
+
+from hotstart.cli.options import CaseArgument, SetOption
+
+
+def command(case: CaseArgument, settings: SetOption = None) -> None:
+    """Check a case and read its series, without running it."""
+    from hotstart.case.loading import load_case
+    from hotstart.cli.display import print_table
+    from hotstart.solve.plain import pyomo_solver
+
+    loaded = load_case(case, settings or ())
+    pyomo_solver(loaded.spec.solver.name)
+    grid, units = loaded.grid, sum(unit.count for unit in loaded.spec.units.values())
+    print(f"{loaded.name} is valid: {grid.stamp(0)} to {grid.stamp(grid.steps)}")
+    print(
+        f"Steps: {grid.steps:,} of {grid.step_minutes} min. Units: {units}. "
+        f"Windows: {-(-grid.steps // loaded.advance_steps):,} of {loaded.window_steps} steps."
+    )
+    rows = [
+        [
+            name,
+            *(f"{figure:,.2f}" for figure in (v.mean(), v.min(), v.max())),
+            f"{loaded.filled_steps[name]:,}",
+        ]
+        for name, v in loaded.series.items()
+    ]
+    if rows:
+        print_table(rows, ("Series", "Mean", "Min", "Max", "Filled steps"))

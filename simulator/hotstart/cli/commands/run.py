@@ -1,0 +1,42 @@
+"""`hotstart run`."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hotstart.cli.options import CaseArgument, ForceOption, ResumeOption, SetOption
+
+
+def command(
+    case: CaseArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The results file; default the case's file name with .h5."),
+    ] = None,
+    settings: SetOption = None,
+    resume: ResumeOption = False,
+    force: ForceOption = False,
+) -> None:
+    """Simulate a case, audit the run and write its results."""
+    from hotstart.case.loading import load_case
+    from hotstart.cli.display import progress_bar
+    from hotstart.cli.run_summary import print_run
+    from hotstart.results.results import run_data
+    from hotstart.simulation import AuditWarning, simulate
+
+    loaded, output = load_case(case, settings or ()), output or Path(f"{Path(case).stem}.h5")
+    try:
+        with (
+            progress_bar(loaded.name) as progress,
+            warnings.catch_warnings(action="ignore", category=AuditWarning),
+        ):
+            data = run_data(simulate(loaded, output, resume=resume, force=force, progress=progress))
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Run the same command with --resume to continue.", err=True)
+        raise typer.Exit(130) from None
+    print_run(data)
+    print(f"Results are in {output}")
+    if data.findings:
+        raise typer.Exit(1)

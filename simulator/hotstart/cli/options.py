@@ -1,0 +1,18 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")
+]
+RunArgument = Annotated[Path, typer.Argument(metavar="RUN.h5", help="A results file.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case, such as horizon.advance=24h."),
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace an existing file.")]
+ResumeOption = Annotated[bool, typer.Option("--resume", help="Continue where an earlier attempt stopped.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]

@@ -1,0 +1,88 @@
+"""A run's summary in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from hotstart.cli.display import print_table
+from hotstart.results.data import RunData
+from hotstart.results.shortfalls import shortfalls
+from hotstart.results.totals import INCOME, SPENDING
+
+_PHYSICAL = {
+    "power_mwh": ("Power generated", "MWh"),
+    "heat_mwh": ("Heat produced", "MWh"),
+    "fuel_mwh": ("Fuel", "MWh"),
+    "co2_t": ("CO2", "t"),
+    "deviation_mwh": ("Deviation from schedule", "MWh"),
+    "unserved_power_mwh": ("Unserved power", "MWh"),
+    "unserved_heat_mwh": ("Unserved heat", "MWh"),
+}
+_SHORTFALLS_SHOWN = 5
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ").replace("co2", "CO2")
+
+
+def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    yield "Profit", f"{summary['profit'] + 0.0:,.0f}", ""
+    for total, endings in (("revenue", (INCOME,)), ("cost", SPENDING)):
+        yield total.capitalize(), f"{summary[total]:,.0f}", ""
+        yield from (
+            (f"  {_words(k)}", f"{v:,.0f}", "") for k, v in summary.items() if k.endswith(endings) and v
+        )
+    for key, (label, unit) in _PHYSICAL.items():
+        if abs(summary[key]) > 1e-6 or key in ("power_mwh", "co2_t"):
+            yield label, f"{summary[key]:,.{0 if abs(summary[key]) >= 100 else 2}f}", unit
+    for key, value in summary.items():
+        if key.startswith("gef_") and value is not None:
+            yield _words(key.removesuffix("_kg_per_kwh")).replace("gef", "GEF"), f"{value:.4f}", "kg/kWh"
+    types = [
+        f"{n} {key.removeprefix('starts_')}" for key, n in summary.items() if key.startswith("starts_") and n
+    ]
+    yield "Starts", f"{summary['starts']:,}", ", ".join(types)
+    yield "Worst gap", f"{100 * summary['worst_gap']:.3f}", "%"
+
+
+def _unit_rows(data: RunData) -> Iterator[list[str]]:
+    step_h = data.case.grid.step_h
+    for name in data.case.spec.units:
+        columns = data.sections["units"][name]
+        sums = (("power_mw", step_h), ("heat_mw", step_h), ("co2_t", 1), ("online", step_h), ("starts", 1))
+        yield [name, *(f"{np.sum(columns[q]) * factor:,.0f}" if q in columns else "" for q, factor in sums)]
+
+
+def print_run(data: RunData) -> None:
+    summary, grid = data.summary, data.case.grid
+    print(f"{summary['name']}: {grid.stamp(0)} to {grid.stamp(data.steps)}")
+    print(f"{summary['steps']:,} steps and {summary['windows']:,} windows in {summary['wall_s']:,.1f} s\n")
+    print_table(_rows(summary), left=(0, 2))
+    if len(data.case.spec.units) <= 30:
+        print()
+        print_table(_unit_rows(data), ("Unit", "Power MWh", "Heat MWh", "CO2 t", "Online h", "Starts"))
+    print()
+    for note in _notes(data):
+        print(note)
+    print_verdict([str(finding) for finding in data.findings])
+
+
+def _notes(data: RunData) -> Iterator[str]:
+    if not data.summary["complete"]:
+        yield f"The run is incomplete: {data.steps:,} of {data.case.grid.steps:,} steps."
+    if limited := data.summary["windows_at_limit"]:
+        yield f"{limited:,} windows stopped at solver.time_limit before their gap was proven."
+    yield from (f"Series {name}: {n:,} steps were filled." for name, n in data.case.filled_steps.items() if n)
+    episodes = sorted(shortfalls(data), key=lambda episode: -episode.energy_mwh)
+    for episode in episodes[:_SHORTFALLS_SHOWN]:
+        yield (
+            f"{episode.energy_mwh:,.3f} MWh of {episode.what} from {data.case.grid.stamp(episode.step)}, "
+            f"over {episode.steps} steps: {episode.cause}."
+        )
+    if len(episodes) > _SHORTFALLS_SHOWN:
+        yield f"{len(episodes) - _SHORTFALLS_SHOWN:,} smaller shortfalls are in the table `shortfalls`."
+
+
+def print_verdict(findings: list[str]) -> None:
+    print("\n  ".join(["Audit failed:", *findings]) if findings else "Audit passed.")

@@ -1,0 +1,50 @@
+"""The planner solves a window every `horizon.advance`, and whenever it is interrupted."""
+
+import tempfile
+import time
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import simpy
+
+from hotstart.clock.run import Run, Turn
+from hotstart.errors import RunError
+from hotstart.solve.plan import NoPlanError
+from hotstart_models.window import Moment
+
+
+def start(run: Run) -> None:
+    run.planner = run.env.process(_planner(run))
+
+
+def _planner(run: Run) -> Generator[Any, Any, None]:
+    step, advance = run.state.step, run.case.advance_steps
+    while run.state.step < run.steps:
+        try:
+            yield run.turn(step, Turn.PLAN)
+        except simpy.Interrupt:
+            step = run.state.step
+            continue
+        if step < run.steps:
+            _plan(run)
+            step = min(run.steps, (step // advance + 1) * advance)
+
+
+def _plan(run: Run) -> None:
+    began, now = time.perf_counter(), run.moment(run.solver.length)
+    try:
+        run.plan = run.solver.plan(now)
+    except NoPlanError as cause:
+        raise failed_window(run, now, cause) from None
+    run.log.add_window(run.plan, time.perf_counter() - began)
+
+
+def failed_window(run: Run, now: Moment, cause: NoPlanError) -> RunError:
+    """Save the window as MPS, and say when and why it failed."""
+    base = run.journal.output if run.journal else Path(tempfile.mkdtemp(prefix="hotstart-")) / "window"
+    path = base.with_name(f"{base.stem}-step-{now.step}.mps")
+    run.solver.write_mps(now, path)
+    return RunError(
+        f"the window at {run.case.grid.stamp(now.step)} has no plan: {cause}. It is saved as {path}"
+    )

@@ -1,0 +1,73 @@
+"""What the processes of one run share."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import simpy
+
+from hotstart.case.assembly import make_system
+from hotstart.case.case import Case
+from hotstart.clock import processes
+from hotstart.discovery import modules_of
+from hotstart.results.journal import Journal
+from hotstart.results.log import Log
+from hotstart.series.forecasts import Outlook
+from hotstart.solve.plan import Plan
+from hotstart.solve.solvers import make_solver
+from hotstart_models.system import State
+from hotstart_models.window import Moment
+
+#: Called with the steps done and the steps in all.
+Progress = Callable[[int, int], None]
+
+
+class Turn(IntEnum):
+    """The order in which processes act within one step."""
+
+    RECORD = 0
+    OUTAGES = 1
+    GUIDE = 2
+    OPERATOR = 3
+    PLAN = 4
+    OPERATE = 5
+
+
+class Run:
+    """Whatever a process must remember belongs in `state`, since only that survives a resume."""
+
+    def __init__(
+        self, case: Case, journal: Journal | None, progress: Progress | None, policy: Any = None
+    ) -> None:
+        self.case, self.journal, self.progress, self.policy = case, journal, progress, policy
+        self.steps = case.grid.steps
+        self.system = make_system(case)
+        self.solver = make_solver(self.system, case.window_steps, case.spec.solver)
+        self.outlook = Outlook(case.series)
+        self.state = self.system.initial_state()
+        self.log = Log(self.system, self.steps)
+        self.plan: Plan | None = None
+        self.env = simpy.Environment()
+        self.planner: simpy.Process | None = None
+
+    def to_end(self) -> None:
+        """Run every process from the current state."""
+        self.env = simpy.Environment(self.state.step * len(Turn))
+        for module in modules_of(processes):
+            module.start(self)
+        self.env.run()
+
+    def turn(self, step: int, turn: Turn) -> simpy.Event:
+        """The event of a process's turn in a step."""
+        return self.env.timeout(step * len(Turn) + turn - self.env.now)
+
+    def moment(self, length: int, state: State | None = None) -> Moment:
+        """A window from the current state, or from an expected later one, as it looks now."""
+        state = state or self.state
+        series = self.outlook.expected(self.state.step, state.step, length)
+        return Moment(state.step, length, min(length, self.steps - state.step), state.parts, series)
+
+    def replan(self) -> None:
+        """Have the planner solve again in this step; call it in an earlier turn."""
+        if self.planner is not None and self.planner.is_alive:
+            self.planner.interrupt()

@@ -1,0 +1,1 @@
+"""Recording a run, and writing, reading and exporting its results."""

@@ -1,0 +1,87 @@
+"""System series and the summary, added up from the units and markets."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from hotstart.results.data import Columns, RunData
+
+SPENDING, INCOME = ("_cost", "_penalty"), "_revenue"
+
+
+def _total(entries: Iterable[Columns], quantity: str, steps: int) -> Any:
+    return sum((columns[quantity] for columns in entries if quantity in columns), np.zeros(steps))
+
+
+def _accounts(data: RunData) -> Columns:
+    entries = [columns for _, columns in data.members()]
+    names = dict.fromkeys(q for columns in entries for q in columns if q.endswith((*SPENDING, INCOME)))
+    return {name: _total(entries, name, data.steps) for name in names}
+
+
+def system_series(data: RunData) -> Columns:
+    units = [columns for _, columns in data.members("units")]
+    series = {q: _total(units, q, data.steps) for q in ("power_mw", "heat_mw", "fuel_mwh", "co2_t")}
+    series["power_co2_t"] = _total((u for u in units if "power_mw" in u), "co2_t", data.steps)
+    power_mwh = series["power_mw"] * data.case.grid.step_h
+    # Tonnes a MWh are kilograms a kWh. A step without generation has no factor.
+    series["gef_kg_per_kwh"] = series["power_co2_t"] / np.where(power_mwh > 1e-6, power_mwh, np.nan)
+    accounts, nothing = _accounts(data), np.zeros(data.steps)
+    series["cost"] = sum((money for name, money in accounts.items() if name.endswith(SPENDING)), nothing)
+    series["revenue"] = sum((money for name, money in accounts.items() if name.endswith(INCOME)), nothing)
+    series["profit"] = series["revenue"] - series["cost"]
+    return series
+
+
+def summarise(data: RunData) -> dict[str, Any]:
+    """The flat summary; components may add to it."""
+    system, windows, step_h = data.system, data.tables["windows"], data.case.grid.step_h
+
+    def energy(quantity: str) -> dict[str, float]:
+        return {f"{quantity}h": float(np.sum(system.get(quantity, 0.0)) * step_h)}
+
+    power_mwh = energy("power_mw")["power_mwh"]
+    return {
+        "name": data.case.name,
+        "steps": data.steps,
+        "windows": len(windows["step"]),
+        "complete": data.steps == data.case.grid.steps,
+        **energy("power_mw"),
+        **energy("heat_mw"),
+        **{name: float(system[name].sum()) for name in ("fuel_mwh", "co2_t")},
+        "gef_kg_per_kwh": float(system["power_co2_t"].sum()) / power_mwh if power_mwh > 1e-6 else None,
+        **{name: float(system[name].sum()) for name in ("cost", "revenue", "profit")},
+        "deviation_mwh": 0.0,
+        "deviation_penalty": 0.0,
+        **{name: float(money.sum()) for name, money in _accounts(data).items()},
+        **_starts(data),
+        **{
+            name: amount
+            for carrier in ("power", "heat", *(["steam"] if "unserved_steam_mw" in system else []))
+            for side in ("unserved", "surplus")
+            for name, amount in energy(f"{side}_{carrier}_mw").items()
+        },
+        "filled_steps": sum(data.case.filled_steps.values()),
+        "worst_gap": float(windows["gap"].max(initial=0.0)),
+        "windows_at_limit": int(np.count_nonzero(windows["status"])),
+    }
+
+
+def start_type_names(unit: Any) -> list[str]:
+    """A unit's start types in the order of their codes: hottest first."""
+    starts = getattr(unit, "starts", None) or {}
+    return sorted(starts, key=lambda n: (starts[n].offline_below is None, starts[n].offline_below)) or ["any"]
+
+
+def _starts(data: RunData) -> dict[str, int]:
+    by_type: Counter[str] = Counter()
+    for name, unit in data.case.spec.units.items():
+        for member in unit.member_names(name):
+            if (codes := data.sections["units"][member].get("start_type")) is not None:
+                by_type.update({t: int((codes == i + 1).sum()) for i, t in enumerate(start_type_names(unit))})
+    return {
+        "starts": by_type.total(),
+        **{f"starts_{name}": n for name, n in by_type.items() if name != "any"},
+    }
