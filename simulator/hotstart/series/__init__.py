@@ -7,11 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hotstart.series.inspection import Inspection, inspect_file
     from hotstart.series.loading import LoadedSeries, load_series
+    from hotstart.series.tables.files import read_table
+    from hotstart.series.tables.table import Table
 
-__all__ = ["LoadedSeries", "load_series"]
+__all__ = ["Inspection", "LoadedSeries", "Table", "inspect_file", "load_series", "read_table"]
 
-_MODULE_OF = {"LoadedSeries": "loading", "load_series": "loading"}
+_MODULE_OF = {
+    "LoadedSeries": "loading",
+    "load_series": "loading",
+    "Inspection": "inspection",
+    "inspect_file": "inspection",
+    "Table": "tables.table",
+    "read_table": "tables.files",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -13,8 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
-_CODE_PAGES += ["cp850", "mac_roman", "iso8859_2"]
+CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+CODE_PAGES += ["cp850", "mac_roman", "iso8859_2"]
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ACCENTED_LINE = re.compile(rb"^[^\r\n\x80-\xff]*[\x80-\xff][^\r\n]*", re.MULTILINE)
 _WESTERN_SIGNS = "€£¥°²³µ§©®±·×÷–—‘’‚“”„…«»¿¡ºª¢\xa0"  # noqa: RUF001
@@ -63,7 +63,7 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^\s,;\"\d]*[\x80-\xff][^\s,;\"]*", sample))
-    candidates = [match.encoding for match in from_bytes(words, cp_isolation=["cp1252", *_CODE_PAGES])]
+    candidates = [match.encoding for match in from_bytes(words, cp_isolation=["cp1252", *CODE_PAGES])]
     return next(page for page in [*candidates, "cp1252", "latin-1"] if _decodes(data, page))
 
 

@@ -10,10 +10,12 @@ import numpy as np
 from hotstart.errors import InputError
 from hotstart.series import synthetic
 from hotstart.series.localtime import DAY, to_wall
-from hotstart.series.plain import read_plain
+from hotstart.series.on_grid import onto_grid
+from hotstart.series.reading import checked_zone, read_series
 from hotstart.series.resample import Floats, average_over
 from hotstart.series.spec import SeriesSpec
-from hotstart.timegrid import TimeGrid, parse_zone
+from hotstart.series.tables.files import TableCache
+from hotstart.timegrid import TimeGrid
 
 
 @dataclass(frozen=True)
@@ -26,28 +28,24 @@ class LoadedSeries:
 
 def load_series(specs: Mapping[str, SeriesSpec], grid: TimeGrid, base_dir: Path) -> dict[str, LoadedSeries]:
     """Read every series. One error lists the problems of all of them, a line each."""
-    loaded, problems = {}, []
+    loaded, problems, cache = {}, [], TableCache()
     for name, spec in specs.items():
         try:
-            series = _load_one(spec, grid, base_dir)
+            series = _load_one(spec, grid, base_dir, cache)
             loaded[name] = LoadedSeries(_rescale(series.values, spec), series.filled_steps)
         except InputError as error:
-            problems.append(f"series.{name}: {error}")
+            problems.append(f"series.{name}: {' '.join(str(error).splitlines())}")
     if problems:
         raise InputError("\n".join(problems))
     return loaded
 
 
-def _load_one(spec: SeriesSpec, grid: TimeGrid, base_dir: Path) -> LoadedSeries:
+def _load_one(spec: SeriesSpec, grid: TimeGrid, base_dir: Path, cache: TableCache) -> LoadedSeries:
     if spec.values is not None:
         return LoadedSeries(_inline(spec.values, grid))
-    try:
-        zone = parse_zone(spec.timezone or grid.timezone)
-    except ValueError as error:
-        raise InputError(str(error)) from None
     if spec.file is None:
-        return LoadedSeries(_generated(spec, grid, zone))
-    return LoadedSeries(read_plain(spec, grid, zone, base_dir))
+        return LoadedSeries(_generated(spec, grid, checked_zone(spec.timezone or grid.timezone)))
+    return LoadedSeries(*onto_grid(read_series(spec, grid.timezone, base_dir, cache), spec, grid))
 
 
 def _inline(values: tuple[float, ...], grid: TimeGrid) -> Floats:

@@ -22,11 +22,13 @@ def to_utc(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints, NDArray[np.bool_]]:
 
     The two differ in the repeated autumn hour. A skipped time is read with the offset before the change.
     """
-    before, after = (wall - (to_wall(wall + shift, zone) - wall - shift) for shift in (-DAY, DAY))
-    fits_before = np.ones(len(wall), bool)
-    fits_after = fits_before.copy()
-    near = before != after
-    if near.any():
+    days = wall // DAY
+    first = days.min() - 1 if len(days) else 0
+    midnights = np.arange(first, days.max(initial=first) + 3) * DAY
+    offsets = to_wall(midnights, zone) - midnights
+    before, after = wall - offsets[days - first - 1], wall - offsets[days - first + 2]
+    fits_before, fits_after = np.ones((2, len(wall)), bool)
+    if (near := before != after).any():
         fits_before[near] = to_wall(before[near], zone) == wall[near]
         fits_after[near] = to_wall(after[near], zone) == wall[near]
     earliest = np.where(fits_after & ~fits_before, after, before)

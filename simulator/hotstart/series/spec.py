@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from hotstart_models.spec import MAX_MAGNITUDE, Spec
+from hotstart_models.spec import MAX_MAGNITUDE, Minutes, Spec
 
 __all__ = ["SeriesSpec", "SyntheticSpec"]
 
 _SOURCES = ("file", "values", "daily", "synthetic")
 _FILE_KEYS = (
     *("column", "sheet", "where", "stamps", "date", "time_column", "date_order", "decimal", "encoding"),
-    *("fill", "duplicates", "from_year"),
+    *("step", "clock_changes", "missing", "fill", "duplicates", "from_year"),
 )
 
 
@@ -96,6 +96,15 @@ class SeriesSpec(Spec):
         None, description="Whether a stamp marks the start or end of its interval. Default: from the file."
     )
     date: Date | None = Field(None, description="The first day, for a file that holds no dates.")
+    step: Annotated[Minutes, Field(gt=0)] | None = Field(
+        None, description="The length of a row's interval, for a file that leaves it open."
+    )
+    clock_changes: Literal["padded"] | None = Field(
+        None, description="`padded`: the stamps follow summer time, although every day has 24 hours."
+    )
+    missing: tuple[Number, ...] | None = Field(
+        None, description="Numbers that stand for no value. Default: -999 or -9999, if far from all the rest."
+    )
     time_column: str | tuple[str, ...] | None = Field(
         None, description="The column of stamps, or a date column and an hour column. Default: recognised."
     )

@@ -1,0 +1,83 @@
+"""`hotstart inspect FILE`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hotstart.cli.table_options import Decimal, Encoding, Files, Json, Sheets, Where, parse_where, printable
+
+if TYPE_CHECKING:
+    from hotstart.series.inspection import Inspection
+
+
+def command(
+    file: Files,
+    column: Annotated[str | None, typer.Option(help="The column with the values.")] = None,
+    timezone: Annotated[str | None, typer.Option(help="The zone of stamps without an offset.")] = None,
+    where: Where = None,
+    sheet: Sheets = None,
+    stamps: Annotated[
+        str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The first day, if the file does not tell.")
+    ] = None,
+    step: Annotated[str | None, typer.Option(help="The length of a row, if the file does not tell.")] = None,
+    time_column: Annotated[
+        list[str] | None, typer.Option(help="The date or time column. Repeatable.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in a date such as 01/02/24.")
+    ] = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Show what a load or price file holds, and the lines that put it in a case."""
+    from hotstart.series.inspection import inspect_file
+
+    found = inspect_file(
+        file,
+        column=column,
+        timezone=timezone,
+        where=parse_where(where),
+        sheet=sheet or None,
+        stamps=stamps,
+        date=date,
+        step=step,
+        time_column=time_column or None,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    print(json.dumps(found.to_dict(), indent=2) if as_json else "\n".join(map(printable, _lines(found))))
+
+
+def _lines(found: "Inspection") -> list[str]:
+    from hotstart_models.spec import format_minutes
+
+    step = found.step_minutes
+    facts = {
+        "file": f"{found.file} ({found.format})",
+        "layout": f"{found.layout} ({', '.join(found.time_columns) or 'no time column'})",
+        "column": found.column,
+        "step": format_minutes(step) if step % 1440 else f"{step // 1440}d",
+        "span": f"{found.start} to {found.end} ({found.timezone})",
+        "rows": f"{found.rows:,}",
+        "values": f"mean {found.mean:.2f}, min {found.min:.10g}, max {found.max:.10g}",
+        "gaps": _count(found.gaps, found.first_gaps),
+        "duplicates": _count(found.duplicates, found.first_duplicates),
+    }
+    lines = [f"{name:<11}{fact}" for name, fact in facts.items()]
+    lines += [f"{'note':<11}{note}" for note in found.notes]
+    if len(found.columns) > 1:
+        lines += ["", f"{'values':>9}{'mean':>14}{'min':>14}{'max':>14}  column"]
+        lines += [
+            "{values:>9,}{mean:>14.2f}{min:>14.2f}{max:>14.2f}  {name}".format(**one) for one in found.columns
+        ]
+    return [*lines, "", *found.yaml.split("\n")]
+
+
+def _count(count: int, stamps: list[str]) -> str:
+    return f"{count:,}, first at {', '.join(stamps[:3])}" if count else "none"

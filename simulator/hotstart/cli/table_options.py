@@ -1,0 +1,36 @@
+"""The options of the commands that read a user's table."""
+
+from typing import Annotated
+
+import typer
+
+from hotstart.errors import InputError
+
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="CSV, text, xlsx, xls, Parquet or zip; or a pattern.")
+]
+Where = Annotated[
+    list[str] | None, typer.Option(metavar="COL=VALUE", help="Keep the rows with this value. Repeatable.")
+]
+Sheets = Annotated[list[str] | None, typer.Option(help="A sheet, or a file in a zip. Repeatable.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar=".|,", help="The decimal mark, if the file does not tell.")
+]
+Encoding = Annotated[str | None, typer.Option(help="A code page such as cp1250.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def parse_where(conditions: list[str] | None) -> dict[str, str | list[str]]:
+    """Values given for the same column are alternatives."""
+    values: dict[str, list[str]] = {}
+    for condition in conditions or ():
+        column, equals, value = condition.partition("=")
+        if not equals or not column.strip():
+            raise InputError(f"--where {condition!r}: expected COL=VALUE, such as --where Zone=DK1")
+        values.setdefault(column.strip(), []).append(value.strip())
+    return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
+
+
+def printable(line: str) -> str:
+    """Control characters from a file would otherwise act on the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)

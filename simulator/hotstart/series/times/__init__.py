@@ -1,0 +1,1 @@
+"""The time columns of a table -> UTC intervals."""

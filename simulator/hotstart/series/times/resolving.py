@@ -1,0 +1,96 @@
+"""Settles the zone, the date order and start or end, and says what stays in doubt."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hotstart.errors import InputError
+from hotstart.series.resample import Floats
+from hotstart.series.spec import SeriesSpec
+from hotstart.series.tables.table import Table
+from hotstart.series.times.date_order import NO_DAY
+from hotstart.series.times.placing import Written, place
+from hotstart.series.times.resolved import Resolved
+from hotstart.series.times.start_or_end import check_start_or_end, with_ends_settled
+from hotstart.series.times.timeline import Counting, Timeline
+from hotstart.series.times.zone_checks import (
+    check_offsets,
+    check_order_of_repeated_hour,
+    check_zone,
+    in_best_zone,
+)
+from hotstart.timegrid import parse_zone
+
+
+def resolve(
+    table: Table, timeline: Timeline, values: Floats, spec: SeriesSpec, case_zone: str | None
+) -> Resolved:
+    """With no `case_zone`, as in `inspect`, the zone is inferred from the clock changes if need be."""
+    stated = timeline.zone
+    given = (spec.timezone,) if spec.timezone and not stated.is_firm else stated.zones
+    options = [
+        _read_as(order, timeline, values, spec, given or (case_zone or "UTC",))
+        for order in _orders(timeline, spec)
+    ]
+    if not given and case_zone is None:
+        options = [in_best_zone(option) for option in options]
+    fewest = min(option.placed.faults for option in options)
+    options = [option for option in options if option.placed.faults == fewest]
+    if len(options) > 1:
+        raise _ambiguous_order(table, timeline, options)
+    resolved = options[0]
+    if len(timeline.days) == 1:
+        resolved.keys.pop("date_order")
+    if resolved.placed.faults:
+        check_offsets(resolved)
+        check_zone(resolved, spec)
+    check_order_of_repeated_hour(resolved, spec)
+    check_start_or_end(resolved, timeline, spec)
+    return resolved
+
+
+def _orders(timeline: Timeline, spec: SeriesSpec) -> list[str]:
+    day = np.datetime64(spec.date or "NaT", "D").astype(np.int64)
+    having_date = [order for order, days in timeline.days.items() if spec.date and day in days]
+    return having_date or list(timeline.days)
+
+
+def _read_as(
+    order: str, timeline: Timeline, values: Floats, spec: SeriesSpec, names: tuple[str, ...]
+) -> Resolved:
+    times, days = timeline.times, timeline.days[order]
+    rows = np.flatnonzero((days != NO_DAY) & ~np.isnan(times.minute))
+    written = Written(
+        day=days[rows],
+        minute=np.floor(times.minute[rows] + (0 if is_finer_than_minutes(timeline) else 0.5)).astype(
+            np.int64
+        ),
+        length=times.length[rows],
+        offset_minutes=timeline.offset_minutes[rows],
+        marks=times.marks[rows],
+        values=values[rows],
+        counting=times.counting,
+        are_ends=bool(times.are_ends),
+        step=spec.step,
+    )
+    if written.counting == Counting.CLOCK and not written.length.any():
+        written = with_ends_settled(written, times.are_ends, spec)
+    options = [Resolved(rows, written, place(written, parse_zone(name)), name) for name in names]
+    return replace(min(options, key=lambda option: option.placed.faults), keys={"date_order": order})
+
+
+def is_finer_than_minutes(timeline: Timeline) -> bool:
+    return len(np.unique(timeline.times.minute[:200] % 1)) > 1 and bool(
+        0 < np.nanmedian(np.abs(np.diff(timeline.times.minute[:200]))) < 1
+    )
+
+
+def _ambiguous_order(table: Table, timeline: Timeline, options: list[Resolved]) -> InputError:
+    one, other = (timeline.days[option.keys["date_order"]] for option in options[:2])
+    row = int(np.argmax(one != other))
+    cell = table.columns[timeline.columns[0]][row].as_py()
+    dates = " or ".join(str(np.datetime64(int(days[row]), "D")) for days in (one, other))
+    return InputError(
+        f"{table.place(row)}: the date {cell!r} is ambiguous ({dates}), and no other row settles whether day "
+        "or month comes first; set date_order: dmy or date_order: mdy, or give one of its days with date"
+    )
