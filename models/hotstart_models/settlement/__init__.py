@@ -1,0 +1,1 @@
+"""Day-ahead schedules, and what deviating from them costs."""

@@ -1,0 +1,48 @@
+"""`mode: follow`: the schedule is a target, and the penalty is worked out afterwards."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.component import Charge
+from hotstart_models.setting import Array
+from hotstart_models.settlement.component import KEY, Settlement, Standing
+from hotstart_models.window import Flows, Moment, Terms, Window
+
+
+class Following(Settlement):
+    """The plant keeps to the schedule step by step, whatever the market price and the band."""
+
+    def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+        """follow:  output[t] - above[t] + below[t] = schedule[t], priced in the steps that have a schedule"""
+        aim_mw = window.given(window.length, self._aim_mw)
+        block.above_mw = pyo.Var(window.steps, bounds=(0, None))
+        block.below_mw = pyo.Var(window.steps, bounds=(0, None))
+        block.follow = pyo.Constraint(
+            window.steps, rule=lambda b, t: output_mw[t] - b.above_mw[t] + b.below_mw[t] == aim_mw[t]
+        )
+        return {
+            "_above_mw": [block.above_mw[t] for t in window.steps],
+            "_below_mw": [block.below_mw[t] for t in window.steps],
+        }
+
+    def _aim_mw(self, now: Moment) -> Array:
+        standing: Standing = now.parts[KEY]
+        aim_mw, bound = standing.ahead_mw(now.length), len(standing.schedule_mw)
+        if self.spec.target_mw is not None:
+            aim_mw[bound:] = np.broadcast_to(now.value(self.spec.target_mw), now.length)[bound:]
+        return aim_mw
+
+    def _is_priced(self, now: Moment) -> Any:
+        return self.spec.target_mw is not None or np.arange(now.length) < len(now.parts[KEY].schedule_mw)
+
+    def charges(self) -> Sequence[Charge]:
+        follow, unserved, step_h = self.spec.follow, self.setting.shortfall_per_mwh, self.setting.step_h
+        above = unserved / 50 if follow.surplus_per_mwh is None else follow.surplus_per_mwh
+        below = unserved / 10 if follow.shortfall_per_mwh is None else follow.shortfall_per_mwh
+        return [
+            Charge(None, "_above_mw", self._is_priced, above * step_h),
+            Charge(None, "_below_mw", self._is_priced, below * step_h),
+        ]

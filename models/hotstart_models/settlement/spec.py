@@ -1,0 +1,105 @@
+"""The keys of `settlement`."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from hotstart_models.spec import Minutes, NonNegative, Spec, Varying
+
+POLICIES = (
+    "heuristic",
+    "optimised",
+    "block",
+    "price_threshold",
+    "priority_list",
+    "heat_led",
+    "random_search",
+)
+_PRICES = ("penalty_per_mwh", "surplus_penalty_per_mwh", "shortfall_penalty_per_mwh")
+
+
+def _time_of_day(value: Any) -> str:
+    found = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?", str(value).strip())
+    if found is None:
+        raise ValueError(f'{value!r} is not a time of day from "00:00" to "23:59"')
+    return f"{int(found[1]):02}:{found[2]}"
+
+
+def _name_or_mw(value: Any) -> float | str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e9:
+        raise ValueError("expected the name of a policy or of a series, or a number of MW")
+    return float(value)
+
+
+_Source = Annotated[
+    float | str,
+    PlainValidator(_name_or_mw),
+    PlainSerializer(lambda value: value),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+
+
+class FollowSpec(Spec):
+    """Artificial prices that hold the plant to its schedule. They are in the objective's unit, and in no result."""
+
+    shortfall_per_mwh: NonNegative | None = Field(
+        None, description="For output below the schedule; default a tenth of the price of unserved energy."
+    )
+    surplus_per_mwh: NonNegative | None = Field(
+        None, description="For output above the schedule; default a fiftieth of the price of unserved energy."
+    )
+
+
+class SettlementSpec(Spec):
+    """A binding day-ahead schedule for the net output of all units, and the penalty for deviating from it."""
+
+    schedule: _Source = Field(
+        "heuristic", description=f"A series or number in MW, or a policy: {', '.join(POLICIES)}."
+    )
+    penalty_per_mwh: Varying | None = Field(None, description="Price of a charged deviation.")
+    surplus_penalty_per_mwh: Varying | None = Field(None, description="The same, above the schedule only.")
+    shortfall_penalty_per_mwh: Varying | None = Field(None, description="The same, below the schedule only.")
+    band: NonNegative = Field(0.05, description="Share of a period's schedule that may be missed for free.")
+    charge: Literal["whole", "excess"] = Field(
+        "whole", description="Outside the band, charge the whole deviation or only its part beyond the band."
+    )
+    period: Minutes = Field(60, description="Settlement period: whole steps, and dividing the day.")
+    gate_closure: Annotated[str, BeforeValidator(_time_of_day)] = Field(
+        "12:00", description="Local time at which the next day's schedule becomes binding."
+    )
+    mode: Literal["follow", "weigh"] = Field(
+        "follow", description="Follow the schedule as closely as possible, or weigh the penalty against profit."
+    )
+    follow: FollowSpec = Field(default_factory=FollowSpec, description="How hard `mode: follow` tries.")
+    target_mw: Varying | None = Field(
+        None, description="Output that policies aim at, in a case with neither a market nor a power demand."
+    )
+
+    @property
+    def gate_minute(self) -> int:
+        return 60 * int(self.gate_closure[:2]) + int(self.gate_closure[3:])
+
+    @property
+    def penalties(self) -> tuple[float | str, float | str]:
+        """The price of surplus, then that of shortfall."""
+        own = self.surplus_penalty_per_mwh, self.shortfall_penalty_per_mwh
+        surplus, shortfall = ((self.penalty_per_mwh or 0.0) if price is None else price for price in own)
+        return surplus, shortfall
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if self.penalty_per_mwh is None and None in (
+            self.surplus_penalty_per_mwh,
+            self.shortfall_penalty_per_mwh,
+        ):
+            yield "penalty_per_mwh", f"is missing; give it, or both {_PRICES[1]} and {_PRICES[2]}"
+        for key in _PRICES:
+            if isinstance(price := getattr(self, key), float) and price < 0:
+                yield key, "must not be negative"
+        if self.band > 1:
+            yield "band", f"is a share from 0 to 1; for {self.band:g} % write {self.band / 100:g}"
+        if self.period == 0 or 1440 % self.period:
+            yield "period", "must divide the day, such as 15min, 1h or 4h"

@@ -1,0 +1,41 @@
+"""The system operator makes the next day's schedule binding at each gate closure."""
+
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from hotstart.clock.run import Run, Turn
+from hotstart.errors import InputError
+from hotstart.settlement.calendar import trading_days
+from hotstart.settlement.desk import Desk
+from hotstart.settlement.policies import make_policy
+from hotstart.settlement.user_policy import UserPolicy
+from hotstart_models.settlement.component import KEY, Standing
+from hotstart_models.settlement.spec import SettlementSpec
+
+#: Rounds off the solver's noise, and stays well inside the tolerance of settlement.
+_DECIMALS = 8
+
+
+def start(run: Run) -> None:
+    if keys := run.case.spec.settlement:
+        run.env.process(_operator(run, keys))
+    elif run.policy is not None:
+        raise InputError("policy: the case needs the key settlement, with at least its penalty_per_mwh")
+
+
+def _operator(run: Run, keys: SettlementSpec) -> Generator[Any, Any, None]:
+    days, by_user = trading_days(run.case.grid, keys.gate_minute), run.policy is not None
+    if run.state.step and run.state.parts[KEY].by_user != by_user:
+        raise InputError(f"cannot resume, because the run began {'without' if by_user else 'with'} a policy")
+    desk = Desk(run, days)
+    policy = UserPolicy(run.policy, desk) if by_user else make_policy(keys.schedule, desk)
+    for day in [day for day in days if day.gate >= run.state.step]:
+        yield run.turn(day.gate, Turn.OPERATOR)
+        schedule_mw = np.round(policy(day)[: day.steps], _DECIMALS) + 0.0
+        standing: Standing = run.state.parts[KEY]
+        standing = standing._replace(schedule_mw=(*standing.schedule_mw, *schedule_mw.tolist()), by_user=by_user)
+        run.state = run.state.with_part(KEY, standing)
+        # The plant may have to start or stop before midnight.
+        run.replan()

@@ -1,0 +1,1 @@
+"""How day-ahead schedules are made."""
