@@ -69,7 +69,9 @@ def test_the_papers_prices_leave_surplus_free():
 @pytest.mark.parametrize("length", ["5min", "30min", "2h"])
 def test_row_19_a_stop_that_the_ramp_forbids_is_paid_for_and_never_aborts(length, mode):
     unit = {"initial": ONLINE, "ramp_mw_per_h": 120, "stop_limit_mw": 50}
-    case = scheduled([100] * 12 + [0] * 12, unit, prices=[50] * 24, step="5min", length=length, advance="5min")
+    case = scheduled(
+        [100] * 12 + [0] * 12, unit, prices=[50] * 24, step="5min", length=length, advance="5min"
+    )
     results = run(case, settlement__mode=mode)
     power_mw = np.array(column(results, "G.power_mw"))
     stop = np.flatnonzero(power_mw == 0)[0]
@@ -94,7 +96,12 @@ def test_nothing_binds_the_plant_before_the_gate_closes():
 def test_days_and_periods_are_local(start, hours, period, step):
     seen = []
     case = {
-        "time": {"start": start, "end": str(np.datetime64(start) + 2), "timezone": "Europe/Berlin", "step": step},
+        "time": {
+            "start": start,
+            "end": str(np.datetime64(start) + 2),
+            "timezone": "Europe/Berlin",
+            "step": step,
+        },
         "horizon": {"advance": "24h"},
         "units": {"G": G},
         "settlement": {"penalty_per_mwh": 1, "period": period},

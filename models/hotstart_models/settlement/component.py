@@ -37,7 +37,12 @@ class Settlement(Component):
     """On its own it only keeps the accounts, which is all there is to do where demand fixes the output."""
 
     def __init__(
-        self, spec: SettlementSpec, setting: Setting, periods: Periods, units: Sequence[Unit], takes_output: bool
+        self,
+        spec: SettlementSpec,
+        setting: Setting,
+        periods: Periods,
+        units: Sequence[Unit],
+        takes_output: bool,
     ) -> None:
         """`takes_output` makes the system operator the only buyer of power, at no price."""
         super().__init__(KEY, setting)
@@ -84,7 +89,10 @@ class Settlement(Component):
         source = self.spec.schedule if self.spec.schedule in POLICIES else "given"
         return Report(
             {"markets": {"settlement": self.reported_flows(records) | {"deviation_penalty": penalty}}},
-            {"schedule_mw": flows["_schedule_mw"], "deviation_mw": flows["_output_mw"] - flows["_schedule_mw"]},
+            {
+                "schedule_mw": flows["_schedule_mw"],
+                "deviation_mw": flows["_output_mw"] - flows["_schedule_mw"],
+            },
             {"settlement": table},
             {
                 "policy": "user" if records.observed[KEY].any() else source,

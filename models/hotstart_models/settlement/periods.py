@@ -49,4 +49,6 @@ class Periods:
 def charged_mwh(spec: SettlementSpec, schedule_mwh: Array, deviation_mwh: Array) -> Array:
     """band:  a period is charged if |deviation| > band * |schedule|, on |deviation| or on that excess"""
     excess_mwh = np.abs(deviation_mwh) - spec.band * np.abs(schedule_mwh)
-    return np.where(excess_mwh > TOLERANCE_MWH, excess_mwh if spec.charge == "excess" else abs(deviation_mwh), 0)
+    return np.where(
+        excess_mwh > TOLERANCE_MWH, excess_mwh if spec.charge == "excess" else abs(deviation_mwh), 0
+    )

@@ -72,7 +72,8 @@ class SettlementSpec(Spec):
         "12:00", description="Local time at which the next day's schedule becomes binding."
     )
     mode: Literal["follow", "weigh"] = Field(
-        "follow", description="Follow the schedule as closely as possible, or weigh the penalty against profit."
+        "follow",
+        description="Follow the schedule as closely as possible, or weigh the penalty against profit.",
     )
     follow: FollowSpec = Field(default_factory=FollowSpec, description="How hard `mode: follow` tries.")
     target_mw: Varying | None = Field(

@@ -64,7 +64,9 @@ class Weighing(Settlement):
         if self.periods.longest == 1:
             return [0.0] * window.length
         carry = block.carry_mwh = pyo.Var(window.steps)
-        block.carry = _within(window, carry, window.given(window.length, lambda now: self._due(now).carry_mwh))
+        block.carry = _within(
+            window, carry, window.given(window.length, lambda now: self._due(now).carry_mwh)
+        )
         return [carry[t] - (carry[t - 1] if t else 0) for t in window.steps]
 
     def _add_step_at_band(self, window: Window, block: Any, reach_mwh: Sequence[Terms]) -> Flows:
@@ -79,7 +81,9 @@ class Weighing(Settlement):
             _SIDES, window.steps, rule=lambda b, s, t: b.beyond_mwh[s, t] <= reach_mwh[s][t] * b.outside[s, t]
         )
         is_free = [window.given(n, partial(self._is_free_to_leave, side)) for side in _SIDES]
-        block.fixed = pyo.Constraint(_SIDES, window.steps, rule=lambda b, s, t: b.outside[s, t] >= is_free[s][t])
+        block.fixed = pyo.Constraint(
+            _SIDES, window.steps, rule=lambda b, s, t: b.outside[s, t] >= is_free[s][t]
+        )
         return {f"_outside{s}": [block.outside[s, t] for t in window.steps] for s in _SIDES}
 
     def charges(self) -> Sequence[Charge]:
@@ -127,8 +131,10 @@ class Weighing(Settlement):
         schedule_mwh[0] += standing.scheduled_mwh
         band_mwh = self.spec.band * np.abs(schedule_mwh)
         owed_mwh, hours = periods.sums(self._owed_mwh(now)), periods.sums(np.full(now.length, step_h))
-        low_mw, high_mw = np.sum([unit.net_power_range_mw() for unit in self.units], axis=0)
-        reach_mwh = np.maximum(np.array([high_mw * hours - owed_mwh, owed_mwh - low_mw * hours]) - band_mwh, 0)
+        low_mw, high_mw = np.sum([_net_power_range_mw(unit) for unit in self.units], axis=0)
+        reach_mwh = np.maximum(
+            np.array([high_mw * hours - owed_mwh, owed_mwh - low_mw * hours]) - band_mwh, 0
+        )
         prices = [self._mean_price(price, now, periods) for price in self.spec.penalties]
         widest_mwh = (high_mw - low_mw) * hours.max() + np.abs(self._owed_mwh(now)).sum()
         return _Due(
@@ -152,3 +158,9 @@ class Weighing(Settlement):
 
 def _within(window: Window, variable: Any, limit: Terms) -> Any:
     return pyo.Constraint((-1, 1), window.steps, rule=lambda _, sign, t: sign * variable[t] <= limit[t])
+
+
+def _net_power_range_mw(unit: Any) -> tuple[float, float]:
+    if hasattr(unit, "net_power_range_mw"):
+        return unit.net_power_range_mw()
+    return 0.0, len(unit.members) * unit.spec.max_mw

@@ -51,7 +51,9 @@ class DayAhead:
 class UserPolicy:
     def __init__(self, function: Callable[[DayAhead], Any], desk: Desk) -> None:
         if not callable(function):
-            raise InputError("policy: expected a function; a built-in policy is chosen by settlement.schedule")
+            raise InputError(
+                "policy: expected a function; a built-in policy is chosen by settlement.schedule"
+            )
         self._function, self._desk = function, desk
         self._built_in: dict[str, Policy] = {}
 
@@ -61,7 +63,9 @@ class UserPolicy:
         try:
             return _by_step(returned, ahead.index, 60 // self._desk.case.grid.step_minutes)
         except (ValueError, TypeError) as cause:
-            raise InputError(f"policy: its schedule for {ahead.index[0]:%Y-%m-%d} is refused: {cause}") from None
+            raise InputError(
+                f"policy: its schedule for {ahead.index[0]:%Y-%m-%d} is refused: {cause}"
+            ) from None
 
     def _policy_named(self, name: str) -> Policy:
         if name not in self._built_in:

@@ -24,7 +24,9 @@ def check(audit: Audit) -> None:
     if not np.array_equal(table["step"], periods.step.first()):
         audit.fail("period", "settlement", "the stored periods are not those of the local clock")
         return
-    schedule_mwh, actual_mwh = (periods[name].sum().to_numpy() * audit.step_h for name in ("schedule", "actual"))
+    schedule_mwh, actual_mwh = (
+        periods[name].sum().to_numpy() * audit.step_h for name in ("schedule", "actual")
+    )
     missed_mwh, band_mwh = np.abs(actual_mwh - schedule_mwh), keys.band * np.abs(schedule_mwh)
     is_outside = missed_mwh > band_mwh + _EDGE_MWH
     charged_mwh = is_outside * (missed_mwh - (band_mwh if keys.charge == "excess" else 0))

@@ -35,7 +35,9 @@ def _operator(run: Run, keys: SettlementSpec) -> Generator[Any, Any, None]:
         yield run.turn(day.gate, Turn.OPERATOR)
         schedule_mw = np.round(policy(day)[: day.steps], _DECIMALS) + 0.0
         standing: Standing = run.state.parts[KEY]
-        standing = standing._replace(schedule_mw=(*standing.schedule_mw, *schedule_mw.tolist()), by_user=by_user)
+        standing = standing._replace(
+            schedule_mw=(*standing.schedule_mw, *schedule_mw.tolist()), by_user=by_user
+        )
         run.state = run.state.with_part(KEY, standing)
         # The plant may have to start or stop before midnight.
         run.replan()
