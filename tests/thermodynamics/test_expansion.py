@@ -64,7 +64,7 @@ def test_an_efficiency_may_be_a_percentage(figures, written):
             {"gas_turbine_efficiency": 0.58, "steam_turbine_mw": 0},
             "no gas turbine within physical bounds has",
         ),
-        ({"exhaust_c": 1100}, "datasheet.exhaust_c: should be less than or equal to 750 (got 1100)"),
+        ({"exhaust_c": 1100}, "datasheet.exhaust_c: should be less than or equal to 750, not 1100"),
         ({"gas_turbine_mw": -250}, "datasheet.gas_turbine_mw: should be greater"),
         ({"gas_turbine_mw": float("nan")}, "datasheet.gas_turbine_mw: should be"),
         ({"ambient_c": 288}, "datasheet.ambient_c: should be less"),

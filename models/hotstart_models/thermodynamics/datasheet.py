@@ -32,18 +32,14 @@ _Ambient = Annotated[Number, Field(ge=-40, le=55)]
 class Datasheet(Spec):
     """A combined-cycle unit at full load. Efficiencies are on the lower heating value."""
 
-    gas_turbine_mw: Annotated[Number, Field(ge=0.1, le=1e4)] = Field(
-        description="Net output of the gas turbines together."
-    )
+    gas_turbine_mw: Number = Field(ge=0.1, le=1e4, description="Net output of the gas turbines together.")
     steam_turbine_mw: Number | None = Field(
         None, ge=0, le=1e4, description="Net output of the steam turbine; 0 for an open cycle."
     )
     combined_mw: Number | None = Field(
         None, gt=0, le=2e4, description="Net output of the unit. Give this, `steam_turbine_mw` or both."
     )
-    exhaust_c: Annotated[Number, Field(ge=350, le=750)] = Field(
-        description="Exhaust temperature of the gas turbine."
-    )
+    exhaust_c: Number = Field(ge=350, le=750, description="Exhaust temperature of the gas turbine.")
     gas_turbine_efficiency: _Efficiency | None = Field(
         None, description="Efficiency of the gas turbine alone, as 0.37 or 37 %."
     )
@@ -65,8 +61,8 @@ class Datasheet(Spec):
         le=200,
         description="Temperature to which the exhaust is cooled. Default 90, or ambient under `published`.",
     )
-    lhv_kj_per_kg: Annotated[Number, Field(ge=40000, le=55000)] = Field(
-        48685, description="Lower heating value of the fuel, which burns as methane."
+    lhv_kj_per_kg: Number = Field(
+        48685, ge=40000, le=55000, description="Lower heating value of the fuel, which burns as methane."
     )
     method: Method = Field(
         "balanced", description="`balanced` conserves energy; `published` follows Rigo-Mariani et al. (2018)."
@@ -74,9 +70,7 @@ class Datasheet(Spec):
     fit: Literal["line", "curve"] = Field(
         "line", description="Give the unit a straight line, which solves faster, or a piecewise curve."
     )
-    fit_from: Annotated[Number, Field(ge=0.1, le=0.9)] = Field(
-        0.3, description="Lowest share of full load in the line's fit."
-    )
+    fit_from: Number = Field(0.3, ge=0.1, le=0.9, description="Lowest share of full load in the line's fit.")
     segments: int = Field(3, ge=1, le=10, description="Most segments of the curve from `min_mw` to `max_mw`.")
 
     @property

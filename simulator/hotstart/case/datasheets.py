@@ -1,11 +1,12 @@
 """Replaces a thermal unit's `datasheet` with the plain keys that it implies."""
 
-import difflib
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from hotstart.calibration.cache import calibrated
+from hotstart.case.problems import Location, cause_of, dotted, place_in
+from hotstart_models.spec import Spec
 from hotstart_models.thermodynamics import CalibrationError, CombinedCycle, Datasheet
 from hotstart_models.thermodynamics.fits import Quantity, fit_curve, fit_line
 
@@ -18,6 +19,7 @@ _KEYS: dict[Quantity, tuple[str, str, str]] = {
 }
 #: A stated max_mw may be the datasheet's own rounded total.
 _MAX_MW_TOLERANCE = 0.01
+_S = TypeVar("_S", bound=Spec)
 
 
 class UnitProblems(ValueError):
@@ -29,25 +31,16 @@ def rounded(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def parse_datasheet(raw: Any) -> Datasheet:
-    if not isinstance(raw, dict):
-        raise UnitProblems("datasheet: expected keys such as gas_turbine_mw and exhaust_c")
+def validated(spec: type[_S], raw: Any, within: Location = ()) -> _S:
     try:
-        return Datasheet.model_validate(raw)
+        return spec.model_validate(raw)
     except ValidationError as invalid:
-        raise UnitProblems(*(_describe(dict(error)) for error in invalid.errors())) from None
+        lines = [f"{dotted((*within, *place_in(raw, e)))}: {cause_of(e, spec)}" for e in invalid.errors()]
+        raise UnitProblems(*lines) from None
 
 
-def _describe(error: dict[str, Any]) -> str:
-    place = ".".join(["datasheet", *map(str, error["loc"])])
-    if error["type"] == "extra_forbidden":
-        near = difflib.get_close_matches(str(error["loc"][0]), Datasheet.model_fields, n=1)
-        return f"{place}: unknown key" + (f"; did you mean {near[0]}?" if near else "")
-    if error["type"] == "missing":
-        return f"{place}: is required"
-    cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
-    given = error["input"]
-    return f"{place}: {cause}" + (f" (got {given!r:.40})" if isinstance(given, str | int | float) else "")
+def parse_datasheet(raw: Any) -> Datasheet:
+    return validated(Datasheet, raw, ("datasheet",))
 
 
 def _stated_mw(unit: dict, key: str, default: float) -> float:
@@ -103,7 +96,8 @@ def expand_unit(unit: dict) -> dict:
 def expand_datasheets(raw_case: dict) -> tuple[dict, list[str]]:
     """The case with every thermal unit's datasheet expanded, and the problems found, one a line.
 
-    The argument is not changed. A unit with a problem is returned as it came.
+    The argument is not changed. A unit with a problem gives way to a stand-in, so that the rest of the
+    case can be checked without false complaints about the keys that its datasheet would have given.
     """
     if not isinstance(raw_case.get("units"), dict):
         return raw_case, []
@@ -113,5 +107,6 @@ def expand_datasheets(raw_case: dict) -> tuple[dict, list[str]]:
             try:
                 units[name] = expand_unit(unit)
             except UnitProblems as found:
+                units[name] = {"kind": "thermal", "max_mw": 1}
                 problems += [f"units.{name}.{line}" for line in found.args]
     return {**raw_case, "units": units}, problems
