@@ -1,0 +1,1 @@
+"""Planned and forced outages: their keys, their draws and their record."""
