@@ -1,0 +1,100 @@
+"""What `montecarlo` and `sweep` share: options, their syntax, and running the study."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hotstart.errors import InputError
+
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The study file; default CASE-COMMAND.h5.")
+]
+SeedOption = Annotated[int, typer.Option(help="With its number, decides each scenario.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(help="Local processes; default one a core. 0 runs in this process.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers instead.")
+]
+StandardErrorOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="AMOUNT", help="Stop early at this standard error of profit, such as 50000 or 0.5%."
+    ),
+]
+KeepSeriesOption = Annotated[bool, typer.Option("--keep-series", help="Store every run's full series.")]
+
+
+def parse_policies(texts: list[str]) -> dict[str, dict[str, Any]]:
+    """`NAME:KEY=VALUE` adds a change to a policy, `NAME:` is the case as it is, `NAME` a settlement schedule."""
+    from hotstart.studies.plan import split_setting
+
+    policies: dict[str, dict[str, Any]] = {}
+    for text in texts:
+        name, colon, setting = (part.strip() for part in text.partition(":"))
+        if not name or "=" in name:
+            raise InputError(f"--policy {text}: begin with a name, as in --policy long:horizon.length=48h")
+        changes = policies.setdefault(name, {})
+        if not colon:
+            changes["settlement.schedule"] = name
+        elif setting:
+            changes.update([split_setting(setting, "--policy")])
+    return policies
+
+
+def parse_axes(texts: list[str]) -> dict[str, list[Any]]:
+    from hotstart.case.yaml_file import parse_yaml_value
+
+    axes: dict[str, list[Any]] = {}
+    for text in texts:
+        key, _, listed = (part.strip() for part in text.partition("="))
+        values = list(_between_commas(listed))
+        if not key or not all(value.strip() for value in values):
+            raise InputError(f"--over {text}: write a key and its values, such as co2_price_per_t=0,50,100")
+        if key in axes:
+            raise InputError(f"--over {key}: is given twice; list all its values in one")
+        axes[key] = [parse_yaml_value(value) for value in values]
+    return axes
+
+
+def _between_commas(text: str) -> Iterator[str]:
+    """Commas inside brackets or quotes belong to their value."""
+    depth, quote, first = 0, "", 0
+    for position, character in enumerate(text):
+        if quote:
+            quote = "" if character == quote else quote
+        elif character in "\"'" and text[first:position].rstrip()[-1:] in "[{,:":
+            quote = character
+        elif character == "," and depth == 0:
+            yield text[first:position]
+            first = position + 1
+        else:
+            depth += (character in "[{") - (character in "]}")
+    yield text[first:]
+
+
+def run_and_print(
+    study_of: Callable[..., Any], case: str, output: Path, as_json: bool, **options: Any
+) -> None:
+    from hotstart.cli.display import progress_bar
+    from hotstart.cli.study_summary import print_study
+
+    try:
+        with progress_bar(Path(case).stem) as progress, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)
+            study = study_of(case, output=output, progress=progress, **options)
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Run the same command with --resume to continue.", err=True)
+        raise typer.Exit(130) from None
+    summary = study.summary
+    if as_json:
+        print(json.dumps(summary, indent=2))
+    else:
+        print_study(summary)
+        print(f"The study is in {output}")
+    if summary["failed"]:
+        raise typer.Exit(1)

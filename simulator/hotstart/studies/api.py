@@ -1,0 +1,116 @@
+"""Monte Carlo studies and sweeps, as Python calls."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping
+from itertools import product
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from hotstart.case.case import Case
+from hotstart.case.loading import CaseSource
+from hotstart.case.overrides import Overrides, plain
+from hotstart.errors import InputError
+from hotstart.studies.plan import BASE, MAX_VARIANTS, make_plan
+from hotstart.studies.runner import MAX_RUNS, Execution, run_study
+from hotstart.studies.scenarios.draw import check_seed
+from hotstart.studies.study import Study
+
+__all__ = ["montecarlo", "sweep"]
+
+
+def montecarlo(
+    case: Case | CaseSource,
+    output: str | Path | None = None,
+    *,
+    runs: int,
+    seed: int = 0,
+    policies: Mapping[str, Mapping[str, Any]] | None = None,
+    overrides: Overrides = (),
+    standard_error: float | str | None = None,
+    keep_series: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Simulate `runs` scenarios of a case, or of anything that `load_case` takes with its `overrides`.
+
+    `policies` names sets of changed keys; each meets the same scenarios and is compared with the first.
+    `standard_error`, an amount or a text such as `"0.5%"`, stops the study early. `workers` local processes run it
+    (default one a core; 0 for this process), or the Dask cluster at `scheduler`. With `output`, the study goes to
+    that file, with every run's series if `keep_series`, and `resume` continues or extends it. `progress` is called
+    with the runs done and the runs in all. A failed run is recorded, not raised.
+    """
+    how = Execution(
+        Path(output) if output else None, workers, scheduler, standard_error, resume, force, progress
+    )
+    variants = policies or {BASE: {}}
+    _check(len(variants), runs, seed, keep_series, how)
+    return run_study(
+        make_plan("montecarlo", case, overrides, variants, int(seed), keep_series), int(runs), how
+    )
+
+
+def sweep(
+    case: Case | CaseSource,
+    over: Mapping[str, Iterable[Any]],
+    output: str | Path | None = None,
+    *,
+    runs: int | None = None,
+    seed: int = 0,
+    overrides: Overrides = (),
+    standard_error: float | str | None = None,
+    keep_series: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Simulate every combination of the values in `over`, such as `{"co2_price_per_t": [0, 50, 100]}`.
+
+    Each point runs once on the case's own series, or, with `runs`, on the same scenarios. The rest is as in
+    `montecarlo`.
+    """
+    how = Execution(
+        Path(output) if output else None, workers, scheduler, standard_error, resume, force, progress
+    )
+    if runs is None and standard_error is not None:
+        raise InputError("--standard-error needs scenarios; give --runs too")
+    axes = {key: _axis(key, values) for key, values in over.items()}
+    if not axes:
+        raise InputError("a sweep needs a key and its values, such as --over co2_price_per_t=0,50,100")
+    _check(math.prod(map(len, axes.values())), 1 if runs is None else runs, seed, keep_series, how)
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    variants = {", ".join(f"{key}={as_text(value)}" for key, value in p.items()): p for p in points}
+    plan = make_plan("sweep", case, overrides, variants, None if runs is None else int(seed), keep_series)
+    return run_study(plan, int(runs or 1), how)
+
+
+def as_text(value: Any) -> str:
+    """A value as it would be typed."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _axis(key: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"--over {key}: expected a list of values, not {values!r}")
+    axis = [plain(value) for value in values]
+    if not axis or len(set(map(as_text, axis))) < len(axis):
+        raise InputError(f"--over {key}: {'a value is given twice' if axis else 'has no values'}")
+    return axis
+
+
+def _check(variants: int, runs: int, seed: int, keep_series: bool, how: Execution) -> None:
+    check_seed(seed)
+    if not isinstance(runs, Integral) or runs < 1:
+        raise InputError(f"--runs must be a whole number, 1 or more, not {runs!r}")
+    if variants > MAX_VARIANTS:
+        raise InputError(f"the study has {variants:,} variants; the limit is {MAX_VARIANTS:,}")
+    if runs * variants > MAX_RUNS:
+        raise InputError(f"the study has {runs * variants:,} runs; the limit is {MAX_RUNS:,}")
+    if keep_series and how.output is None:
+        raise InputError("keep_series needs an output file to keep them in")

@@ -1,0 +1,136 @@
+"""Workers on this machine: one spawned process each, replaced if it dies."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import wait
+from types import ModuleType
+from typing import Any
+
+from hotstart.errors import RunError
+from hotstart.studies.outcome import Outcome, run_job
+from hotstart.studies.plan import Job, StudyPlan
+
+#: A job whose worker has died this often is taken to be the cause.
+MOST_ATTEMPTS = 3
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the study to handle
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        pipe.send(None)
+        plan = pipe.recv()
+        while True:
+            pipe.send(run_job(plan, pipe.recv()))
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+@contextmanager
+def _clean_start() -> Iterator[None]:
+    """A worker needs nothing from the user's script, and must not run it again; and it gets one thread."""
+    main, limits = sys.modules["__main__"], {name: os.environ.get(name) for name in _THREAD_LIMITS}
+    sys.modules["__main__"] = ModuleType("__main__")
+    os.environ.update(dict.fromkeys(limits, "1"))
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+        for name, value in limits.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.job, self.has_started = job, False
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        with _clean_start(), far_end:
+            self.process.start()
+
+    def send(self, message: Any) -> None:
+        with suppress(OSError):  # a dead worker is noticed on reading
+            self.pipe.send(message)
+
+    def stop(self) -> int | None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+        return self.process.exitcode
+
+
+def run_locally(plan: StudyPlan, jobs: Iterator[Job], workers: int) -> Generator[Outcome, None, None]:
+    """Outcomes as they arrive. With no workers, the jobs run in this process."""
+    if workers == 0:
+        yield from (run_job(plan, job) for job in jobs)
+        return
+    busy: list[_Worker] = []
+    deaths: Counter[Job] = Counter()
+    try:
+        busy.extend(_Worker(job) for _, job in zip(range(workers), jobs, strict=False))
+        while busy:
+            ready = wait([worker.pipe for worker in busy])
+            for worker in [worker for worker in busy if worker.pipe in ready]:
+                try:
+                    outcome = worker.pipe.recv()
+                except (EOFError, OSError):
+                    yield from _replace(worker, busy, jobs, deaths)
+                    continue
+                if outcome is None:
+                    worker.has_started = True
+                    worker.send(plan)
+                    worker.send(worker.job)
+                else:
+                    _hand_on(worker, busy, next(jobs, None))
+                    yield outcome
+    finally:
+        for worker in busy:
+            worker.stop()
+
+
+def _hand_on(worker: _Worker, busy: list[_Worker], job: Job | None) -> None:
+    if job is None:
+        busy.remove(worker)
+        worker.stop()
+    else:
+        worker.job = job
+        worker.send(job)
+
+
+def _replace(
+    dead: _Worker, busy: list[_Worker], jobs: Iterator[Job], deaths: Counter[Job]
+) -> Iterator[Outcome]:
+    busy.remove(dead)
+    status = dead.stop()
+    deaths[dead.job] += 1
+    if deaths[dead.job] < MOST_ATTEMPTS:
+        busy.append(_Worker(dead.job))
+        return
+    if not dead.has_started:
+        raise RunError(
+            f"worker processes cannot start (exit status {status}); try --workers 0, which needs none"
+        )
+    yield Outcome(
+        dead.job, error=f"its worker died {MOST_ATTEMPTS} times (exit status {status}); out of memory?"
+    )
+    if job := next(jobs, None):
+        busy.append(_Worker(job))

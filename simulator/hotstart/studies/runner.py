@@ -1,0 +1,120 @@
+"""Runs the jobs of a plan, and keeps each outcome as it arrives."""
+
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from hotstart.errors import InputError, RunError
+from hotstart.files import check_writable
+from hotstart.studies.cluster import connected, run_on_cluster
+from hotstart.studies.journal import StudyJournal
+from hotstart.studies.local import available_cores, run_locally
+from hotstart.studies.outcome import Outcome
+from hotstart.studies.plan import Job, StudyPlan
+from hotstart.studies.record import Record
+from hotstart.studies.stopping import StoppingRule, parse_target
+from hotstart.studies.study import Study
+from hotstart.studies.study_file import read_study, write_study
+
+MAX_RUNS = 1_000_000
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a study is run. Only `standard_error` bears on its results."""
+
+    output: Path | None
+    workers: int | None
+    scheduler: str | None
+    standard_error: float | str | None
+    resume: bool
+    force: bool
+    progress: Callable[[int, int], None] | None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 0 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"--workers must be from 0 to {MAX_WORKERS}, not {self.workers}")
+        if self.resume and self.output is None:
+            raise InputError("resume needs the output file of the study")
+        if self.standard_error is not None:
+            parse_target(self.standard_error)
+
+
+def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
+    record = _record_for(plan, draws, how)
+    rule = None if how.standard_error is None else StoppingRule(record, how.standard_error)
+    every_job = (Job(scenario, variant) for scenario in range(draws) for variant in range(len(plan.cases)))
+    jobs = (job for job in every_job if job not in record.outcomes)
+    with ExitStack() as stack:
+        if how.scheduler is None:
+            outcomes = run_locally(plan, jobs, available_cores() if how.workers is None else how.workers)
+        else:
+            outcomes = run_on_cluster(plan, jobs, stack.enter_context(connected(how.scheduler)))
+        if how.output:
+            if not record.outcomes:  # what a replaced study left must not pass for this one's
+                StudyJournal(how.output).remove()
+            write_study(how.output, record)
+            stack.callback(write_study, how.output, record)
+        _gather(stack.enter_context(closing(outcomes)), record, rule, how)
+    return Study(record, how.output.resolve() if how.output else None)
+
+
+def _gather(
+    outcomes: Generator[Outcome, None, None], record: Record, rule: StoppingRule | None, how: Execution
+) -> None:
+    while not (rule and rule.is_met()):
+        if how.progress:
+            how.progress(len(record.outcomes), record.draws * len(record.variants))
+        try:
+            outcome = next(outcomes)
+        except StopIteration:
+            return
+        except RunError as error:
+            kept = f". The runs so far are in {how.output}; continue with --resume" if how.output else ""
+            raise RunError(f"{error}{kept}") from None
+        if how.output:
+            StudyJournal(how.output).append(outcome)
+        outcome.series = None
+        record.add(outcome)
+    # Runs that other workers had finished beyond the stop would make the result depend on the workers.
+    record.draws = rule.draws
+    record.outcomes = {job: outcome for job, outcome in record.outcomes.items() if job.scenario < rule.draws}
+
+
+def _record_for(plan: StudyPlan, draws: int, how: Execution) -> Record:
+    variants = {name: dict(changes) for name, changes in plan.variants.items()}
+    fresh = Record(
+        plan.kind, plan.cases[0], variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
+    )
+    if (path := how.output) is None:
+        return fresh
+    if path.is_file() and not (how.resume or how.force):
+        raise InputError(
+            f"{path}: exists already; continue or extend its study with --resume, or replace it with --force"
+        )
+    check_writable(path, force=True)
+    if how.resume and path.is_file():
+        earlier = read_study(path)
+        if obstacle := _obstacle(earlier, fresh):
+            raise InputError(f"{path}: cannot resume, because {obstacle}; or replace it with --force alone")
+        fresh.outcomes = {job: outcome for job, outcome in earlier.outcomes.items() if not outcome.error}
+    return fresh
+
+
+def _obstacle(earlier: Record, wanted: Record) -> str | None:
+    reached = max((job.scenario + 1 for job in earlier.outcomes), default=0)
+    if earlier.kind != wanted.kind:
+        return f"`hotstart {earlier.kind}` made it; use that"
+    if earlier.seed != wanted.seed:
+        return "it has no scenarios" if earlier.seed is None else f"its seed is {earlier.seed}; give that"
+    if list(earlier.variants.items()) != list(wanted.variants.items()):
+        return f"its variants are {'; '.join(earlier.variants)}; give those"
+    if earlier.fingerprint != wanted.fingerprint:
+        return "the case or its data changed; undo the change"
+    return (
+        f"it has reached {reached} scenarios; give --runs {reached} or more"
+        if reached > wanted.draws
+        else None
+    )

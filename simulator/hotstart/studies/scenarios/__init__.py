@@ -1,0 +1,1 @@
+"""Other years that the case could have met, drawn from its history."""

@@ -1,0 +1,77 @@
+"""Scenario k of a case, which depends on nothing but the case, the seed and k."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hotstart.case.case import Case
+from hotstart.case.sections.scenarios import Learned, LoadLevel, MeanReverting, thermal_capacity_mw
+from hotstart.errors import InputError
+from hotstart.studies.scenarios.bootstrap import Resampler
+from hotstart.studies.scenarios.mean_reverting import draw_price
+from hotstart.studies.scenarios.sources import (
+    PREFIX,
+    generators,
+    given_series,
+    history_of,
+    roles,
+    settings_of,
+)
+from hotstart_models.setting import Array
+
+_EVENTS, _BLOCKS, _SERIES = range(3)
+
+
+def check_seed(seed: int) -> None:
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be a whole number from 0 to 2^63 - 1, not {seed!r}")
+
+
+def _stream(seed: int, scenario: int, purpose: int, name: str = "") -> np.random.Generator:
+    """Each use has its own stream, so that adding a series or a policy changes no other draw."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(scenario, purpose, *name.encode())))
+
+
+def draw_scenario(case: Case, seed: int, scenario: int) -> Case:
+    """The case that a study with this seed runs as its scenario number `scenario`, counted from 0."""
+    check_seed(seed)
+    if scenario < 0:
+        raise InputError(f"scenarios are counted from 0, so there is no scenario {scenario}")
+    given = settings_of(case.spec).given
+    series = _generated(case, seed, scenario) | (given_series(case, scenario % len(given)) if given else {})
+    changes = {"scenarios": None, "seed": int(_stream(seed, scenario, _EVENTS).integers(2**53))}
+    return replace(
+        case,
+        spec=case.spec.model_copy(update={k: v for k, v in changes.items() if hasattr(case.spec, k)}),
+        series={**case.series, **series},
+        data={key: values for key, values in case.data.items() if not key.startswith(PREFIX)},
+    )
+
+
+def _generated(case: Case, seed: int, scenario: int) -> dict[str, Array]:
+    history, role_of, series = history_of(case), roles(case.spec), {}
+    resampler = Resampler(case.grid, history.grid, settings_of(case.spec), _stream(seed, scenario, _BLOCKS))
+    for name, generator in generators(case.spec).items():
+        own, rng = case.series[name], _stream(seed, scenario, _SERIES, name)
+        if isinstance(generator, LoadLevel):
+            series[name] = _at_random_level(generator, own, case, rng)
+        elif isinstance(generator, Learned):
+            past = history.series[name]
+            if isinstance(generator, MeanReverting):
+                values = draw_price(generator, own, case.grid, past, history.grid, rng)
+            else:
+                values = resampler.draw(own, past)
+            series[name] = values.clip(*_limits(generator, role_of.get(name), np.append(own, past)))
+    return series
+
+
+def _at_random_level(spec: LoadLevel, load: Array, case: Case, rng: np.random.Generator) -> Array:
+    """load[t] <- capacity * load[t] / max(load) * U(low, high)     (Rigo-Mariani et al. 2018, equation 39)"""
+    capacity_mw = spec.capacity_mw or thermal_capacity_mw(case.spec) or 0.0
+    return load * (capacity_mw * rng.uniform(spec.low, spec.high) / load.max() if load.max() > 0 else 1)
+
+
+def _limits(spec: Learned, role: str | None, seen: Array) -> tuple[float, float]:
+    """Loads and prices may set records, but turn negative only if they ever were. Others stay in their range."""
+    low, high = (seen.min(), seen.max()) if role is None else (0 if seen.min() >= 0 else -np.inf, np.inf)
+    return low if spec.min is None else spec.min, high if spec.max is None else spec.max

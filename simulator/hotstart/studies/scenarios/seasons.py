@@ -1,0 +1,28 @@
+"""Local time and slow levels, which the generators share."""
+
+import numpy as np
+from scipy.signal import fftconvolve
+
+from hotstart.series.localtime import DAY, Ints, to_wall
+from hotstart.timegrid import TimeGrid, parse_zone
+from hotstart_models.setting import Array
+
+WEEK, YEAR = 7 * DAY, 365.2425 * DAY
+#: Standard deviation of the kernel that finds a seasonal level: weather and outages pass, seasons stay.
+LEVEL_MINUTES = 21 * DAY
+
+
+def wall_minutes(grid: TimeGrid) -> Ints:
+    """What local clocks show at each step, held still through a repeated hour so that it never falls."""
+    return np.maximum.accumulate(to_wall(grid.minutes, parse_zone(grid.timezone)))
+
+
+def is_weekend(wall: Ints) -> Array:
+    return (wall // DAY + 3) % 7 >= 5  # 1970 began on a Thursday
+
+
+def smoothed(values: Array, width_steps: float) -> Array:
+    """A moving mean with Gaussian weights, of only the steps that exist."""
+    reach = min(len(values) - 1, int(4 * width_steps))
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width_steps) ** 2)
+    return fftconvolve(values, kernel, "same") / fftconvolve(np.ones(len(values)), kernel, "same")

@@ -1,0 +1,100 @@
+"""Which series vary, and the history and given scenarios that they are drawn from."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from hotstart.case.case import Case
+from hotstart.case.problems import Location, walk
+from hotstart.case.schema import CaseSpec
+from hotstart.case.sections.scenarios import Bootstrap, Fixed, Generator, Learned, ScenarioSpec
+from hotstart.errors import InputError
+from hotstart.series import load_series
+from hotstart.series.spec import SeriesSpec
+from hotstart.timegrid import TimeGrid
+from hotstart_models.setting import Array
+from hotstart_models.spec import SeriesName
+
+#: Begins the name of every array that scenarios add to `Case.data`.
+PREFIX = "scenarios:"
+_LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "load_mw", "demand_mw")
+
+
+class History(NamedTuple):
+    grid: TimeGrid
+    series: Mapping[str, Array]
+
+
+def settings_of(spec: CaseSpec) -> ScenarioSpec:
+    return spec.scenarios or ScenarioSpec()
+
+
+def _role(location: Location) -> str | None:
+    key = next(part for part in reversed(location) if isinstance(part, str))
+    if "price_per_" in key or key == "cost_per_mwh":
+        return "price"
+    return "load" if key in _LOAD_KEYS and location[0] not in ("units", "contracts", "reserves") else None
+
+
+def roles(spec: CaseSpec) -> dict[str, str]:
+    """`load` or `price` for each series that the case uses as one."""
+    uses = [(str(value), _role(at)) for at, value in walk(spec) if isinstance(value, SeriesName)]
+    return {name: role for wanted in ("price", "load") for name, role in uses if role == wanted}
+
+
+def generators(spec: CaseSpec) -> dict[str, Generator]:
+    """The generator of each series that varies. A `daily` profile is a tariff or a plan, and so is left alone."""
+    settings = settings_of(spec)
+    by_default = () if settings.given else (name for name in roles(spec) if spec.series[name].daily is None)
+    chosen: dict[str, Generator] = {**dict.fromkeys(by_default, Bootstrap()), **settings.series}
+    return {name: generator for name, generator in chosen.items() if not isinstance(generator, Fixed)}
+
+
+def history_of(case: Case) -> History:
+    period = settings_of(case.spec).history
+    if period is None:
+        return History(case.grid, case.series)
+    return History(period.period(case.spec.time).grid(), _arrays(case, "history"))
+
+
+def given_series(case: Case, position: int) -> dict[str, Array]:
+    return _arrays(case, f"given.{position}")
+
+
+def _arrays(case: Case, place: str) -> dict[str, Array]:
+    prefix = f"{PREFIX}{place}:"
+    return {key.removeprefix(prefix): values for key, values in case.data.items() if key.startswith(prefix)}
+
+
+def load_sources(case: Case, base_dir: Path) -> dict[str, Array]:
+    """The arrays that scenarios need, so that the case can travel to a worker without its files."""
+    settings, arrays = settings_of(case.spec), {}
+    if settings.history:
+        grid = settings.history.period(case.spec.time).grid()
+        arrays |= _load("history", _history_specs(case.spec), grid, base_dir)
+    for position, given in enumerate(settings.given):
+        arrays |= _load(f"given.{position}", given.series, case.grid, base_dir)
+    return arrays
+
+
+def _history_specs(spec: CaseSpec) -> dict[str, SeriesSpec]:
+    specs = {}
+    for name, generator in generators(spec).items():
+        if isinstance(generator, Learned):
+            if generator.history is None and spec.series[name].values is not None:
+                raise InputError(
+                    f"scenarios.series.{name}.history: is needed, as the series' `values` cover only the run; "
+                    "or give the series `kind: fixed`"
+                )
+            specs[name] = generator.history or spec.series[name].model_copy(update={"from_year": None})
+    return specs
+
+
+def _load(place: str, specs: Mapping[str, SeriesSpec], grid: TimeGrid, base_dir: Path) -> dict[str, Array]:
+    try:
+        loaded = load_series(specs, grid, base_dir)
+    except InputError as error:
+        raise InputError(
+            "\n".join(f"scenarios.{place}: {line}" for line in str(error).splitlines())
+        ) from None
+    return {f"{PREFIX}{place}:{name}": series.values for name, series in loaded.items()}

@@ -1,0 +1,56 @@
+"""Stopping a study at a requested standard error."""
+
+import math
+
+import numpy as np
+
+from hotstart.errors import InputError
+from hotstart.studies.record import Record
+from hotstart.studies.statistics import mean_and_error
+
+#: Fewer scenarios than this say too little about their own spread.
+FEWEST_SCENARIOS = 10
+
+
+def parse_target(target: float | str) -> tuple[float, bool]:
+    """The standard error wanted, and whether it is a share of the mean."""
+    text = str(target).strip()
+    try:
+        amount = float(text.removesuffix("%"))
+    except ValueError:
+        amount = math.nan
+    if not 0 < amount < math.inf:
+        raise InputError(f"--standard-error {target}: give an amount above zero, such as 50000 or 0.5%")
+    return (amount / 100, True) if text.endswith("%") else (amount, False)
+
+
+class StoppingRule:
+    """Looks at scenarios 0 to n - 1 for each n in turn, so the order in which runs finish cannot matter.
+
+    It watches the case's objective: its mean for one variant, or else each variant's difference from the first.
+    """
+
+    def __init__(self, record: Record, target: float | str) -> None:
+        self._record, (self._amount, self._is_relative) = record, parse_target(target)
+        self._quantity = "profit" if record.case.spec.objective == "cost" else "co2_t"
+        self._fewest = max(FEWEST_SCENARIOS, len(record.given_weights))
+        #: Scenarios that an earlier attempt finished are all kept.
+        self.draws = 0
+        while record.has_scenario(self.draws):
+            self.draws += 1
+        self._is_met = self._test()
+
+    def is_met(self) -> bool:
+        while not self._is_met and self._record.has_scenario(self.draws):
+            self.draws += 1
+            self._is_met = self._test()
+        return self._is_met
+
+    def _test(self) -> bool:
+        record = self._record
+        first, *others = (record.values(self._quantity, v, self.draws) for v in range(len(record.variants)))
+        watched = [other - first for other in others] or [first]
+        if any(np.isfinite(values).sum() < self._fewest for values in watched):
+            return False
+        scale = abs(mean_and_error(*record.sample(first))[0]) if self._is_relative else 1
+        return all(mean_and_error(*record.sample(values))[1] <= self._amount * scale for values in watched)

@@ -1,0 +1,152 @@
+"""A study's results as pandas objects."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hotstart.case.case import Case
+from hotstart.case.problems import suggestion
+from hotstart.errors import InputError
+from hotstart.results.results import Results
+from hotstart.studies.plan import Job
+from hotstart.studies.record import Record
+from hotstart.studies.statistics import Difference, Spread, difference, spread
+from hotstart.studies.study_file import read_series, read_study
+
+_QUANTITIES = (
+    *("profit", "revenue", "cost", "co2_t", "gef_kg_per_kwh", "power_mwh", "heat_mwh", "starts"),
+    *("unserved_power_mwh", "unserved_heat_mwh", "deviation_mwh", "deviation_penalty"),
+)
+_LOW_IS_BAD = ("profit", "revenue", "power_mwh", "heat_mwh")
+
+
+class Study:
+    """What `montecarlo`, `sweep` and `open_study` return. A variant is a policy, or a point of a sweep."""
+
+    def __init__(self, record: Record, path: Path | None) -> None:
+        self._record, self._path, self._names = record, path, list(record.variants)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.case.name!r}: {len(self._record.outcomes)} runs>"
+
+    @property
+    def case(self) -> Case:
+        """The first variant, with its own series."""
+        return self._record.case
+
+    @property
+    def variants(self) -> dict[str, dict[str, Any]]:
+        """The changed keys of each variant, by its name."""
+        return dict(self._record.variants)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Everything but the monthly figures, as `hotstart summary --json` prints it."""
+        record, runs = self._record, list(self._runs())
+        return {
+            "name": self.case.name,
+            "kind": record.kind,
+            "seed": record.seed,
+            "draws": record.draws,
+            "runs": len(runs),
+            "failed": sum(run["error"] is not None for run in runs),
+            "complete": record.is_complete,
+            "variants": self.variants,
+            "statistics": _nested(self._spreads()),
+            "differences": _nested(self._differences()),
+            "scenarios": runs,
+        }
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """Each run's weight, error and summary, indexed by variant and scenario."""
+        runs = list(self._runs())
+        table = (
+            pd.DataFrame(runs) if runs else pd.DataFrame(columns=["variant", "scenario", "weight", "error"])
+        )
+        return table.set_index(["variant", "scenario"])
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        """Energy, CO2 and money, indexed by variant, scenario and local month. Failed runs are left out."""
+        counted = [outcome for outcome in self._record.in_order() if not outcome.error]
+        keys = [(self._names[o.job.variant], o.job.scenario, month) for o in counted for month in o.months]
+        table = pd.DataFrame(
+            [dict(zip(o.quantities, row, strict=True)) for o in counted for row in o.monthly]
+        )
+        index = pd.DataFrame(keys, columns=["variant", "scenario", "month"]).astype({"month": "period[M]"})
+        return table.set_axis(pd.MultiIndex.from_frame(index))
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """Mean, standard error, percentiles and CVaR, indexed by variant and quantity."""
+        return _table(self._spreads(), Spread._fields)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """Each variant less the first on the same scenarios, with a 95 % interval from `low` to `high`."""
+        return _table(self._differences(), Difference._fields)
+
+    def results(self, scenario: int = 0, variant: str | None = None) -> Results:
+        """One whole run of a study that kept its series; by default of the first variant."""
+        if variant is not None and variant not in self._names:
+            raise InputError(f"there is no variant named {variant!r}{suggestion(variant, self._names)}")
+        job = Job(scenario, 0 if variant is None else self._names.index(variant))
+        if job not in self._record.outcomes:
+            raise InputError(f"the study has no scenario {scenario}")
+        if self._path is None or (data := read_series(self._path, job)) is None:
+            cause = self._record.outcomes[job].error or "it ran without --keep-series"
+            raise InputError(f"scenario {scenario} has no series: {cause}")
+        return Results(data)
+
+    def _runs(self) -> Iterator[dict[str, Any]]:
+        weights = self._record.weights()
+        for outcome in self._record.in_order():
+            job = outcome.job
+            place = {"scenario": job.scenario, "variant": self._names[job.variant]}
+            yield {**outcome.summary, **place, "weight": weights.get(job, 0.0), "error": outcome.error}
+
+    def _columns(self) -> Iterator[tuple[int, str, Any]]:
+        record = self._record
+        penalties = (key for o in record.in_order() for key in o.summary if key.endswith("_penalty"))
+        quantities = dict.fromkeys([*_QUANTITIES, *penalties])
+        for variant in range(len(self._names)):
+            yield from ((variant, q, record.values(q, variant, record.draws)) for q in quantities)
+
+    def _spreads(self) -> Iterator[tuple[str, str, Spread]]:
+        for variant, quantity, values in self._columns():
+            values, weights = self._record.sample(values)
+            if len(values):
+                yield self._names[variant], quantity, spread(values, weights, quantity in _LOW_IS_BAD)
+
+    def _differences(self) -> Iterator[tuple[str, str, Difference]]:
+        first = {}
+        for variant, quantity, values in self._columns():
+            if variant == 0:
+                first[quantity] = values
+                continue
+            differences, weights = self._record.sample(values - first[quantity])
+            if len(differences):
+                yield self._names[variant], quantity, difference(differences, weights)
+
+
+def _nested(rows: Iterator[tuple[str, str, Any]]) -> dict[str, Any]:
+    """JSON has no NaN, so a figure that one scenario cannot give is None."""
+    nested: dict[str, Any] = {}
+    for variant, quantity, figures in rows:
+        entry = {name: None if math.isnan(value) else value for name, value in figures._asdict().items()}
+        nested.setdefault(variant, {})[quantity] = entry
+    return nested
+
+
+def _table(rows: Iterator[tuple[str, str, Any]], columns: tuple[str, ...]) -> pd.DataFrame:
+    flat = [(variant, quantity, *figures) for variant, quantity, figures in rows]
+    return pd.DataFrame(flat, columns=["variant", "quantity", *columns]).set_index(["variant", "quantity"])
+
+
+def open_study(path: str | Path) -> Study:
+    """Read a study file, also while its study runs or after it was killed."""
+    return Study(read_study(Path(path)), Path(path).resolve())
