@@ -9,9 +9,13 @@ from pydantic import Field
 
 from hotstart_models.component import Charge, Component, Records, Report
 from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import Spec
+from hotstart_models.spec import Spec, Varying
+from hotstart_models.units.ambient import INPUTS, AmbientSpec
+from hotstart_models.units.emissions import Co2OfFuel, PollutantSpec
+from hotstart_models.window import Flows, Moment, Window
 
 MAX_UNITS = 2000
+LEAST_COP = 0.1
 
 
 class UnitSpec(Spec):
@@ -22,6 +26,7 @@ class UnitSpec(Spec):
     plant: str | None = Field(None, description="The plant it belongs to, for totals and aggregation.")
     bus: str | None = Field(None, description="Its bus, in a case with a power grid.")
     heat_node: str | None = Field(None, description="Its node, in a case with a heat network.")
+    subsidy_per_mwh: Varying = Field(0.0, description="Paid for each MWh of power that it generates.")
 
     @abstractmethod
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Unit":
@@ -33,6 +38,10 @@ class UnitSpec(Spec):
     def can_share_counts(self, setting: Setting) -> bool:
         """Whether one block with integer counts describes all copies exactly."""
         return False
+
+    def steady(self) -> "UnitSpec":
+        """The unit without whatever links one step to the next, as long-term guidance sees it."""
+        return self
 
     def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
         """Conflicts that show only once the series are read, as (key, cause)."""
@@ -58,21 +67,48 @@ class Unit(Component):
         self.name, self.members, self.spec = name, dict(members), spec
         fuel = getattr(spec, "fuel", None)
         self.fuel = setting.fuels[fuel] if fuel else None
+        self.ambient: AmbientSpec | None = getattr(spec, "ambient", None)
+        self.co2_of_fuel: Co2OfFuel | None = getattr(spec, "co2_of_fuel", None)
+        self.pollutants: Mapping[str, PollutantSpec] = getattr(spec, "pollutants", {})
 
     def node(self, carrier: str) -> str | None:
         return {"power": self.spec.bus, "heat": self.spec.heat_node}.get(carrier)
 
     def charges(self) -> Sequence[Charge]:
         fuel = [Charge("fuel_cost", "fuel_mwh", self.fuel.price_per_mwh)] if self.fuel else []
-        return [*fuel, Charge("co2_cost", "co2_t", self.setting.co2_price_per_t)]
+        subsidy = Charge("subsidy_revenue", "power_mw", self.spec.subsidy_per_mwh, self.setting.step_h)
+        return [
+            *fuel,
+            Charge("co2_cost", "co2_t", self.setting.co2_price_per_t),
+            *[Charge(f"{n}_emission_cost", f"{n}_kg", p.price_per_kg) for n, p in self.pollutants.items()],
+            *([subsidy] if subsidy.price else []),
+        ]
 
     def with_fuel_co2(self, flows: dict[str, Any]) -> dict[str, Any]:
-        """Add the CO2 of the fuel burnt, to terms by step or to plain amounts."""
-        if self.fuel is None or "co2_t" in flows:
+        """Add the CO2 and pollutants of the fuel burnt, to terms by step or to plain amounts."""
+        if self.fuel is None:
             return flows
-        fuel_mwh, factor = flows["fuel_mwh"], self.fuel.co2_t_per_mwh
-        co2_t = [factor * term for term in fuel_mwh] if isinstance(fuel_mwh, list) else factor * fuel_mwh
-        return {**flows, "co2_t": co2_t}
+        factors = {f"{name}_kg": pollutant.kg_per_mwh_fuel for name, pollutant in self.pollutants.items()}
+        factors |= {} if "co2_t" in flows else {"co2_t": self.fuel.co2_t_per_mwh}
+        fuel_mwh = flows["fuel_mwh"]
+        return flows | {
+            name: [factor * term for term in fuel_mwh] if isinstance(fuel_mwh, list) else factor * fuel_mwh
+            for name, factor in factors.items()
+        }
+
+    def at_efficiency(self, window: Window, flows: Flows) -> Flows:
+        """efficiency:  input[t] = input at the stated efficiency / ambient efficiency[t] / cop[t]"""
+        ambient, cop = self.ambient, getattr(self.spec, "cop", None)
+        if not isinstance(cop, str) and (ambient is None or set(ambient.efficiencies) == {1.0}):
+            return flows
+
+        def input_factor(now: Moment) -> Any:
+            share = ambient.share("efficiency", now.value(ambient.temperature_c)) if ambient else 1.0
+            # A forecast may stray below any COP that the actual series holds.
+            return 1 / (share * (np.maximum(now.series[cop], LEAST_COP) if isinstance(cop, str) else 1.0))
+
+        factor = window.given(window.length, input_factor)
+        return flows | {n: [factor[t] * flows[n][t] for t in window.steps] for n in INPUTS if n in flows}
 
     def report(self, records: Records) -> Report:
         return Report({"units": {member: self.reported_flows(records) for member in self.members}})
@@ -103,5 +139,8 @@ class Unit(Component):
     def planned_share(self, availability: float | str) -> Array | None:
         """The share of capacity known to be there in each step; None if nothing can ever reduce it."""
         share = self.setting.actual(availability)
+        if self.ambient:
+            temperature_c = self.setting.actual(self.ambient.temperature_c)
+            share = np.minimum(share, self.ambient.share("capacity", temperature_c))
         share = np.minimum(share, self.setting.planned_availability.get(next(iter(self.members)), 1.0))
         return share if (share < 1).any() or self.name in self.setting.separate_units else None

@@ -18,6 +18,7 @@ from hotstart_models.component import Charge, Records, Report
 from hotstart_models.setting import Array, Setting
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.window import Flows, Moment, Terms, Window
 
 
@@ -74,7 +75,14 @@ class CommittedUnit(Unit):
     def build(self, window: Window, block: Any) -> Flows:
         waiver = None if self.availability is None else self.availability.may_dispatch
         on = Switching(window, block, self.rules, len(self.members), self.statuses, waiver)
-        flows = self.with_fuel_co2(self.build_dispatch(window, block, on))
+        flows = self.at_efficiency(window, self.build_dispatch(window, block, on))
+        if self.co2_of_fuel:
+            assert isinstance(self.spec, PerformanceSpec)
+            block.co2 = pyo.Block()
+            flows["co2_t"] = self.co2_of_fuel.build(
+                window, block.co2, self.setting, on.dispatchable, flows["fuel_mwh"], self.spec.fuel_range_mw()
+            )
+        flows = self.with_fuel_co2(flows)
         if self.setting.holds_reserve and self.output == "power_mw" and "reserve_mw" not in flows:
             block.reserve_mw = pyo.Var(window.steps, bounds=(0, None))
             flows["reserve_mw"] = [block.reserve_mw[t] for t in window.steps]
@@ -90,7 +98,10 @@ class CommittedUnit(Unit):
         return {**flows, "online": on.online, **on.flows()}
 
     def _trajectory_flows(self, output_mw: Any) -> dict[str, Any]:
-        return self.with_fuel_co2(self.flows_at(output_mw))
+        flows, step_h = self.flows_at(output_mw), self.setting.step_h
+        if self.co2_of_fuel:
+            flows["co2_t"] = self.co2_of_fuel.t_per_h(flows["fuel_mwh"] / step_h) * step_h
+        return self.with_fuel_co2(flows)
 
     def _add_ramps(
         self, on: Switching, index: int, ramps: Ramps, level_mw: Terms, reserve_mw: Terms | None

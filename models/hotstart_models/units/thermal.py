@@ -14,11 +14,12 @@ from hotstart_models.curves import Curve, curve_problems, evaluate
 from hotstart_models.setting import Array, Setting
 from hotstart_models.spec import NonNegative, Number, Positive
 from hotstart_models.units.committed import CommittedUnit
-from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.emissions import add_segment_order
+from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.window import Flows, Window
 
 
-class ThermalSpec(CommittedSpec):
+class ThermalSpec(PerformanceSpec):
     """A power plant or a combined cycle seen as one block."""
 
     kind: Literal["thermal"] = "thermal"
@@ -38,6 +39,10 @@ class ThermalSpec(CommittedSpec):
 
     def output_range_mw(self) -> tuple[float, float]:
         return self.min_mw, self.max_mw
+
+    def design_fuel_range_mw(self) -> tuple[float, float]:
+        fuel_mw = self.hourly_amounts(self.segments()[0])["fuel_mwh"]
+        return float(fuel_mw.min()), float(fuel_mw.max())
 
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Thermal":
         return Thermal(name, members, self, setting)
@@ -129,7 +134,7 @@ class Thermal(CommittedUnit):
                 level_mw = [block.segment_mw[k, t] for t in window.steps]
                 add_ceiling(block.segment[k], on, self.ramps, level_mw, *corners[k : k + 2].tolist())
         if not self.spec.fills_in_order(self.setting):
-            _add_segment_order(window, block, np.diff(corners).tolist())
+            add_segment_order(window, block, np.diff(corners).tolist())
         slopes = {name: (s * self.setting.step_h).tolist() for name, s in hourly_slopes.items()}
         slopes["power_mw"] = [1.0] * len(segments)
         return {
@@ -140,15 +145,3 @@ class Thermal(CommittedUnit):
             ]
             for name, least in self.flows_at(self.spec.min_mw).items()
         }
-
-
-def _add_segment_order(window: Window, block: Any, widths_mw: list[float]) -> None:
-    """curve:  width[k] * full[k,t] <= segment[k,t],  segment[k+1,t] <= width[k+1] * full[k,t]"""
-    joints = range(len(widths_mw) - 1)
-    block.full = pyo.Var(joints, window.steps, domain=pyo.Binary)
-    block.curve_below = pyo.Constraint(
-        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k, t] >= widths_mw[k] * b.full[k, t]
-    )
-    block.curve_above = pyo.Constraint(
-        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k + 1, t] <= widths_mw[k + 1] * b.full[k, t]
-    )

@@ -1,0 +1,198 @@
+"""A unit that makes power together with heat or steam, from fuel or steam, within its operating points."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+import pyomo.environ as pyo
+from pydantic import Field
+
+from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.component import Charge
+from hotstart_models.setting import Array, Setting
+from hotstart_models.spec import Positive, Varying
+from hotstart_models.units import regions
+from hotstart_models.units.committed import CommittedUnit
+from hotstart_models.units.performance import PerformanceSpec
+from hotstart_models.units.regions import FUEL, HEAT, POWER, QUANTITIES, STEAM, STEAM_USE, Points
+from hotstart_models.window import Flows, Terms, Window
+
+_SHAPES = ("operating_points", "segments", "regions")
+
+
+class ChpSpec(PerformanceSpec):
+    """An engine, a gas turbine with heat recovery, a steam turbine, or a whole CHP block."""
+
+    kind: Literal["chp"] = "chp"
+    operating_points: Points | None = Field(
+        None, description="Two give a line (a coupled unit); three or more the convex region between them."
+    )
+    segments: Points | None = Field(None, description="Instead: a curved line, from point to point.")
+    regions: tuple[Points, ...] | None = Field(
+        None, min_length=1, max_length=50, description="Instead: several convex regions; it runs in one."
+    )
+    min_extraction_mw: Positive | None = Field(
+        None, description="Its heat is either zero (full condensing) or at least this."
+    )
+    heat_ramp_mw_per_h: Positive | None = Field(None, description="As ramp_mw_per_h, for its heat.")
+    fuel_ramp_mw_per_h: Positive | None = Field(None, description="As ramp_mw_per_h, for its fuel.")
+    heat_cost_per_mwh: Varying = Field(0.0, description="Direct cost of a MWh of heat.")
+
+    def stated_regions(self) -> list[Sequence[regions.OperatingPoint]]:
+        if self.segments:
+            return list(pairwise(self.segments)) or [self.segments]
+        return list(self.regions or [self.operating_points or ()])
+
+    def all_points(self) -> Array:
+        return regions.as_array([point for region in self.stated_regions() for point in region])
+
+    def convex_regions(self) -> list[Array]:
+        stated = [regions.as_array(region) for region in self.stated_regions()]
+        if self.min_extraction_mw is None:
+            return stated
+        return [part for region in stated for part in regions.split_at_gap(region, self.min_extraction_mw)]
+
+    def range_mw(self, column: int) -> tuple[float, float]:
+        values = self.all_points()[:, column]
+        return float(values.min()), float(values.max())
+
+    def output_range_mw(self) -> tuple[float, float]:
+        return self.range_mw(POWER)
+
+    def design_fuel_range_mw(self) -> tuple[float, float]:
+        return self.range_mw(FUEL)
+
+    def further_ramps(self, setting: Setting) -> dict[int, Ramps]:
+        """The limits on heat and fuel that can bind, by column."""
+        rates = {HEAT: self.heat_ramp_mw_per_h, FUEL: self.fuel_ramp_mw_per_h}
+        ramps = {c: Ramps.of(*self.range_mw(c), setting.step_h, rate, rate) for c, rate in rates.items()}
+        return {column: limits for column, limits in ramps.items() if limits.can_bind}
+
+    def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Chp":
+        return Chp(name, members, self, setting)
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        is_simple = len(self.convex_regions()) == 1 and not self.further_ramps(setting)
+        return is_simple and super().can_share_counts(setting)
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if len(given := [key for key in _SHAPES if getattr(self, key)]) != 1:
+            yield (given or _SHAPES)[0], "give exactly one of operating_points, segments and regions"
+            return
+        points = self.all_points()
+        most = points.max(axis=0)
+        if not most[POWER]:
+            yield given[0], "has no point with power; a unit that makes only heat or steam is a boiler"
+            return
+        yield from super().problems()
+        if bool(most[FUEL]) != bool(self.fuel):
+            yield "fuel", "is needed, to say what is burnt" if most[FUEL] else "no point has any fuel_mw"
+        if most[STEAM] and most[STEAM_USE]:
+            yield given[0], "a unit either raises steam or takes it, not both"
+        made_mw, taken_mw = points[:, : STEAM + 1].sum(axis=1), points[:, FUEL:].sum(axis=1)
+        # Flue gas condensation passes 100 % of the lower heating value, but never by a quarter.
+        if (most[FUEL] or most[STEAM_USE]) and (wrong := np.flatnonzero(made_mw > 1.25 * taken_mw)).size:
+            yield given[0], f"a point gives {made_mw[wrong[0]]:g} MW from only {taken_mw[wrong[0]]:g} MW"
+        if (self.min_extraction_mw or 0) > most[HEAT]:
+            yield "min_extraction_mw", f"is above the most heat of any point, {most[HEAT]:g} MW"
+        elif self.min_extraction_mw and points[:, HEAT].min() > 0:
+            yield "min_extraction_mw", "needs a point of full condensing, with heat_mw 0"
+
+
+class Chp(CommittedUnit):
+    spec: ChpSpec
+
+    def __init__(self, name: str, members: Mapping[str, int], spec: ChpSpec, setting: Setting) -> None:
+        super().__init__(name, members, spec, setting)
+        self.regions, self.points = spec.convex_regions(), spec.all_points()
+        self.columns: list[int] = np.flatnonzero(self.points.any(axis=0)).tolist()
+
+    def ramped_flows(self) -> dict[str, Ramps]:
+        further = self.spec.further_ramps(self.setting)
+        return super().ramped_flows() | {f"_{QUANTITIES[column]}": ramps for column, ramps in further.items()}
+
+    def initial_levels_mw(self, output_mw: float) -> tuple[float, ...]:
+        amounts = regions.along_trajectory(self.points, output_mw)
+        return output_mw, *(float(amounts[column]) for column in self.spec.further_ramps(self.setting))
+
+    def charges(self) -> Sequence[Charge]:
+        heat = Charge("running_cost", "heat_mw", self.spec.heat_cost_per_mwh, self.setting.step_h)
+        return [*super().charges(), heat]
+
+    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+        amounts = regions.along_trajectory(self.points, output_mw)
+        flows = {QUANTITIES[column]: amounts[column] for column in self.columns}
+        if "fuel_mw" in flows:
+            flows["fuel_mwh"] = flows.pop("fuel_mw") * self.setting.step_h
+        return flows
+
+    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+        counts = self._choose_region(window, block, on)
+        point = self._add_point(window, block, counts)
+        flows: Flows = {QUANTITIES[column]: terms for column, terms in point.items()}
+        flows |= {name: flows[name[1:]] for name in self.ramped if name.startswith("_")}
+        if "fuel_mw" in flows:
+            flows["fuel_mwh"] = [self.setting.step_h * term for term in flows.pop("fuel_mw")]
+        if self.setting.holds_reserve:
+            flows |= self._add_headroom(window, block, counts, point)
+        return flows
+
+    def _choose_region(self, window: Window, block: Any, on: Switching) -> list[Terms]:
+        """one_region:  sum_r in_region[r,t] = dispatchable[t].  The first region takes what the others leave."""
+        others = range(1, len(self.regions))
+        if not others:
+            return [on.dispatchable]
+        block.in_region = pyo.Var(others, window.steps, domain=pyo.Binary)
+        first = [on.dispatchable[t] - sum(block.in_region[r, t] for r in others) for t in window.steps]
+        block.one_region = pyo.Constraint(window.steps, rule=lambda _, t: first[t] >= 0)
+        return [first, *([block.in_region[r, t] for t in window.steps] for r in others)]
+
+    def _add_point(self, window: Window, block: Any, counts: Sequence[Terms]) -> dict[int, Terms]:
+        """operating_region:  sum_p weight[r,p,t] <= in_region[r,t],  over all points p but the first of r,
+
+        x[t] = sum_r ( x[r,0] * in_region[r,t] + sum_p (x[r,p] - x[r,0]) * weight[r,p,t] )
+        """
+        corners = [(r, p) for r, region in enumerate(self.regions) for p in range(1, len(region))]
+        block.weight = pyo.Var(corners, window.steps, bounds=(0, len(self.members)))
+
+        @block.Constraint(sorted({r for r, _ in corners}), window.steps)
+        def operating_region(b: Any, r: int, t: int) -> Any:
+            return sum(b.weight[r, p, t] for p in range(1, len(self.regions[r]))) <= counts[r][t]
+
+        point: dict[int, Terms] = {}
+        for column in self.columns:
+            x = [region[:, column].tolist() for region in self.regions]
+            point[column] = [
+                sum(x[r][0] * count[t] for r, count in enumerate(counts))
+                + sum((x[r][p] - x[r][0]) * block.weight[r, p, t] for r, p in corners)
+                for t in window.steps
+            ]
+        return point
+
+    def _add_headroom(
+        self, window: Window, block: Any, counts: Sequence[Terms], point: Mapping[int, Terms]
+    ) -> Flows:
+        """headroom:  reserve[t] <= called power[t] - power[t],  where the called point is one of the unit's
+
+        own, gives no less heat or steam, and takes no more steam. Along a curved line it may be on another
+        segment; otherwise it is in the same region.
+        """
+        block.called = pyo.Block()
+        if self.spec.segments and len(self.regions) > 1:
+            counts = self._choose_region(window, block.called, block)
+        called = self._add_point(window, block.called, counts)
+        block.reserve_mw = pyo.Var(window.steps, bounds=(0, None))
+        signs = {POWER: 1, HEAT: 1, STEAM: 1, STEAM_USE: -1}
+        can_move = [c for c in signs if c == POWER or np.ptp(self.points[:, c]) > 0]
+
+        @block.Constraint(can_move, window.steps)
+        def headroom(b: Any, column: int, t: int) -> Any:
+            gain_mw = signs[column] * (called[column][t] - point[column][t])
+            return gain_mw >= (b.reserve_mw[t] if column == POWER else 0)
+
+        flows: Flows = {"reserve_mw": [block.reserve_mw[t] for t in window.steps]}
+        if HEAT in can_move:
+            flows["reserve_heat_mw"] = [called[HEAT][t] - point[HEAT][t] for t in window.steps]
+        return flows

@@ -1,0 +1,99 @@
+"""A unit that is never started or stopped: its output moves freely from zero to its capacity."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.commitment.availability import NO_OUTAGE, Outage
+from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.component import Charge, Records, Report
+from hotstart_models.setting import Array, Setting
+from hotstart_models.units.base import Unit, UnitSpec
+from hotstart_models.window import Flows, Moment, Terms, Window
+
+_NOTICEABLE_MW = 1e-6
+
+
+class ContinuousState(NamedTuple):
+    last_mw: float
+    outage: Outage = NO_OUTAGE
+
+
+class ContinuousUnit(Unit):
+    """The spec has `max_mw` and `cost_per_mwh`. Copies share the output evenly."""
+
+    spec: Any
+    #: The flow that the limits and `cost_per_mwh` refer to.
+    output = "power_mw"
+    ramps: Ramps | None = None
+    initial_mw = 0.0
+
+    def __init__(self, name: str, members: Mapping[str, int], spec: UnitSpec, setting: Setting) -> None:
+        super().__init__(name, members, spec, setting)
+        self.share = self.planned_share(getattr(spec, "availability", 1.0))
+
+    @abstractmethod
+    def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+        """The flows that follow from the output."""
+
+    def charges(self) -> Sequence[Charge]:
+        running = Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h)
+        return [*super().charges(), running]
+
+    def capacity_mw(self, now: Moment) -> Array:
+        """The most that all copies give in each step."""
+        share = np.ones(now.length) if self.share is None else now.ahead(self.share).copy()
+        if (state := now.parts.get(self.key)) is not None:
+            share[: state.outage.steps] = np.minimum(share[: state.outage.steps], state.outage.share)
+        return share * np.maximum(now.value(self.spec.max_mw), 0) * len(self.members)
+
+    def capacity_terms(self, window: Window) -> Terms:
+        if self.share is None and not isinstance(self.spec.max_mw, str):
+            return [self.spec.max_mw * len(self.members)] * window.length
+        return window.given(window.length, self.capacity_mw)
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """max_output:  0 <= output[t] <= capacity[t]"""
+        block.output_mw = pyo.Var(window.steps, bounds=(0, None))
+        capacity_mw = self.capacity_terms(window)
+        block.max_output = pyo.Constraint(window.steps, rule=lambda b, t: b.output_mw[t] <= capacity_mw[t])
+        output_mw = [block.output_mw[t] for t in window.steps]
+        if self.ramps:
+            self._add_ramps(window, block, self.ramps, output_mw)
+        return self.with_fuel_co2(self.at_efficiency(window, self.flows_of(window, block, output_mw)))
+
+    def _add_ramps(self, window: Window, block: Any, ramps: Ramps, output_mw: Terms) -> None:
+        """ramp_up, ramp_down:  -max(down, loss of capacity[t]) <= output[t] - output[t-1] <= up"""
+
+        def most_fall_mw(now: Moment) -> Array:
+            return np.maximum(
+                ramps.down, -np.diff(self.capacity_mw(now), prepend=now.parts[self.key].last_mw)
+            )
+
+        before = [*window.given(1, lambda now: now.parts[self.key].last_mw), *output_mw]
+        fall_mw = window.given(window.length, most_fall_mw)
+        block.ramp_up = pyo.Constraint(window.steps, rule=lambda _, t: output_mw[t] - before[t] <= ramps.up)
+        block.ramp_down = pyo.Constraint(
+            window.steps, rule=lambda _, t: before[t] - output_mw[t] <= fall_mw[t]
+        )
+
+    def initial_state(self) -> ContinuousState | None:
+        needs_memory = self.ramps or self.name in self.setting.separate_units
+        return ContinuousState(self.initial_mw) if needs_memory else None
+
+    def execute(self, state: ContinuousState, plan: Mapping[str, Array], t: int) -> ContinuousState:
+        return ContinuousState(float(plan[self.output][t]), state.outage.later())
+
+    def outage_members(self) -> list[str]:
+        return list(self.members)
+
+    def force_outage(self, state: ContinuousState, member: str, steps: int, share: float) -> ContinuousState:
+        return state._replace(outage=Outage(steps, share))
+
+    def report(self, records: Records) -> Report:
+        columns = {name: values / len(self.members) for name, values in self.reported_flows(records).items()}
+        columns["online"] = (columns[self.output] > _NOTICEABLE_MW).astype(np.int16)
+        return Report({"units": dict.fromkeys(self.members, columns)})

@@ -1,0 +1,48 @@
+"""A summer cooler or a steam dump: the only way to be rid of a surplus."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import Field
+
+from hotstart_models.setting import Setting
+from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.units.base import UnitSpec
+from hotstart_models.units.continuous import ContinuousUnit
+from hotstart_models.window import Flows, Terms, Window
+
+#: Above the heat of any plant, for a cooler without a stated limit.
+_AMPLE_MW = 1e5
+
+
+class CoolerSpec(UnitSpec):
+    """Rejects heat or steam to the surroundings."""
+
+    kind: Literal["cooler"] = "cooler"
+    takes: Literal["heat", "steam"] = Field("heat", description="What it rejects.")
+    max_mw: Positive = Field(_AMPLE_MW, description="Most that it rejects.")
+    cost_per_mwh: Varying = Field(0.0, description="Direct cost of a MWh rejected.")
+    power_per_mwh: NonNegative = Field(0.0, description="MWh of power for its fans, for each MWh rejected.")
+
+    def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Cooler":
+        return Cooler(name, members, self, setting)
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        return True
+
+
+class Cooler(ContinuousUnit):
+    spec: CoolerSpec
+
+    def __init__(self, name: str, members: Mapping[str, int], spec: CoolerSpec, setting: Setting) -> None:
+        super().__init__(name, members, spec, setting)
+        self.output = f"{spec.takes}_use_mw"
+
+    def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+        flows: Flows = {self.output: output_mw}
+        if self.spec.power_per_mwh:
+            flows["power_use_mw"] = [self.spec.power_per_mwh * mw for mw in output_mw]
+        if self.setting.holds_reserve and self.spec.takes == "heat":
+            capacity_mw = self.capacity_terms(window)
+            flows["_heat_room_mw"] = [capacity_mw[t] - output_mw[t] for t in window.steps]
+        return flows

@@ -1,0 +1,89 @@
+"""Pollutants other than CO2, and CO2 as a quadratic of the fuel burnt."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pydantic import Field
+
+from hotstart_models.setting import Setting
+from hotstart_models.spec import NonNegative, Number, Spec, Varying
+from hotstart_models.window import Terms, Window
+
+PollutantName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9]{0,19}$")]
+
+
+class PollutantSpec(Spec):
+    """A pollutant such as NOx. Its amount is reported as NAME_kg."""
+
+    kg_per_mwh_fuel: NonNegative = Field(description="Emitted for each MWh of fuel burnt.")
+    price_per_kg: Varying = Field(0.0, description="Tax or charge on each kg.")
+
+
+class Co2OfFuel(Spec):
+    """Tonnes of CO2 an hour, constant + linear * F + quadratic * F^2, for F MW of fuel."""
+
+    constant: Number = Field(0.0, description="Tonnes for each hour online.")
+    linear: Number = Field(description="Tonnes for each MWh of fuel.")
+    quadratic: Number = Field(0.0, description="Tonnes an hour for each MW of fuel squared.")
+    segments: int = Field(
+        4, ge=1, le=50, description="Chords of width w, each within quadratic * w^2 / 4 tonnes an hour."
+    )
+
+    def t_per_h(self, fuel_mw: Any) -> Any:
+        return self.constant + self.linear * fuel_mw + self.quadratic * fuel_mw**2
+
+    def fills_in_order(self, setting: Setting) -> bool:
+        """Whether the objective alone fills the chords from the lowest up, so that they need no binaries."""
+        is_priced = setting.objective == "emissions" or setting.actual(setting.co2_price_per_t).min() > 0
+        is_straight = self.segments == 1 or self.quadratic == 0
+        return is_straight or (self.quadratic > 0 and is_priced and not setting.rewards_waste)
+
+    def range_problems(self, low_mw: float, high_mw: float) -> Iterator[str]:
+        if self.t_per_h(np.linspace(low_mw, high_mw, self.segments + 1)).min() < 0:
+            yield f"is negative between {low_mw:g} and {high_mw:g} MW of fuel"
+
+    def build(
+        self,
+        window: Window,
+        block: Any,
+        setting: Setting,
+        running: Terms,
+        fuel_mwh: Terms,
+        range_mw: tuple[float, float],
+    ) -> Terms:
+        """co2:  fuel[t] = low * running[t] + sum_k chord[k,t],  chord[k,t] <= width * running[t],
+        co2[t] = co2(low) * running[t] + sum_k slope[k] * chord[k,t]
+        """
+        (low, high), step_h, chords = range_mw, setting.step_h, range(self.segments)
+        width = (high - low) / self.segments
+        slopes = [self.linear + self.quadratic * (2 * low + (2 * k + 1) * width) for k in chords]
+        block.segment_mw = pyo.Var(chords, window.steps, bounds=(0, width))
+        block.width = pyo.Constraint(
+            chords, window.steps, rule=lambda b, k, t: b.segment_mw[k, t] <= width * running[t]
+        )
+
+        @block.Constraint(window.steps)
+        def co2(b: Any, t: int) -> Any:
+            return fuel_mwh[t] / step_h == low * running[t] + sum(b.segment_mw[k, t] for k in chords)
+
+        if not self.fills_in_order(setting):
+            add_segment_order(window, block, [width] * self.segments)
+        return [
+            step_h
+            * (self.t_per_h(low) * running[t] + sum(slopes[k] * block.segment_mw[k, t] for k in chords))
+            for t in window.steps
+        ]
+
+
+def add_segment_order(window: Window, block: Any, widths_mw: list[float]) -> None:
+    """curve:  width[k] * full[k,t] <= segment[k,t],  segment[k+1,t] <= width[k+1] * full[k,t]"""
+    joints = range(len(widths_mw) - 1)
+    block.full = pyo.Var(joints, window.steps, domain=pyo.Binary)
+    block.curve_below = pyo.Constraint(
+        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k, t] >= widths_mw[k] * b.full[k, t]
+    )
+    block.curve_above = pyo.Constraint(
+        joints, window.steps, rule=lambda b, k, t: b.segment_mw[k + 1, t] <= widths_mw[k + 1] * b.full[k, t]
+    )

@@ -1,0 +1,56 @@
+"""The keys that bend a unit's stated performance: ambient temperature, and what it emits."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from hotstart_models.setting import Setting
+from hotstart_models.units.ambient import AmbientSpec
+from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.emissions import Co2OfFuel, PollutantName, PollutantSpec
+
+
+class PerformanceSpec(CommittedSpec):
+    """Keys of thermal units, CHP units and heaters."""
+
+    ambient: AmbientSpec | None = Field(None, description="How capacity and efficiency follow temperature.")
+    co2_of_fuel: Co2OfFuel | None = Field(
+        None, description="CO2 as a quadratic of fuel, for a fuel that has no co2_t_per_mwh."
+    )
+    pollutants: dict[PollutantName, PollutantSpec] = Field(
+        default_factory=dict,
+        max_length=20,
+        description="Other emissions, by a name in lower case such as nox.",
+    )
+
+    @abstractmethod
+    def design_fuel_range_mw(self) -> tuple[float, float]:
+        """The least and the most fuel while dispatchable, at the stated efficiency."""
+
+    def fuel_range_mw(self) -> tuple[float, float]:
+        """The same over all temperatures."""
+        (low, high), shares = (
+            self.design_fuel_range_mw(),
+            self.ambient.efficiencies if self.ambient else [1.0],
+        )
+        return low / max(shares), high / min(shares)
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        is_convex = self.co2_of_fuel is None or self.co2_of_fuel.fills_in_order(setting)
+        return is_convex and super().can_share_counts(setting)
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        yield from super().problems()
+        for key in ("co2_of_fuel", "pollutants"):
+            if getattr(self, key) and not self.fuel:
+                yield key, "needs the key fuel, to say what is burnt"
+        if "co2" in self.pollutants:
+            yield "pollutants.co2", "CO2 comes from the fuel, or from co2_of_fuel"
+
+    def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
+        yield from super().series_problems(setting)
+        if self.co2_of_fuel and self.fuel:
+            if setting.fuels[self.fuel].co2_t_per_mwh:
+                yield "co2_of_fuel", "a unit's CO2 comes from its fuel or from its own coefficients, not both"
+            yield from (("co2_of_fuel", c) for c in self.co2_of_fuel.range_problems(*self.fuel_range_mw()))

@@ -1,0 +1,64 @@
+"""Operating regions of a CHP unit. A region is the convex hull of its points."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from hotstart_models.setting import Array
+from hotstart_models.spec import NonNegative, Spec
+
+
+class OperatingPoint(Spec):
+    """A steady state of the unit."""
+
+    power_mw: NonNegative = Field(description="Power generated.")
+    heat_mw: NonNegative = Field(0.0, description="Heat delivered.")
+    steam_mw: NonNegative = Field(0.0, description="Steam raised, as by a gas turbine with heat recovery.")
+    fuel_mw: NonNegative = Field(0.0, description="Fuel burnt.")
+    steam_use_mw: NonNegative = Field(0.0, description="Steam taken, as by a steam turbine.")
+
+
+Points = Annotated[tuple[OperatingPoint, ...], Field(min_length=1, max_length=50)]
+#: The columns of a region's array.
+QUANTITIES = tuple(OperatingPoint.model_fields)
+POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(QUANTITIES))
+
+
+def as_array(points: Sequence[OperatingPoint]) -> Array:
+    """A row for each distinct point, by rising power and then rising input."""
+    rows = np.unique([[getattr(point, quantity) for quantity in QUANTITIES] for point in points], axis=0)
+    return rows[np.lexsort((rows[:, FUEL] + rows[:, STEAM_USE], rows[:, POWER]))]
+
+
+def split_at_gap(region: Array, least_heat_mw: float) -> list[Array]:
+    """The parts of a region with no heat at all, and with at least `least_heat_mw`."""
+    heat_mw = region[:, HEAT]
+    crossings = [
+        low + (high - low) * (least_heat_mw - low[HEAT]) / (high[HEAT] - low[HEAT])
+        for low, high in product(region[heat_mw < least_heat_mw], region[heat_mw > least_heat_mw])
+    ]
+    parts = region[heat_mw == 0], np.vstack([region[heat_mw >= least_heat_mw], *crossings])
+    return [part for part in parts if len(part)]
+
+
+def along_trajectory(points: Array, power_mw: Array | float) -> list[Array]:
+    """Each quantity at a power that is imposed, given all points by rising power.
+
+    Within the range it moves from point to point. Below, outputs fall in proportion to power, and inputs follow
+    the line through the first and the last point.
+    """
+    path = points[np.unique(points[:, POWER], return_index=True)[1]]
+    least, most = path[0], path[-1]
+    share, span_mw = power_mw / (least[POWER] or 1.0), most[POWER] - least[POWER]
+    amounts = []
+    for column in range(len(QUANTITIES)):
+        below = least[column] * share
+        if column in (FUEL, STEAM_USE) and span_mw:
+            slope = (most[column] - least[column]) / span_mw
+            below = np.maximum(least[column] + slope * (power_mw - least[POWER]), 0.0)
+        within = np.interp(power_mw, path[:, POWER], path[:, column])
+        amounts.append(np.where(power_mw < least[POWER], below, within)[()])
+    return amounts

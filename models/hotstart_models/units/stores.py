@@ -1,0 +1,215 @@
+"""Heat stores and batteries."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pydantic import Field
+
+from hotstart_models.component import Charge, Records, Report
+from hotstart_models.setting import Array, Setting
+from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.units.base import Unit, UnitSpec
+from hotstart_models.window import Flows, Moment, Terms, Window
+
+#: Missing `final_mwh` costs this share of unserved energy, so that customers come first.
+FINAL_LEVEL_PRICE_SHARE = 0.1
+
+
+class StoreSpec(UnitSpec):
+    """Rates are measured outside the store, before the losses of charging and after those of discharging."""
+
+    carrier: ClassVar[str]
+
+    capacity_mwh: Positive = Field(description="Most that it holds.")
+    max_charge_mw: NonNegative | None = Field(None, description="Fastest charging; default no limit.")
+    max_discharge_mw: NonNegative | None = Field(None, description="Fastest discharging; default no limit.")
+    initial_mwh: NonNegative = Field(0.0, description="Level when the run begins.")
+    final_mwh: NonNegative | None = Field(None, description="Level when the run ends; default any.")
+    loss_per_h: NonNegative = Field(0.0, lt=1, description="Share of its level lost in an hour.")
+    charge_efficiency: Positive = Field(1.0, le=1, description="Share of the charge that is stored.")
+    discharge_efficiency: Positive = Field(1.0, le=1, description="Share of what is drawn that is delivered.")
+    cost_per_mwh: Varying = Field(0.0, description="Direct cost, such as wear, of a MWh discharged.")
+
+    def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Store":
+        return Store(name, members, self, setting)
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        return not self.can_burn_energy
+
+    @property
+    def can_burn_energy(self) -> bool:
+        """Whether charging and discharging at once would lose energy, or earn money."""
+        can_earn = isinstance(self.cost_per_mwh, str) or self.cost_per_mwh < 0
+        return can_earn or self.charge_efficiency * self.discharge_efficiency < 1
+
+    def rates_mw(self, step_h: float) -> tuple[float, float]:
+        """The fastest charging and discharging; neither moves more than the capacity in a step."""
+        whole_mw = self.capacity_mwh / step_h
+        charge_mw, discharge_mw = (
+            np.inf if mw is None else mw for mw in (self.max_charge_mw, self.max_discharge_mw)
+        )
+        return min(charge_mw, whole_mw / self.charge_efficiency), min(
+            discharge_mw, whole_mw * self.discharge_efficiency
+        )
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        for key in ("initial_mwh", "final_mwh"):
+            if (level_mwh := getattr(self, key) or 0) > self.capacity_mwh:
+                yield key, f"{level_mwh:g} is above capacity_mwh, {self.capacity_mwh:g}"
+
+
+class HeatStoreSpec(StoreSpec):
+    """A hot water tank or a pit."""
+
+    kind: Literal["heat_store"] = "heat_store"
+    carrier = "heat"
+
+
+class BatterySpec(StoreSpec):
+    """A store of power."""
+
+    kind: Literal["battery"] = "battery"
+    carrier = "power"
+
+
+class StoreState(NamedTuple):
+    level_mwh: float
+
+
+class Store(Unit):
+    """Its numbers are those of all its copies together."""
+
+    spec: StoreSpec
+
+    def __init__(self, name: str, members: Mapping[str, int], spec: StoreSpec, setting: Setting) -> None:
+        super().__init__(name, members, spec, setting)
+        self.capacity_mwh = spec.capacity_mwh * len(members)
+        self.final_mwh = None if spec.final_mwh is None else spec.final_mwh * len(members)
+        self.max_charge_mw, self.max_discharge_mw = (
+            mw * len(members) for mw in spec.rates_mw(setting.step_h)
+        )
+        #: The share of the level kept over a step, and the change of level for a MW in and a MW out.
+        self.kept = (1 - spec.loss_per_h) ** setting.step_h
+        self.gain_h = setting.step_h * spec.charge_efficiency
+        self.draw_h = setting.step_h / spec.discharge_efficiency
+        self.charge, self.discharge = f"{spec.carrier}_charge_mw", f"{spec.carrier}_discharge_mw"
+        self.share = self.planned_share(1.0)
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """store_level:  level[t] = kept * level[t-1] + gain * charge[t] - draw * discharge[t]"""
+        block.level_mwh = pyo.Var(window.steps, bounds=(0, self.capacity_mwh))
+        block.charge_mw = pyo.Var(window.steps, bounds=(0, self.max_charge_mw))
+        block.discharge_mw = pyo.Var(window.steps, bounds=(0, self.max_discharge_mw))
+        level, charge, discharge = (
+            list(v.values()) for v in (block.level_mwh, block.charge_mw, block.discharge_mw)
+        )
+        before = [*window.given(1, lambda now: now.parts[self.key].level_mwh), *level]
+
+        @block.Constraint(window.steps)
+        def store_level(_: Any, t: int) -> Any:
+            return level[t] == self.kept * before[t] + self.gain_h * charge[t] - self.draw_h * discharge[t]
+
+        flows: Flows = {self.charge: charge, self.discharge: discharge, "level_mwh": level}
+        if self.spec.can_burn_energy:
+            self._add_one_way(window, block)
+        if self.share is not None:
+            self._add_maintenance(window, block, self.share)
+        if self.final_mwh is not None:
+            flows["_missed_mwh"] = self._add_final_level(window, block, self.final_mwh)
+        if self.setting.holds_reserve:
+            flows |= self._add_room(window, block)
+        return flows
+
+    def _add_one_way(self, window: Window, block: Any) -> None:
+        """one_way:  charge[t] <= max_charge * charging[t],  discharge[t] <= max_discharge * (1 - charging[t])"""
+        block.charging = pyo.Var(window.steps, domain=pyo.Binary)
+        block.one_way_in = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.charge_mw[t] <= self.max_charge_mw * b.charging[t]
+        )
+        block.one_way_out = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.discharge_mw[t] <= self.max_discharge_mw * (1 - b.charging[t])
+        )
+
+    def _add_maintenance(self, window: Window, block: Any, whole_run: Array) -> None:
+        """store_rate:  charge[t] <= max_charge * share[t],  discharge[t] <= max_discharge * share[t]"""
+        share = window.given(window.length, lambda now: now.ahead(whole_run))
+        block.rate_in = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.charge_mw[t] <= self.max_charge_mw * share[t]
+        )
+        block.rate_out = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.discharge_mw[t] <= self.max_discharge_mw * share[t]
+        )
+
+    def _add_final_level(self, window: Window, block: Any, final_mwh: float) -> Terms:
+        """final_level:  lowest - missed <= level <= highest + missed  in a window's last step, where these are
+        the levels from which `final_mwh` can still be reached.
+        """
+        n = window.length
+
+        def reach_mwh(now: Moment) -> Array:
+            left = self.setting.steps - now.step - now.active
+            kept = max(self.kept**left, 1e-12)
+            steps = left if self.kept == 1 else (1 - kept) / (1 - self.kept)
+            moves = np.array([-self.gain_h * self.max_charge_mw, self.draw_h * self.max_discharge_mw]) * steps
+            bounds = np.repeat([[0.0], [self.capacity_mwh]], n, axis=1)
+            bounds[:, now.active - 1] = np.clip((final_mwh + moves) / kept, 0, self.capacity_mwh)
+            return bounds.ravel()
+
+        reach = window.given(2 * n, reach_mwh)
+        block.missed_mwh = pyo.Var(window.steps, bounds=(0, None))
+        block.final_low = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.level_mwh[t] + b.missed_mwh[t] >= reach[t]
+        )
+        block.final_high = pyo.Constraint(
+            window.steps, rule=lambda b, t: b.level_mwh[t] - b.missed_mwh[t] <= reach[n + t]
+        )
+        return list(block.missed_mwh.values())
+
+    def _add_room(self, window: Window, block: Any) -> Flows:
+        """headroom:  a battery's reserve is what it could deliver on top for the whole step, by rate and by
+        level. Likewise a tank's room is the further heat that it could take.
+        """
+        block.room_mw = pyo.Var(window.steps, bounds=(0, None))
+        is_battery = self.spec.carrier == "power"
+        share = (
+            [1.0] * window.length
+            if (known := self.share) is None
+            else window.given(window.length, lambda now: now.ahead(known))
+        )
+
+        @block.Constraint(window.steps)
+        def headroom_rate(b: Any, t: int) -> Any:
+            out_mw = b.discharge_mw[t] - b.charge_mw[t]
+            if is_battery:
+                return b.room_mw[t] <= self.max_discharge_mw * share[t] - out_mw
+            return b.room_mw[t] <= self.max_charge_mw * share[t] + out_mw
+
+        @block.Constraint(window.steps)
+        def headroom_level(b: Any, t: int) -> Any:
+            if is_battery:
+                return self.draw_h * b.room_mw[t] <= b.level_mwh[t]
+            return self.draw_h * b.room_mw[t] <= self.capacity_mwh - b.level_mwh[t]
+
+        return {"reserve_mw" if is_battery else "_heat_room_mw": list(block.room_mw.values())}
+
+    def charges(self) -> Sequence[Charge]:
+        missed = Charge(None, "_missed_mwh", FINAL_LEVEL_PRICE_SHARE * self.setting.shortfall_per_mwh)
+        return [Charge("running_cost", self.discharge, self.spec.cost_per_mwh, self.setting.step_h), missed]
+
+    def initial_state(self) -> StoreState:
+        return StoreState(self.spec.initial_mwh * len(self.members))
+
+    def execute(self, state: StoreState, plan: Mapping[str, Array], t: int) -> StoreState:
+        return StoreState(min(max(float(plan["level_mwh"][t]), 0.0), self.capacity_mwh))
+
+    def report(self, records: Records) -> Report:
+        columns = {name: values / len(self.members) for name, values in self.reported_flows(records).items()}
+        # Where both at once lose nothing, the solver may leave both; only their difference is real.
+        both_mw = np.minimum(columns[self.charge], columns[self.discharge])
+        columns |= {name: columns[name] - both_mw for name in (self.charge, self.discharge)}
+        if self.spec.final_mwh is not None and records.steps == self.setting.steps:
+            columns["final_missed_mwh"] = np.zeros(records.steps)
+            columns["final_missed_mwh"][-1] = round(abs(columns["level_mwh"][-1] - self.spec.final_mwh), 6)
+        return Report({"units": dict.fromkeys(self.members, columns)})
