@@ -39,7 +39,7 @@ class UnitSpec(Spec):
         """Whether one block with integer counts describes all copies exactly."""
         return False
 
-    def steady(self) -> "UnitSpec":
+    def steady(self, setting: Setting) -> "UnitSpec":
         """The unit without whatever links one step to the next, as long-term guidance sees it."""
         return self
 
@@ -113,6 +113,10 @@ class Unit(Component):
     def report(self, records: Records) -> Report:
         return Report({"units": {member: self.reported_flows(records) for member in self.members}})
 
+    def net_power_range_mw(self) -> tuple[float, float]:
+        """The least and the most power that all copies together can ever give, net of what they use."""
+        return 0.0, 0.0
+
     def least_step_flows(self) -> Mapping[str, float]:
         """The flows of one copy in one step at its least output."""
         return {}
@@ -127,6 +131,10 @@ class Unit(Component):
             for account, flow, price, factor in self.charges()
             if account and account.endswith("_cost") and not callable(price)
         )
+
+    def is_online(self, state: Any, member: str) -> bool:
+        """Whether one of `outage_members` has been started; never for a unit that needs no start."""
+        return False
 
     def outage_members(self) -> list[str]:
         """The names under which `force_outage` can take out this unit, or parts of it."""

@@ -13,10 +13,21 @@ from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.component import Charge
 from hotstart_models.setting import Array, Setting
 from hotstart_models.spec import Positive, Varying
-from hotstart_models.units import regions
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.performance import PerformanceSpec
-from hotstart_models.units.regions import FUEL, HEAT, POWER, QUANTITIES, STEAM, STEAM_USE, Points
+from hotstart_models.units.regions import (
+    FUEL,
+    HEAT,
+    POWER,
+    QUANTITIES,
+    STEAM,
+    STEAM_USE,
+    OperatingPoint,
+    Points,
+    along_trajectory,
+    as_array,
+    split_at_gap,
+)
 from hotstart_models.window import Flows, Terms, Window
 
 _SHAPES = ("operating_points", "segments", "regions")
@@ -40,19 +51,19 @@ class ChpSpec(PerformanceSpec):
     fuel_ramp_mw_per_h: Positive | None = Field(None, description="As ramp_mw_per_h, for its fuel.")
     heat_cost_per_mwh: Varying = Field(0.0, description="Direct cost of a MWh of heat.")
 
-    def stated_regions(self) -> list[Sequence[regions.OperatingPoint]]:
+    def stated_regions(self) -> list[Sequence[OperatingPoint]]:
         if self.segments:
             return list(pairwise(self.segments)) or [self.segments]
         return list(self.regions or [self.operating_points or ()])
 
     def all_points(self) -> Array:
-        return regions.as_array([point for region in self.stated_regions() for point in region])
+        return as_array([point for region in self.stated_regions() for point in region])
 
     def convex_regions(self) -> list[Array]:
-        stated = [regions.as_array(region) for region in self.stated_regions()]
+        stated = [as_array(region) for region in self.stated_regions()]
         if self.min_extraction_mw is None:
             return stated
-        return [part for region in stated for part in regions.split_at_gap(region, self.min_extraction_mw)]
+        return [part for region in stated for part in split_at_gap(region, self.min_extraction_mw)]
 
     def range_mw(self, column: int) -> tuple[float, float]:
         values = self.all_points()[:, column]
@@ -114,7 +125,7 @@ class Chp(CommittedUnit):
         return super().ramped_flows() | {f"_{QUANTITIES[column]}": ramps for column, ramps in further.items()}
 
     def initial_levels_mw(self, output_mw: float) -> tuple[float, ...]:
-        amounts = regions.along_trajectory(self.points, output_mw)
+        amounts = along_trajectory(self.points, output_mw)
         return output_mw, *(float(amounts[column]) for column in self.spec.further_ramps(self.setting))
 
     def charges(self) -> Sequence[Charge]:
@@ -122,7 +133,7 @@ class Chp(CommittedUnit):
         return [*super().charges(), heat]
 
     def flows_at(self, output_mw: Any) -> dict[str, Any]:
-        amounts = regions.along_trajectory(self.points, output_mw)
+        amounts = along_trajectory(self.points, output_mw)
         flows = {QUANTITIES[column]: amounts[column] for column in self.columns}
         if "fuel_mw" in flows:
             flows["fuel_mwh"] = flows.pop("fuel_mw") * self.setting.step_h

@@ -61,8 +61,11 @@ class CommittedUnit(Unit):
         """The value of each ramped flow before the run."""
         return (output_mw,)
 
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return 0.0, self.ramps.high * len(self.members) if self.output == "power_mw" else 0.0
+
     def least_step_flows(self) -> Mapping[str, float]:
-        return {"online": 1.0, **self._trajectory_flows(self.ramps.low or self.ramps.high)}
+        return {"online": 1.0, **self.trajectory_flows(self.ramps.low or self.ramps.high)}
 
     def charges(self) -> Sequence[Charge]:
         return [
@@ -97,7 +100,7 @@ class CommittedUnit(Unit):
         self._add_trajectories(on, flows)
         return {**flows, "online": on.online, **on.flows()}
 
-    def _trajectory_flows(self, output_mw: Any) -> dict[str, Any]:
+    def trajectory_flows(self, output_mw: Any) -> dict[str, Any]:
         flows, step_h = self.flows_at(output_mw), self.setting.step_h
         if self.co2_of_fuel:
             flows["co2_t"] = self.co2_of_fuel.t_per_h(flows["fuel_mwh"] / step_h) * step_h
@@ -130,7 +133,7 @@ class CommittedUnit(Unit):
 
     def _add_trajectories(self, on: Switching, flows: Flows) -> None:
         profiles = [start.profile_mw for start in self.rules.start_types] + [self.rules.stop_profile_mw]
-        amounts = {mw: self._trajectory_flows(mw) for profile in profiles for mw in profile}
+        amounts = {mw: self.trajectory_flows(mw) for profile in profiles for mw in profile}
         if not amounts:
             return
         names, n = list(next(iter(amounts.values()))), on.window.length
@@ -168,6 +171,9 @@ class CommittedUnit(Unit):
         last_mw = tuple([float(plan[flow][t]) for flow in self.ramped])
         return UnitState(next_statuses(self.rules, state.statuses, plan, t), last_mw, state.outage.later())
 
+    def is_online(self, state: UnitState, member: str) -> bool:
+        return state.statuses[0].phase != OFFLINE
+
     def outage_members(self) -> list[str]:
         return list(self.members)
 
@@ -185,7 +191,7 @@ class CommittedUnit(Unit):
         schedules = [Schedule(self.rules, records.observed[self.key], m) for m in range(len(self.members))]
         totals = self.reported_flows(records)
         del totals["online"], totals["start_cost"]
-        shares = share_out(totals, schedules, self._trajectory_flows)
+        shares = share_out(totals, schedules, self.trajectory_flows)
         stops, initials = records.flows[self.key]["_stop"], self.initial_state().statuses
         members = zip(self.members, shares, schedules, initials, strict=True)
         return Report(

@@ -47,7 +47,7 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
     def can_share_counts(self, setting: Setting) -> bool:
         return not self.ramps(setting).can_bind
 
-    def steady(self) -> UnitSpec:
+    def steady(self, setting: Setting) -> UnitSpec:
         links = [key for key in type(self).model_fields if "ramp_" in key or key.endswith("_limit_mw")]
         return self.model_copy(update=dict.fromkeys(links) | dict(CommitmentSpec()))
 

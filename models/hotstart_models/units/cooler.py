@@ -38,6 +38,9 @@ class Cooler(ContinuousUnit):
         super().__init__(name, members, spec, setting)
         self.output = f"{spec.takes}_use_mw"
 
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return -self.spec.power_per_mwh * self.spec.max_mw * len(self.members), 0.0
+
     def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
         flows: Flows = {self.output: output_mw}
         if self.spec.power_per_mwh:

@@ -42,6 +42,9 @@ class HeaterSpec(PerformanceSpec):
         fuel_per_mwh = self.input_per_mw(1.0).get("fuel_mwh", 0.0)
         return self.min_mw * fuel_per_mwh, self.max_mw * fuel_per_mwh
 
+    def most_power_use_mw(self, setting: Setting) -> float:
+        return 0.0
+
     @property
     def is_committed(self) -> bool:
         """Whether being online or offline makes any difference; if not, it needs no integer variable."""
@@ -82,6 +85,10 @@ class PowerToHeatSpec(HeaterSpec):
         # A series is applied by `Unit.at_efficiency`.
         return {"power_use_mw": 1.0 if isinstance(self.cop, str) else 1 / max(self.cop, LEAST_COP)}
 
+    def most_power_use_mw(self, setting: Setting) -> float:
+        least_share = min(self.ambient.efficiencies) if self.ambient else 1.0
+        return self.max_mw / (least_share * float(setting.actual(self.cop).min()))
+
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from super().problems()
         has_trajectory = self.stop.profile_mw or any(s.profile_mw or s.duration for s in self.starts.values())
@@ -120,6 +127,9 @@ class Heater(ContinuousUnit):
         if (ramps := spec.ramps(setting)).can_bind:
             self.ramps, self.initial_mw = ramps, spec.initial_of(next(iter(members.values()))).mw or 0.0
 
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return -self.spec.most_power_use_mw(self.setting) * len(self.members), 0.0
+
     def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
         return _heater_flows(self.spec, self.setting, output_mw, output_mw)
 
@@ -130,6 +140,9 @@ class CommittedHeater(CommittedUnit):
     def __init__(self, name: str, members: Mapping[str, int], spec: HeaterSpec, setting: Setting) -> None:
         self.output = f"{spec.makes}_mw"
         super().__init__(name, members, spec, setting)
+
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return -self.spec.most_power_use_mw(self.setting) * len(self.members), 0.0
 
     def flows_at(self, output_mw: Any) -> dict[str, Any]:
         return {name: a * output_mw for name, a in self.spec.per_mw(self.setting.step_h).items()}

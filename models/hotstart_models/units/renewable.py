@@ -44,6 +44,9 @@ class RenewableSpec(UnitSpec):
 class Renewable(ContinuousUnit):
     spec: RenewableSpec
 
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return 0.0, float(self.setting.actual(self.spec.max_mw).max()) * len(self.members)
+
     def _least_mw(self, now: Moment) -> Any:
         return np.minimum(now.value(self.spec.min_mw) * len(self.members), self.capacity_mw(now))
 

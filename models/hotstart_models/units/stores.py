@@ -54,6 +54,13 @@ class StoreSpec(UnitSpec):
             discharge_mw, whole_mw * self.discharge_efficiency
         )
 
+    def steady(self, setting: Setting) -> UnitSpec:
+        """The same rates, with so much in store and so much room that its level never binds."""
+        charge_mw, discharge_mw = self.rates_mw(setting.step_h)
+        rates = {"max_charge_mw": charge_mw, "max_discharge_mw": discharge_mw, "loss_per_h": 0.0}
+        levels = {"capacity_mwh": 4 * self.capacity_mwh, "initial_mwh": 2 * self.capacity_mwh}
+        return self.model_copy(update={**rates, **levels, "final_mwh": None})
+
     def problems(self) -> Iterator[tuple[str, str]]:
         for key in ("initial_mwh", "final_mwh"):
             if (level_mwh := getattr(self, key) or 0) > self.capacity_mwh:
@@ -193,6 +200,9 @@ class Store(Unit):
             return self.draw_h * b.room_mw[t] <= self.capacity_mwh - b.level_mwh[t]
 
         return {"reserve_mw" if is_battery else "_heat_room_mw": list(block.room_mw.values())}
+
+    def net_power_range_mw(self) -> tuple[float, float]:
+        return (-self.max_charge_mw, self.max_discharge_mw) if self.spec.carrier == "power" else (0.0, 0.0)
 
     def charges(self) -> Sequence[Charge]:
         missed = Charge(None, "_missed_mwh", FINAL_LEVEL_PRICE_SHARE * self.setting.shortfall_per_mwh)
