@@ -1,0 +1,1 @@
+"""Limits that outlast a window, and the guidance that lets short windows meet them well."""

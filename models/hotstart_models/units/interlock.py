@@ -1,0 +1,34 @@
+"""A heater that works only while another unit runs, such as supplementary firing behind a gas turbine."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from hotstart_models.component import Component, Records, Report
+from hotstart_models.setting import Setting
+from hotstart_models.units.base import Unit
+from hotstart_models.units.heaters import HeaterSpec
+from hotstart_models.window import Flows, Window
+
+
+class Interlock(Component):
+    def __init__(self, name: str, spec: HeaterSpec, units: Sequence[Unit], setting: Setting) -> None:
+        super().__init__(f"interlocks/{name}", setting)
+        self.spec = spec
+        self.heaters = [unit for unit in units if unit.name == name]
+        self.hosts = [unit for unit in units if unit.name == spec.only_with]
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """only_with:  output of all copies[t] <= their capacity * share of the host's copies dispatchable[t]"""
+        per_host_mw = self.spec.max_mw * self.spec.count / self.hosts[0].spec.count
+        outputs = [window.flows[unit.key][f"{self.spec.makes}_mw"] for unit in self.heaters]
+        running = [window.flows[unit.key]["_dispatchable"] for unit in self.hosts]
+        block.only_with = pyo.Constraint(
+            window.steps,
+            rule=lambda _, t: sum(mw[t] for mw in outputs) <= per_host_mw * sum(on[t] for on in running),
+        )
+        return {}
+
+    def report(self, records: Records) -> Report:
+        return Report()

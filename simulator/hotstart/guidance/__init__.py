@@ -1,0 +1,1 @@
+"""Long-term guidance: a coarse plan of the rest of the run, turned into aims for the windows."""

@@ -1,0 +1,47 @@
+"""When a limit's periods end, and what outlasts a window."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hotstart.guidance.slices import Steps
+from hotstart.timegrid import TimeGrid
+from hotstart_models.limits.quota import Quota
+from hotstart_models.limits.steering import Stock
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
+
+_CALENDAR_UNITS = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
+
+
+def period_ends(grid: TimeGrid, per: str | int) -> Steps:
+    """The step after each period's last. A step belongs to the period in which it begins."""
+    if isinstance(per, int):
+        labels = np.arange(grid.steps) // math.ceil(per / grid.step_minutes)
+    elif per == "run":
+        return np.array([grid.steps])
+    else:
+        # Where clocks go back at midnight, a date can return for an hour; that opens no new period.
+        labels = np.maximum.accumulate(grid.index.tz_localize(None).to_numpy().astype(_CALENDAR_UNITS[per]))
+    return np.append(np.flatnonzero(labels[1:] != labels[:-1]) + 1, grid.steps)
+
+
+def needs_guidance(case: "Case", stock: Stock) -> bool:
+    """Whether a period, or one filling and emptying of a store, lasts longer than windows look ahead."""
+    if case.window_steps == case.grid.steps or case.spec.guidance.enabled is False:
+        return False
+    if case.spec.guidance.enabled:
+        return True
+    if isinstance(stock, Quota):
+        opens = np.arange(0, case.grid.steps, case.advance_steps)
+        last_executed = np.minimum(opens + case.advance_steps, case.grid.steps) - 1
+        return bool(
+            (stock.ends[stock.ends.searchsorted(last_executed, "right")] > opens + case.window_steps).any()
+        )
+    out_mw = stock.max_discharge_mw
+    if stock.spec.carrier == "heat" and case.spec.demand and case.spec.demand.heat_mw:
+        out_mw = min(out_mw, float(stock.setting.actual(case.spec.demand.heat_mw).mean()))
+    cycle_h = sum(stock.capacity_mwh / mw if mw > 0 else np.inf for mw in (stock.max_charge_mw, out_mw))
+    return cycle_h > (case.window_steps - case.advance_steps) * case.grid.step_h
