@@ -18,6 +18,7 @@ from hotstart_models.component import Charge, Records, Report
 from hotstart_models.setting import Array, Setting
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.emissions import Co2OfFuel
 from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.window import Flows, Moment, Terms, Window
 
@@ -187,11 +188,18 @@ class CommittedUnit(Unit):
     def observe(self, state: UnitState) -> list[float]:
         return observe_statuses(state.statuses)
 
+    def _co2_error_t(self, curve: Co2OfFuel, flows: Mapping[str, Array]) -> Array:
+        """The booked CO2, which follows chords, less that of the quadratic itself."""
+        return flows["co2_t"] - curve.t_per_h(flows["fuel_mwh"] / self.setting.step_h) * self.setting.step_h
+
     def report(self, records: Records) -> Report:
         schedules = [Schedule(self.rules, records.observed[self.key], m) for m in range(len(self.members))]
         totals = self.reported_flows(records)
         del totals["online"], totals["start_cost"]
         shares = share_out(totals, schedules, self.trajectory_flows)
+        if self.co2_of_fuel:
+            for share, schedule in zip(shares, schedules, strict=True):
+                share["co2_error_t"] = self._co2_error_t(self.co2_of_fuel, share) * schedule.is_dispatchable
         stops, initials = records.flows[self.key]["_stop"], self.initial_state().statuses
         members = zip(self.members, shares, schedules, initials, strict=True)
         return Report(

@@ -15,6 +15,8 @@ _NEAR_SHARE = 0.1
 #: The steady model knows no starts, ramps or minimum loads, so a limit's floor and ceiling allow for this
 #: share of one more window's amount.
 _MARGIN_SHARE = 0.1
+#: No MWh of load takes this much of any limited quantity, so an extreme plan still serves the load.
+_SLACK_WEIGHT = 1e3
 
 
 def _summing(group_of_slice: Any, weights: Any) -> Any:
@@ -76,15 +78,9 @@ class QuotaLink:
     def find_extremes(self, idle: Any) -> None:
         """The least and the most that each slice could add, with no help from stores. Call it before any link."""
         programme, quota = self._programme, self._quota
-        is_slack = (
-            programme.cost
-            >= 0.05
-            * quota.setting.shortfall_per_mwh
-            * quota.setting.step_h
-            * np.repeat(programme.slices.size, len(programme.cost) // len(programme.slices.size))
-        )
+        slack = programme.flow(["balance"], "_slack_mw") + programme.flow(["markets/reserve"], "_unserved_mw")
         for sign, applies in ((1, quota.spec.max is not None), (-1, bool(quota.spec.min))):
-            cost = sign * self._amount.sum(axis=0) + 1e3 * is_slack
+            cost = (sign * self._amount + _SLACK_WEIGHT * slack).sum(axis=0)
             if applies and (solution := programme.solve(cost, idle)):
                 self._extremes[sign] = self._by_step(solution)
 

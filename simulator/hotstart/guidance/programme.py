@@ -48,7 +48,7 @@ class Programme:
     def flow(self, keys: Sequence[str], name: str) -> Any:
         """The matrix that gives each slice's sum of a flow over some components."""
         firsts = np.arange(len(self.slices.size)) * self._flow_count
-        rows = [self._flow_rows[key][name] for key in keys if name in self._flow_rows[key]]
+        rows = [self._flow_rows[key][name] for key in keys if name in self._flow_rows.get(key, ())]
         return sum(
             (self._flows[firsts + row] for row in rows), sparse.csr_array((len(firsts), len(self.cost)))
         )

@@ -1,5 +1,6 @@
 """System series and the summary, added up from the units and markets."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -21,10 +22,38 @@ def _accounts(data: RunData) -> Columns:
     return {name: _total(entries, name, data.steps) for name in names}
 
 
+def _power_co2_t(units: list[Columns], steps: int) -> Any:
+    """The CO2 of units that generate, and of steam boilers as far as the steam drives a turbine."""
+    generators = [columns for columns in units if "power_mw" in columns]
+    boilers = [columns for columns in units if "steam_mw" in columns and "power_mw" not in columns]
+    raised_mw, driving_mw = _total(units, "steam_mw", steps), _total(generators, "steam_use_mw", steps)
+    share = np.minimum(driving_mw / np.maximum(raised_mw, 1e-9), 1.0)
+    return _total(generators, "co2_t", steps) + share * _total(boilers, "co2_t", steps)
+
+
+def _heat_credit(data: RunData, power_mwh: float) -> dict[str, float | None]:
+    """The second emission factor, for a case in which generating units make heat too."""
+    chp = [columns for _, columns in data.members("units") if {"power_mw", "heat_mw"} <= columns.keys()]
+    if not chp:
+        return {}
+    boiler, heat_mwh = data.case.spec.reference_boiler, _total(chp, "heat_mw", data.steps).sum()
+    credit_t = heat_mwh * data.case.grid.step_h * boiler.co2_t_per_mwh / boiler.efficiency
+    left_t = float(data.system["power_co2_t"].sum() - credit_t)
+    return {"gef_heat_credited_kg_per_kwh": left_t / power_mwh if power_mwh > 1e-6 else None}
+
+
+def _further_totals(data: RunData) -> dict[str, float]:
+    """Pollutants, the error of chords against quadratic CO2, and what stores missed of `final_mwh`."""
+    units = [columns for _, columns in data.members("units")]
+    is_total = re.compile(r"[a-z0-9]+_kg|co2_error_t|final_missed_mwh").fullmatch
+    names = dict.fromkeys(quantity for columns in units for quantity in columns if is_total(quantity))
+    return {name: float(_total(units, name, data.steps).sum()) for name in names}
+
+
 def system_series(data: RunData) -> Columns:
     units = [columns for _, columns in data.members("units")]
     series = {q: _total(units, q, data.steps) for q in ("power_mw", "heat_mw", "fuel_mwh", "co2_t")}
-    series["power_co2_t"] = _total((u for u in units if "power_mw" in u), "co2_t", data.steps)
+    series["power_co2_t"] = _power_co2_t(units, data.steps)
     power_mwh = series["power_mw"] * data.case.grid.step_h
     # Tonnes a MWh are kilograms a kWh. A step without generation has no factor.
     series["gef_kg_per_kwh"] = series["power_co2_t"] / np.where(power_mwh > 1e-6, power_mwh, np.nan)
@@ -52,6 +81,8 @@ def summarise(data: RunData) -> dict[str, Any]:
         **energy("heat_mw"),
         **{name: float(system[name].sum()) for name in ("fuel_mwh", "co2_t")},
         "gef_kg_per_kwh": float(system["power_co2_t"].sum()) / power_mwh if power_mwh > 1e-6 else None,
+        **_heat_credit(data, power_mwh),
+        **_further_totals(data),
         **{name: float(system[name].sum()) for name in ("cost", "revenue", "profit")},
         "deviation_mwh": 0.0,
         "deviation_penalty": 0.0,

@@ -27,8 +27,11 @@ def _recomputed_series(audit: Audit) -> dict[str, Any]:
     for member in audit.members():
         for quantity in member.columns.keys() & {"power_mw", "heat_mw", "fuel_mwh", "co2_t", "starts"}:
             series[quantity] += member.columns[quantity]
+        for name in getattr(member.spec, "pollutants", ()):
+            series[f"{name}_kg"] += member.columns[f"{name}_kg"]
         if "power_mw" in member.columns:
             series["power_co2_t"] += member.columns.get("co2_t", 0.0)
+    series["power_co2_t"] += _steam_co2_t(audit)
     for _, columns in audit.data.members():
         for quantity, money in columns.items():
             if quantity.endswith(("_cost", "_penalty", "_revenue")):
@@ -36,6 +39,27 @@ def _recomputed_series(audit: Audit) -> dict[str, Any]:
                 series["revenue" if quantity.endswith("_revenue") else "cost"] += money
     series["profit"] = series["revenue"] - series["cost"]
     return series
+
+
+def _steam_co2_t(audit: Audit) -> Any:
+    raised_mw, driving_mw, co2_t = np.zeros((3, audit.steps))
+    for *_, columns in audit.members():
+        raised_mw += columns.get("steam_mw", 0.0)
+        if "power_mw" in columns:
+            driving_mw += columns.get("steam_use_mw", 0.0)
+        elif "steam_mw" in columns:
+            co2_t += columns.get("co2_t", 0.0)
+    return co2_t * np.divide(driving_mw, raised_mw, out=np.ones(audit.steps), where=raised_mw > driving_mw)
+
+
+def _check_heat_credit(audit: Audit, power_mwh: float, co2_t: float) -> None:
+    heats = [
+        m.columns["heat_mw"] for m in audit.members() if "heat_mw" in m.columns and "power_mw" in m.columns
+    ]
+    if heats:
+        boiler, stored = audit.spec.reference_boiler, audit.data.summary["gef_heat_credited_kg_per_kwh"]
+        avoided_t = np.sum(heats) * audit.step_h / boiler.efficiency * boiler.co2_t_per_mwh
+        audit.equal("gef_heat_credited", "summary", stored * power_mwh, co2_t - avoided_t)
 
 
 def _check_summary(audit: Audit, series: dict[str, Any]) -> None:
@@ -54,6 +78,7 @@ def _check_summary(audit: Audit, series: dict[str, Any]) -> None:
         audit.equal(
             "gef", "summary", summary["gef_kg_per_kwh"] * totals["power_mwh"], series["power_co2_t"].sum()
         )
+        _check_heat_credit(audit, totals["power_mwh"], series["power_co2_t"].sum())
 
 
 def _check_windows(audit: Audit) -> None:
