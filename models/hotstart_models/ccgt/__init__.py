@@ -1,0 +1,1 @@
+"""The combined cycle: a committed plant, committed turbines, and the rules that tie them together."""
