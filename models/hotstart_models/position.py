@@ -24,6 +24,9 @@ class ImbalanceSpec(Spec):
     shortfall_price_per_mwh: Varying | None = Field(None, description="Paid for selling less than planned.")
     surplus_price_per_mwh: Varying | None = Field(None, description="Earned by selling more than planned.")
 
+    def price_of(self, side: str) -> float | str | None:
+        return getattr(self, f"{side}_price_per_mwh") if self.price_per_mwh is None else self.price_per_mwh
+
     def problems(self) -> Iterator[tuple[str, str]]:
         has_sides = self.shortfall_price_per_mwh is not None or self.surplus_price_per_mwh is not None
         if has_sides == (self.price_per_mwh is not None):
@@ -51,10 +54,9 @@ class Position(Component):
         self.forecast_names, self._spot_price = list(forecast_names), spot_price
         #: The price of each side that has its own, and the sign that makes its distance from spot a cost.
         self._sides: dict[str, tuple[float | str, int]] = {}
-        for side, sign in (("shortfall", 1), ("surplus", -1)) if spec else ():
-            for price in (getattr(spec, "price_per_mwh"), getattr(spec, f"{side}_price_per_mwh")):  # noqa: B009
-                if price is not None:
-                    self._sides[side] = price, sign
+        for side, sign in (("shortfall", 1), ("surplus", -1)):
+            if spec and (price := spec.price_of(side)) is not None:
+                self._sides[side] = price, sign
 
     def initial_state(self) -> Standing:
         return Standing((), (0.0,) * (len(_PLANNED) + len(self.forecast_names)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from typing import Any
+from typing import Any, Literal
 
 import simpy
 
@@ -13,9 +13,10 @@ from hotstart.discovery import modules_of
 from hotstart.results.journal import Journal
 from hotstart.results.log import Log
 from hotstart.series.forecasts import Outlook
-from hotstart.solve.plan import Plan
+from hotstart.solve.plan import Plan, Solver
 from hotstart.solve.solvers import make_solver
-from hotstart_models.system import State
+from hotstart.solve.stochastic import StochasticSolver
+from hotstart_models.system import State, System
 from hotstart_models.window import Moment
 
 #: Called with the steps done and the steps in all.
@@ -30,7 +31,8 @@ class Turn(IntEnum):
     GUIDE = 2
     OPERATOR = 3
     PLAN = 4
-    OPERATE = 5
+    START = 5
+    OPERATE = 6
 
 
 class Run:
@@ -42,13 +44,25 @@ class Run:
         self.case, self.journal, self.progress, self.policy = case, journal, progress, policy
         self.steps = case.grid.steps
         self.system = make_system(case)
-        self.solver = make_solver(self.system, case.window_steps, case.spec.solver)
-        self.outlook = Outlook(case.series)
+        self.outlook = Outlook(case)
+        self.solver = self.make_solver(self.system, case.window_steps, "planner")
         self.state = self.system.initial_state()
         self.log = Log(self.system, self.steps)
         self.plan: Plan | None = None
         self.env = simpy.Environment()
         self.planner: simpy.Process | None = None
+
+    def make_solver(self, system: System, length: int, role: Literal["planner", "schedule"]) -> Solver:
+        """A solver that weighs the case's scenarios, as they look when it is called, if `role` is to."""
+        spec = self.case.spec
+        if spec.stochastic is None or spec.stochastic.applies_to not in (role, "both"):
+            return make_solver(system, length, spec.solver)
+        return StochasticSolver(
+            system,
+            length,
+            spec.solver,
+            lambda now: self.outlook.outcomes(self.state.step, now.step, now.series),
+        )
 
     def to_end(self) -> None:
         """Run every process from the current state."""

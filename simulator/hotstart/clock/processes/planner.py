@@ -10,7 +10,8 @@ import simpy
 
 from hotstart.clock.run import Run, Turn
 from hotstart.errors import RunError
-from hotstart.solve.plan import NoPlanError
+from hotstart.solve.plan import NoPlanError, Plan
+from hotstart_models.position import POSITION, Position
 from hotstart_models.window import Moment
 
 
@@ -27,17 +28,28 @@ def _planner(run: Run) -> Generator[Any, Any, None]:
             step = run.state.step
             continue
         if step < run.steps:
-            _plan(run)
+            plan_now(run)
             step = min(run.steps, (step // advance + 1) * advance)
 
 
-def _plan(run: Run) -> None:
+def plan_now(run: Run) -> None:
+    """Solve the window that opens in the current step."""
     began, now = time.perf_counter(), run.moment(run.solver.length)
     try:
         run.plan = run.solver.plan(now)
     except NoPlanError as cause:
         raise failed_window(run, now, cause) from None
     run.log.add_window(run.plan, time.perf_counter() - began)
+    if POSITION in now.parts and not now.parts[POSITION].ahead:
+        _take_position(run, now, run.plan)
+
+
+def _take_position(run: Run, now: Moment, plan: Plan) -> None:
+    """A regular plan stands until the next one, whatever is re-solved in between."""
+    position = next(component for component in run.system.components if isinstance(component, Position))
+    steps = min(run.case.advance_steps, plan.active)
+    standing = position.taken(now.parts[POSITION], run.system.flow_names, plan.flows, now, steps)
+    run.state = run.state.with_part(POSITION, standing)
 
 
 def failed_window(run: Run, now: Moment, cause: NoPlanError) -> RunError:

@@ -1,0 +1,73 @@
+"""The table of outages against the case, and each member's shares against the table.
+
+Each kind of unit then checks its output against `outage_share` and `maintenance_share`.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hotstart.audit.evidence import Audit
+from hotstart.case.time_spec import utc_minute
+
+_COUNTS = {"forced": "forced_outages", "derating": "deratings", "failed_start": "failed_starts"}
+
+
+def check(audit: Audit) -> None:
+    if not audit.spec.outages:
+        return
+    table, sections = audit.data.tables["outages"], audit.data.sections
+    entries = dict(audit.data.members("units")) | sections.get("outages", {})
+    for name, columns in entries.items():
+        _check_member(
+            audit, name, columns, {key: values[table["unit"] == name] for key, values in table.items()}
+        )
+    for spec in audit.spec.outages.values():
+        _check_stated(audit, spec, entries)
+    for cause, key in _COUNTS.items():
+        audit.equal("outages", f"summary.{key}", audit.data.summary[key], np.sum(table["cause"] == cause))
+    surprises = table["step"][table["cause"] != "maintenance"]
+    if (unplanned := np.setdiff1d(surprises, audit.data.tables["windows"]["step"])).size:
+        audit.fail("replan", "run", "an outage began, but no window was solved", unplanned[0])
+
+
+def _keys_of(audit: Audit, member: str) -> Iterator[Any]:
+    """The keys of `outages` that cover a member, the most particular first."""
+    owner = max((name for name in audit.spec.units if f"{member}.".startswith(f"{name}.")), key=len)
+    for key in sorted(audit.spec.outages, key=len, reverse=True):
+        if f"{member}.".startswith(f"{key}.") and len(key) >= len(owner):
+            yield audit.spec.outages[key]
+
+
+def _check_member(audit: Audit, name: str, columns: Any, rows: Any) -> None:
+    shares = {"maintenance_share": np.ones(audit.steps), "outage_share": np.ones(audit.steps)}
+    failures = np.zeros(audit.steps)
+    for step, steps, cause, share in zip(
+        *(rows[key] for key in ("step", "steps", "cause", "share")), strict=True
+    ):
+        left = shares["maintenance_share" if cause == "maintenance" else "outage_share"]
+        left[step : step + steps] = np.minimum(left[step : step + steps], share)
+        failures[step] += cause == "failed_start"
+    for quantity, left in shares.items():
+        audit.equal("outages", name, columns.get(quantity, np.ones(audit.steps)), left)
+    if failures.any() or "failed_starts" in columns:
+        cost = next((k.failed_starts.cost for k in _keys_of(audit, name) if k.failed_starts), np.nan)
+        audit.equal("failed_start", name, columns["failed_starts"], failures)
+        audit.equal("failed_start", name, columns["failed_start_cost"], failures * cost)
+
+
+def _check_stated(audit: Audit, spec: Any, entries: Any) -> None:
+    """A key means the unit or turbine of that name, or else its copies, or else their turbines."""
+    grid, parts = audit.data.case.grid, audit.data.sections.get("outages", {})
+    covered = [name for name in entries if any(keys is spec for keys in _keys_of(audit, name))]
+    for quantity, spells in (("maintenance_share", spec.maintenance), ("outage_share", spec.trips)):
+        for spell in spells:
+            start = utc_minute(spell.start, grid.timezone)
+            end = start + spell.duration if spell.end is None else utc_minute(spell.end, grid.timezone)
+            during = ((grid.minutes < end) & (grid.minutes + grid.step_minutes > start))[: audit.steps]
+            for name in covered:
+                is_by_parts = quantity not in entries[name] and any(p.startswith(f"{name}.") for p in parts)
+                is_by_whole = any(name.startswith(f"{c}.") and quantity in entries[c] for c in covered)
+                if not (is_by_parts or is_by_whole):
+                    audit.at_most("outages", name, entries[name].get(quantity, 1.0), spell.share, during)

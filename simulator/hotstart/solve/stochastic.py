@@ -1,0 +1,150 @@
+"""One commitment for several scenarios: their problems side by side, sharing the integer columns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from hotstart.case.time_spec import SolverSpec
+from hotstart.solve.compiled import CompiledModel, Indices, Problem
+from hotstart.solve.highs import branch_and_bound, new_highs
+from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart_models.setting import Array
+from hotstart_models.system import System
+from hotstart_models.window import Moment
+
+#: The probability and the series of each scenario of a window.
+Scenarios = Callable[[Moment], Sequence[tuple[float, Mapping[str, Array]]]]
+
+
+class Joint(NamedTuple):
+    """minimise sum_s probability[s] * cost[s] @ x[s], with the integers of every x[s] the same"""
+
+    problem: Problem
+    parts: Sequence[tuple[float, Problem]]
+    #: For each scenario, where its columns stand. Those of the first come first, in their own order.
+    columns: Sequence[Indices]
+
+
+def join(parts: Sequence[tuple[float, Problem]], integers: Indices) -> Joint:
+    width = len(parts[0][1].cost)
+    own = np.setdiff1d(np.arange(width), integers)
+    columns = [np.arange(width, dtype=np.int32) for _ in parts]
+    for s, places in enumerate(columns[1:]):
+        places[own] = width + s * len(own) + np.arange(len(own))
+    total = width + (len(parts) - 1) * len(own)
+    cost, lower, upper, blocks = np.zeros(total), np.full(total, -np.inf), np.full(total, np.inf), []
+    for (probability, part), places in zip(parts, columns, strict=True):
+        cost[places] += probability * part.cost
+        lower[places], upper[places] = (
+            np.maximum(lower[places], part.lower),
+            np.minimum(upper[places], part.upper),
+        )
+        rows = part.matrix
+        blocks.append(
+            sparse.csr_array((rows.data, places[rows.indices], rows.indptr), (rows.shape[0], total))
+        )
+    problem = parts[0][1]._replace(
+        cost=cost,
+        offset=sum(probability * part.offset for probability, part in parts),
+        matrix=sparse.vstack(blocks, format="csr"),
+        row_lower=np.concatenate([part.row_lower for _, part in parts]),
+        row_upper=np.concatenate([part.row_upper for _, part in parts]),
+        lower=lower,
+        upper=upper,
+    )
+    return Joint(problem, parts, columns)
+
+
+class StochasticSolver(Solver):
+    """A plan's flows, prices, objective and scale are means over the scenarios. It remembers nothing."""
+
+    def __init__(self, system: System, length: int, spec: SolverSpec, scenarios: Scenarios) -> None:
+        super().__init__(system, length, spec)
+        self.model, self._scenarios = CompiledModel(system, length), scenarios
+
+    def plan(self, now: Moment) -> Plan:
+        joint, integers = self._joint(now), self.model.integers
+        highs = new_highs(joint.problem)
+        if (relaxed := self._solve(highs, joint, now)) is None:
+            raise NoPlanError("its constraints contradict each other")
+        bound, scale = relaxed.objective, relaxed.scale
+        best = self._dispatch(highs, joint, now, relaxed.decisions)
+        best = best and best._replace(bound=min(bound, best.objective))
+        seconds = self.spec.time_limit
+        while best is None or (best.gap > self.spec.gap and not best.hit_limit):
+            start = None if best is None else best.decisions
+            search = branch_and_bound(joint.problem, integers, 0.99 * self.spec.gap * scale, seconds, start)
+            found = None if search.x is None else self._dispatch(highs, joint, now, search.x)
+            if (best := found or best) is None:
+                raise NoPlanError(
+                    "none was found within solver.time_limit" if search.hit_limit else "it is infeasible"
+                )
+            bound = min(max(bound, search.bound), best.objective)
+            best = best._replace(bound=bound, rung="branch_and_bound", hit_limit=search.hit_limit)
+            # The gap's scale belongs to the plan, so a smaller one calls for a closer search.
+            if best.scale >= scale:
+                break
+            scale = best.scale
+        return best
+
+    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+        joint = join([(1.0, self.model.problem(now))], self.model.integers)
+        x = plan.decisions[self.model.columns.later(now.step - plan.step)]
+        x[self.model.columns.step >= now.active] = 0
+        if (found := self._dispatch(new_highs(joint.problem), joint, now, x)) is None:
+            raise NoPlanError("its commitments cannot be kept")
+        return found
+
+    def _joint(self, now: Moment) -> Joint:
+        parts = [(p, self.model.problem(now._replace(series=series))) for p, series in self._scenarios(now)]
+        return join(parts, self.model.integers)
+
+    def _dispatch(self, highs: Any, joint: Joint, now: Moment, x: Array) -> Plan | None:
+        """The best dispatch of each scenario under the rounded commitments of `x`, if they are feasible."""
+        integers, problem = self.model.integers, joint.problem
+        fixed = np.rint(x[integers])
+        if (fixed < problem.lower[integers] - 1e-6).any() or (fixed > problem.upper[integers] + 1e-6).any():
+            return None
+        highs.changeColsBounds(len(integers), integers, fixed, fixed)
+        return self._solve(highs, joint, now)
+
+    def _solve(self, highs: Any, joint: Joint, now: Moment) -> Plan | None:
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()
+            highs.run()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return None
+        solution, objective = highs.getSolution(), highs.getObjectiveValue()
+        x, flows, scale = np.array(solution.col_value), 0.0, 0.0
+        for (probability, part), places in zip(joint.parts, joint.columns, strict=True):
+            own = part.flows(x[places])
+            flows, scale = flows + probability * own, scale + probability * self.model.scale(part, own)
+        # Each scenario's duals already carry its probability.
+        duals = np.reshape(solution.row_dual, (len(joint.parts), -1)).sum(axis=0)
+        prices = duals[self.model.balance_rows] / self.system.setting.step_h
+        return Plan(
+            now.step,
+            now.active,
+            np.asarray(flows),
+            prices,
+            objective,
+            objective,
+            scale,
+            "relaxation",
+            False,
+            x,
+        )
+
+    def write_mps(self, now: Moment, path: Path) -> None:
+        new_highs(self._joint(now).problem, self.model.integers).writeModel(str(path))
+
+    def memory(self) -> dict[str, Any]:
+        return {}
+
+    def restore(self, memory: Mapping[str, Any]) -> None:
+        pass
