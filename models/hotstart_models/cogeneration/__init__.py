@@ -1,0 +1,1 @@
+"""The surface of a cogenerating combined cycle, and ratios that hold for a day."""

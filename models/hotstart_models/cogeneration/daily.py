@@ -1,0 +1,82 @@
+"""Holds each unit's power/heat ratio constant through a local day."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.component import Component, Records, Report
+from hotstart_models.setting import Array, Setting
+from hotstart_models.units.cogeneration import Cogeneration
+from hotstart_models.window import Flows, Moment, Terms, Window, window_of
+
+KEY = "daily_ratios"
+
+
+class HeldRatios(NamedTuple):
+    #: For each unit, the position of today's ratio among those allowed, lowest first.
+    positions: tuple[int, ...]
+
+
+class DailyRatios(Component):
+    """Under S3 the window chooses each new day's ratio. Under greedy, a search sets it in the state."""
+
+    def __init__(self, units: Sequence[Cogeneration], opens_day: Array, setting: Setting) -> None:
+        """`opens_day` is 1 in the first step of the run and of each local day."""
+        super().__init__(KEY, setting)
+        self.units, self.opens_day = units, opens_day
+        self._sizes = [len(unit.patches.spans) for unit in units]
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """daily_ratio:  weight of ratio r [t] <= held[r,t],  sum_r held[r,t] = 1,
+
+        held[r,t] = held[r,t-1] + change[r,t],  where change is 0 unless step t opens a day
+        """
+        block.unit = pyo.Block(range(len(self.units)))
+        opens = window.given(window.length, lambda now: window_of(self.opens_day, now.step, now.length))
+        flows: Flows = {}
+        for index, unit in enumerate(self.units):
+            before = window.given(self._sizes[index], partial(self._held_before, index))
+            if unit.spec.strategy == "greedy":
+                held: Sequence[Terms] = [[was] * window.length for was in before]
+            else:
+                held = _add_daily_choice(window, block.unit[index], before, opens)
+            _add_limit(window, block.unit[index], window.flows[unit.key], held)
+            flows[f"_held{index}"] = [sum(r * row[t] for r, row in enumerate(held)) for t in window.steps]
+        return flows
+
+    def _held_before(self, index: int, now: Moment) -> Array:
+        return np.eye(self._sizes[index])[now.parts[KEY].positions[index]]
+
+    def initial_state(self) -> HeldRatios:
+        return HeldRatios(tuple(size - 1 for size in self._sizes))
+
+    def execute(self, state: HeldRatios, plan: Mapping[str, Array], t: int) -> HeldRatios:
+        return HeldRatios(tuple(round(plan[f"_held{index}"][t]) for index in range(len(self.units))))
+
+    def report(self, records: Records) -> Report:
+        return Report()
+
+
+def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -> list[Terms]:
+    ratios, steps = range(len(before)), window.steps
+    block.held = pyo.Var(ratios, steps, domain=pyo.Binary)
+    block.change = pyo.Var(ratios, steps)
+    block.one_ratio = pyo.Constraint(steps, rule=lambda b, t: sum(b.held[r, t] for r in ratios) == 1)
+    block.new_day = pyo.Constraint(
+        (1, -1), ratios, steps, rule=lambda b, s, r, t: s * b.change[r, t] <= opens[t]
+    )
+
+    @block.Constraint(ratios, steps)
+    def daily_ratio(b: Any, r: int, t: int) -> Any:
+        return b.held[r, t] == (b.held[r, t - 1] if t else before[r]) + b.change[r, t]
+
+    return [[block.held[r, t] for t in steps] for r in ratios]
+
+
+def _add_limit(window: Window, block: Any, flows: Flows, held: Sequence[Terms]) -> None:
+    block.ratio = pyo.Constraint(
+        range(len(held)), window.steps, rule=lambda _, r, t: flows[f"_span{r}"][t] <= held[r][t]
+    )

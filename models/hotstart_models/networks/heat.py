@@ -1,0 +1,60 @@
+"""A network of one-way steam pipes."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.component import Component, Records, Report
+from hotstart_models.networks.spec import HeatNetworkSpec
+from hotstart_models.setting import Setting
+from hotstart_models.window import Flows, Window
+
+#: A flow this close to a limit is at it.
+AT_LIMIT_MW = 1e-4
+
+
+class HeatNetwork(Component):
+    def __init__(self, spec: HeatNetworkSpec, setting: Setting) -> None:
+        super().__init__("heat_network", setting)
+        self.spec = spec
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """pipe_minimum, pipe_capacity:  (1 - theta) * design <= flow[t] <= design
+
+        pipe_loss:                    from_node gives flow[t], and to_node gets (1 - loss) * flow[t]
+        """
+        pipes = list(self.spec.pipes.values())
+        block.flow_mw = pyo.Var(
+            range(len(pipes)),
+            window.steps,
+            bounds=lambda _, i, t: (self.spec.least_mw(pipes[i]), pipes[i].design_mw),
+        )
+        flows: Flows = {}
+        for index, (name, pipe) in enumerate(self.spec.pipes.items()):
+            flow_mw = flows[f"_flow:{name}"] = [block.flow_mw[index, t] for t in window.steps]
+            window.inject("heat", pipe.from_node, [-mw for mw in flow_mw])
+            window.inject("heat", pipe.to_node, [(1 - pipe.loss) * mw for mw in flow_mw])
+        return flows
+
+    def report(self, records: Records) -> Report:
+        pipes: dict[str, dict[str, Any]] = {}
+        for name, pipe in self.spec.pipes.items():
+            flow_mw, least_mw = records.flows[self.key][f"_flow:{name}"], self.spec.least_mw(pipe)
+            pipes[name] = {
+                "flow_mw": flow_mw,
+                "heat_use_mw": pipe.loss * flow_mw,
+                "congested": (flow_mw >= pipe.design_mw - AT_LIMIT_MW).astype(np.int8),
+                "at_minimum": ((flow_mw <= least_mw + AT_LIMIT_MW) & (least_mw > 0)).astype(np.int8),
+            }
+        loss_mw, congested, at_minimum = (
+            np.sum([columns[quantity] for columns in pipes.values()], axis=0)
+            for quantity in ("heat_use_mw", "congested", "at_minimum")
+        )
+        by_step = {
+            "heat_loss_mwh": loss_mw,
+            "congested_pipe_hours": congested,
+            "minimum_flow_pipe_hours": at_minimum,
+        }
+        totals = {name: float(values.sum()) * self.setting.step_h for name, values in by_step.items()}
+        return Report({"pipes": pipes}, {"heat_loss_mw": loss_mw}, totals=totals)

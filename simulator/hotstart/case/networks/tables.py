@@ -1,0 +1,104 @@
+"""Lines, pipes, loads and surfaces from tables whose columns are named like the keys."""
+
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hotstart.case.problems import suggestion
+from hotstart.errors import InputError
+from hotstart.series.tables.files import read_table
+from hotstart.series.tables.table import Table
+from hotstart_models.spec import Spec
+
+_OPTIONS = ("sheet", "decimal", "encoding")
+_NAMES = ("from_bus", "to_bus", "from_node", "to_node", "bus", "heat_node")
+_SURFACE = ("gas_turbine_mw", "ratio", "power_mw", "heat_mw")
+
+
+def names_a_table(value: Any) -> bool:
+    """A path, or `{file: PATH}` with options."""
+    return isinstance(value, str) or (isinstance(value, dict) and isinstance(value.get("file"), str))
+
+
+def _open(value: Any, base_dir: Path, required: Collection[str]) -> Table:
+    options = dict(value) if isinstance(value, dict) else {"file": value}
+    file = options.pop("file")
+    for key, option in options.items():
+        if key not in _OPTIONS or (key == "decimal" and option not in (".", ",")):
+            raise InputError(f'{key}: a table takes file, sheet, encoding, and decimal: "." or ","')
+    texts: dict[str, Any] = {key: str(option) for key, option in options.items()}
+    table = read_table(file, base_dir=base_dir, columns=list(required), **texts)
+    for column in required:
+        table.find(column)
+    return table
+
+
+def read_entries(value: Any, base_dir: Path, spec: type[Spec], series: Collection[str]) -> dict[str, Any]:
+    """One entry a row, named by the column `name` or else by its nodes. An empty cell takes the default."""
+    fields = spec.model_fields
+    table = _open(value, base_dir, [key for key, field in fields.items() if field.is_required()])
+    keys = [key for key in fields if table.has(key)]
+    _refuse_stray_columns(table, [*keys, *(["name"] if table.has("name") else [])], list(fields))
+    cells = {key: table.text(key) if key in _NAMES else _values(table, key, series) for key in keys}
+    rows = [{key: cells[key][row] for key in keys if cells[key][row] != ""} for row in range(len(table))]
+    given = table.text("name") if table.has("name") else [""] * len(table)
+    entries: dict[str, Any] = {}
+    seen: Counter[str] = Counter()
+    for row, (name, entry) in enumerate(zip(given, rows, strict=True)):
+        if not name:
+            name = "-".join(entry[key] for key in _NAMES if key in entry) or str(row + 1)
+            seen[name] += 1
+            name += f".{seen[name]}" if seen[name] > 1 else ""
+        if name in entries:
+            raise InputError(f"{table.place(row)}: the name {name!r} is used twice")
+        entries[name] = entry
+    return entries
+
+
+def _refuse_stray_columns(table: Table, used: list[str], known: list[str]) -> None:
+    """Other columns are ignored, unless one looks like a key that is missing: that would lose a limit."""
+    read = {table.find(key) for key in used}
+    for index, heading in enumerate(table.header):
+        if index not in read and (hint := suggestion(heading, [key for key in known if key not in used])):
+            raise InputError(f"{table.source}: unknown column {heading!r}{hint}")
+
+
+def _values(table: Table, key: str, series: Collection[str]) -> list[Any]:
+    """Numbers, the names of series, and empty text for empty cells."""
+    values: list[Any] = table.text(key)
+    rows = np.flatnonzero([text != "" and text not in series for text in values])
+    for row, number in zip(rows, table.take(rows).numbers(key, strict=True).tolist(), strict=True):
+        values[row] = number
+    return values
+
+
+def read_surface(value: Any, base_dir: Path) -> dict[str, Any]:
+    """A table with a row for each pair of gas-turbine output and ratio, in any order."""
+    table = _open(value, base_dir, _SURFACE)
+    burns = [key for key in ("fuel_mw", "co2_t_per_h") if table.has(key)]
+    columns = {key: table.numbers(key, strict=True) for key in (*_SURFACE, *burns)}
+    for key, values in columns.items():
+        if np.isnan(values).any():
+            raise InputError(f"{table.place(int(np.isnan(values).argmax()))}: {key} is empty")
+    loads_mw, ratios = np.unique(columns["gas_turbine_mw"]), np.unique(columns["ratio"])
+    order = np.lexsort((columns["ratio"], columns["gas_turbine_mw"]))
+    pairs = Counter(zip(columns["gas_turbine_mw"].tolist(), columns["ratio"].tolist(), strict=True))
+    for mw in loads_mw.tolist():
+        if odd := [ratio for ratio in ratios.tolist() if pairs[mw, ratio] != 1]:
+            raise InputError(
+                f"{table.source}: has {pairs[mw, odd[0]]} rows for gas_turbine_mw {mw:g} and ratio {odd[0]:g}; "
+                "each pair needs exactly one"
+            )
+    grids = {key: values[order].reshape(len(loads_mw), -1) for key, values in columns.items()}
+    for key in burns:
+        if (varies := np.ptp(grids[key], axis=1) > 1e-6 * grids[key].max()).any():
+            raise InputError(f"{table.source}: {key} varies with the ratio at {loads_mw[varies][0]:g} MW")
+    return {
+        "gas_turbine_mw": loads_mw.tolist(),
+        "ratios": ratios.tolist(),
+        **{key: grids[key].tolist() for key in ("power_mw", "heat_mw")},
+        **{key: grids[key][:, 0].tolist() for key in burns},
+    }

@@ -1,0 +1,105 @@
+"""Keeps a lossy grid from burning surplus power in opposed flows, at no cost to windows that do not try.
+
+The model without direction binaries is a relaxation, so a plan of it that burns nothing is proven as it stands.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart_models.balance import Balance
+from hotstart_models.networks.grid import Grid, Guard
+from hotstart_models.setting import Array
+from hotstart_models.system import System
+from hotstart_models.window import Moment
+
+
+class _WithDirections(NamedTuple):
+    """The decisions of a plan that the model with direction binaries made."""
+
+    decisions: Any
+
+
+def with_real_losses(system: System, solver_for: Callable[[System], Solver]) -> Solver:
+    """The solver for a system, guarded if it has lines that could carry opposed flows."""
+    grid = next((c for c in system.components if isinstance(c, Grid) and c.two_way), None)
+    return solver_for(system) if grid is None else RealLossSolver(system, grid, solver_for)
+
+
+class RealLossSolver(Solver):
+    def __init__(self, system: System, grid: Grid, solver_for: Callable[[System], Solver]) -> None:
+        self._relaxed, self._grid, self._solver_for = solver_for(system), grid, solver_for
+        super().__init__(system, self._relaxed.length, self._relaxed.spec)
+
+    @cached_property
+    def _exact(self) -> Solver:
+        parts = [c for c in self.system.components if not isinstance(c, Balance)]
+        parts[parts.index(self._grid)] = self._grid.choosing_directions()
+        return self._solver_for(System(self.system.setting, parts))
+
+    def plan(self, now: Moment) -> Plan:
+        relaxed = self._relaxed.plan(now)
+        if not self._opposed(now, relaxed).any():
+            return relaxed
+        # Imposing the net flows' directions needs no binaries, and is often proven by the relaxed bound.
+        imposed = self._impose(now, relaxed, self._relaxed.plan)
+        imposed = imposed._replace(bound=min(relaxed.bound, imposed.objective))
+        if imposed.gap <= self.spec.gap:
+            return imposed
+        try:
+            chosen = self._choose(now, relaxed)
+        except NoPlanError:
+            return imposed._replace(hit_limit=True)
+        best = min(chosen, imposed, key=lambda plan: plan.objective)
+        bound = min(max(relaxed.bound, chosen.bound), best.objective)
+        return best._replace(bound=bound, hit_limit=chosen.hit_limit)
+
+    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+        is_exact = isinstance(plan.decisions, _WithDirections)
+        solver = self._exact_afresh() if is_exact else self._relaxed
+        standing = plan._replace(decisions=plan.decisions.decisions) if is_exact else plan
+        found = self._impose(
+            now, solver.redispatch(now, standing), lambda at: solver.redispatch(at, standing)
+        )
+        return found._replace(decisions=_WithDirections(found.decisions)) if is_exact else found
+
+    def _exact_afresh(self) -> Solver:
+        """It remembers nothing, so that a resumed run meets the same solver as an unbroken one."""
+        self._exact.restore({})
+        return self._exact
+
+    def _opposed(self, now: Moment, plan: Plan) -> Array:
+        signs = self._grid.opposed_flows(self.system.view(plan.flows, self._grid.key), now.active)
+        return np.pad(signs, ((0, 0), (0, now.length - now.active)))
+
+    def _guarded(self, now: Moment, guard: Guard) -> Moment:
+        return now._replace(parts={**now.parts, self._grid.key: guard})
+
+    def _impose(self, now: Moment, plan: Plan, solve: Callable[[Moment], Plan]) -> Plan:
+        """Solve again, with each line that burnt power held to the direction of its net flow."""
+        guard = self._grid.guard(now)
+        while (signs := self._opposed(now, plan) * (guard.imposed == 0)).any():
+            guard = guard._replace(imposed=guard.imposed + signs)
+            plan = solve(self._guarded(now, guard))
+        return plan
+
+    def _choose(self, now: Moment, plan: Plan) -> Plan:
+        """Solve again, with direction binaries in each step that burnt power."""
+        guard = self._grid.guard(now)
+        while (steps := self._opposed(now, plan).any(axis=0) & (guard.chosen == 0)).any():
+            guard = guard._replace(chosen=guard.chosen + steps)
+            plan = self._exact_afresh().plan(self._guarded(now, guard))
+        return plan._replace(decisions=_WithDirections(plan.decisions))
+
+    def write_mps(self, now: Moment, path: Path) -> None:
+        self._relaxed.write_mps(now, path)
+
+    def memory(self) -> dict[str, Any]:
+        return self._relaxed.memory()
+
+    def restore(self, memory: Mapping[str, Any]) -> None:
+        self._relaxed.restore(memory)
