@@ -176,7 +176,7 @@ def test_the_audit_catches_a_corrupted_settlement(place, rule):
         ({"period": "30min"}, "not a whole number of steps of 1h"),
         ({"period": "7h"}, "must divide the day"),
         ({"gate_closure": "noon"}, "not a time of day"),
-        ({"target_mw": 5, "mode": "weigh"}, "needs mode: follow"),
+        ({"schedule": "price_threshold"}, "price_threshold needs a market"),
     ],
 )
 def test_bad_keys_are_refused(keys, message):

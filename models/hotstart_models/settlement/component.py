@@ -21,6 +21,8 @@ class Standing(NamedTuple):
 
     step: int = 0
     schedule_mw: tuple[float, ...] = ()
+    #: By step and unit: the copies that a priority list wants online.
+    online: tuple[tuple[int, ...], ...] = ()
     scheduled_mwh: float = 0.0
     actual_mwh: float = 0.0
     #: Whether the schedules come from a Python policy instead of the case.
@@ -72,12 +74,12 @@ class Settlement(Component):
         return Standing()
 
     def execute(self, state: Standing, plan: Mapping[str, Array], t: int) -> Standing:
-        step, rest_mw, step_h = state.step + 1, state.schedule_mw[1:], self.setting.step_h
+        step, rest, step_h = state.step + 1, (state.schedule_mw[1:], state.online[1:]), self.setting.step_h
         if step >= self.setting.steps or self.periods.opens[step]:
-            return Standing(step, rest_mw, 0.0, 0.0, state.by_user)
+            return Standing(step, *rest, 0.0, 0.0, state.by_user)
         scheduled_mwh = state.scheduled_mwh + float(plan["_schedule_mw"][t]) * step_h
         actual_mwh = state.actual_mwh + float(plan["_output_mw"][t]) * step_h
-        return Standing(step, rest_mw, scheduled_mwh, actual_mwh, state.by_user)
+        return Standing(step, *rest, scheduled_mwh, actual_mwh, state.by_user)
 
     def observe(self, state: Standing) -> Sequence[float]:
         return (state.by_user,)

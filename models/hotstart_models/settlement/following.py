@@ -18,15 +18,8 @@ class Following(Settlement):
     def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
         """follow:  output[t] - above[t] + below[t] = schedule[t], priced in the steps that have a schedule"""
         aim_mw = window.given(window.length, self._aim_mw)
-        block.above_mw = pyo.Var(window.steps, bounds=(0, None))
-        block.below_mw = pyo.Var(window.steps, bounds=(0, None))
-        block.follow = pyo.Constraint(
-            window.steps, rule=lambda b, t: output_mw[t] - b.above_mw[t] + b.below_mw[t] == aim_mw[t]
-        )
-        return {
-            "_above_mw": [block.above_mw[t] for t in window.steps],
-            "_below_mw": [block.below_mw[t] for t in window.steps],
-        }
+        above_mw, below_mw = deviations(window, block, [output_mw], [aim_mw])
+        return {"_above_mw": above_mw, "_below_mw": below_mw}
 
     def _aim_mw(self, now: Moment) -> Array:
         standing: Standing = now.parts[KEY]
@@ -46,3 +39,15 @@ class Following(Settlement):
             Charge(None, "_above_mw", self._is_priced, above * step_h),
             Charge(None, "_below_mw", self._is_priced, below * step_h),
         ]
+
+
+def deviations(window: Window, block: Any, levels: Sequence[Terms], aims: Sequence[Terms]) -> tuple[Terms, Terms]:
+    """How far the levels are above their aims in all, and how far below, by step."""
+    rows = range(len(levels))
+    block.above = pyo.Var(rows, window.steps, bounds=(0, None))
+    block.below = pyo.Var(rows, window.steps, bounds=(0, None))
+    block.follow = pyo.Constraint(
+        rows, window.steps, rule=lambda b, r, t: levels[r][t] - b.above[r, t] + b.below[r, t] == aims[r][t]
+    )
+    above, below = ([sum(side[r, t] for r in rows) for t in window.steps] for side in (block.above, block.below))
+    return above, below

@@ -9,7 +9,8 @@ import pyomo.environ as pyo
 
 from hotstart_models.component import Charge
 from hotstart_models.setting import Array
-from hotstart_models.settlement.component import KEY, Settlement, Standing
+from hotstart_models.settlement.component import KEY, Standing
+from hotstart_models.settlement.following import Following
 from hotstart_models.settlement.periods import Periods
 from hotstart_models.window import Flows, Moment, Terms, Window
 
@@ -28,7 +29,9 @@ class _Due(NamedTuple):
     carry_mwh: Array
 
 
-class Weighing(Settlement):
+class Weighing(Following):
+    """It follows only `target_mw`, in the steps that have no schedule yet."""
+
     _last: tuple[Moment, _Due] | None = None
 
     def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
@@ -52,6 +55,8 @@ class Weighing(Settlement):
             return output_mw[t] * step_h - owed_mwh[t] == carried[t] + settled_mwh
 
         flows: Flows = {f"_beyond{s}_mwh": [block.beyond_mwh[s, t] for t in window.steps] for s in _SIDES}
+        if self.spec.target_mw is not None:
+            flows |= super().steer(window, block, output_mw)
         if self.spec.charge == "whole" and self.spec.band > 0:
             return flows | self._add_step_at_band(window, block, reach_mwh)
         block.reach = pyo.Constraint(
@@ -87,7 +92,7 @@ class Weighing(Settlement):
         return {f"_outside{s}": [block.outside[s, t] for t in window.steps] for s in _SIDES}
 
     def charges(self) -> Sequence[Charge]:
-        return [
+        return [*super().charges()] + [
             charge
             for side in _SIDES
             for charge in (
@@ -95,6 +100,9 @@ class Weighing(Settlement):
                 Charge(None, f"_outside{side}", partial(self._price_of_band, side)),
             )
         ]
+
+    def _is_priced(self, now: Moment) -> Any:
+        return np.arange(now.length) >= len(now.parts[KEY].schedule_mw)
 
     def _reach_mwh(self, side: int, now: Moment) -> Array:
         return self._due(now).reach_mwh[side]
@@ -131,7 +139,7 @@ class Weighing(Settlement):
         schedule_mwh[0] += standing.scheduled_mwh
         band_mwh = self.spec.band * np.abs(schedule_mwh)
         owed_mwh, hours = periods.sums(self._owed_mwh(now)), periods.sums(np.full(now.length, step_h))
-        low_mw, high_mw = np.sum([_net_power_range_mw(unit) for unit in self.units], axis=0)
+        low_mw, high_mw = np.sum([unit.net_power_range_mw() for unit in self.units], axis=0)
         reach_mwh = np.maximum(
             np.array([high_mw * hours - owed_mwh, owed_mwh - low_mw * hours]) - band_mwh, 0
         )
@@ -158,9 +166,3 @@ class Weighing(Settlement):
 
 def _within(window: Window, variable: Any, limit: Terms) -> Any:
     return pyo.Constraint((-1, 1), window.steps, rule=lambda _, sign, t: sign * variable[t] <= limit[t])
-
-
-def _net_power_range_mw(unit: Any) -> tuple[float, float]:
-    if hasattr(unit, "net_power_range_mw"):
-        return unit.net_power_range_mw()
-    return 0.0, len(unit.members) * unit.spec.max_mw

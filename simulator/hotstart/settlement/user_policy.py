@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hotstart.case.problems import suggestion
+from hotstart.settlement.choice import unfit_policy
 from hotstart.errors import InputError
 from hotstart.settlement.calendar import TradingDay
 from hotstart.settlement.desk import Desk
-from hotstart.settlement.policies import Policy, make_policy
+from hotstart.settlement.policies import Policy, Schedule, make_policy
 from hotstart_models.setting import Array
-from hotstart_models.settlement.spec import POLICIES
 
 
 class DayAhead:
@@ -41,10 +40,9 @@ class DayAhead:
 
     def schedule(self, policy: str) -> pd.Series:
         """The schedule that a built-in policy would make."""
-        if policy not in POLICIES:
-            hint = suggestion(policy, POLICIES) or f"; known: {', '.join(POLICIES)}"
-            raise InputError(f"there is no policy named {policy!r}{hint}")
-        schedule_mw = self._policy_named(policy)(self._day)[: self._day.steps]
+        if cause := unfit_policy(policy, self._desk.case.spec):
+            raise InputError(f"policy: {cause}")
+        schedule_mw = self._policy_named(policy)(self._day).output_mw[: self._day.steps]
         return pd.Series(schedule_mw, self.index, name="schedule_mw", copy=True)
 
 
@@ -57,11 +55,11 @@ class UserPolicy:
         self._function, self._desk = function, desk
         self._built_in: dict[str, Policy] = {}
 
-    def __call__(self, day: TradingDay) -> Array:
+    def __call__(self, day: TradingDay) -> Schedule:
         ahead = DayAhead(self._desk, day, self._policy_named)
         returned = self._function(ahead)
         try:
-            return _by_step(returned, ahead.index, 60 // self._desk.case.grid.step_minutes)
+            return Schedule(_by_step(returned, ahead.index, 60 // self._desk.case.grid.step_minutes))
         except (ValueError, TypeError) as cause:
             raise InputError(
                 f"policy: its schedule for {ahead.index[0]:%Y-%m-%d} is refused: {cause}"

@@ -9,7 +9,8 @@ from hotstart.clock.run import Run, Turn
 from hotstart.errors import InputError
 from hotstart.settlement.calendar import trading_days
 from hotstart.settlement.desk import Desk
-from hotstart.settlement.policies import make_policy
+from hotstart.settlement.policies import Schedule, make_policy
+from hotstart_models.settlement.committing import listed_keys
 from hotstart.settlement.user_policy import UserPolicy
 from hotstart_models.settlement.component import KEY, Standing
 from hotstart_models.settlement.spec import SettlementSpec
@@ -33,11 +34,17 @@ def _operator(run: Run, keys: SettlementSpec) -> Generator[Any, Any, None]:
     policy = UserPolicy(run.policy, desk) if by_user else make_policy(keys.schedule, desk)
     for day in [day for day in days if day.gate >= run.state.step]:
         yield run.turn(day.gate, Turn.OPERATOR)
-        schedule_mw = np.round(policy(day)[: day.steps], _DECIMALS) + 0.0
-        standing: Standing = run.state.parts[KEY]
-        standing = standing._replace(
-            schedule_mw=(*standing.schedule_mw, *schedule_mw.tolist()), by_user=by_user
-        )
+        standing = _extended(run, policy(day), day.steps)._replace(by_user=by_user)
         run.state = run.state.with_part(KEY, standing)
         # The plant may have to start or stop before midnight.
         run.replan()
+
+
+def _extended(run: Run, schedule: Schedule, steps: int) -> Standing:
+    standing: Standing = run.state.parts[KEY]
+    schedule_mw = np.round(schedule.output_mw[:steps], _DECIMALS) + 0.0
+    keys = listed_keys(run.system.units) if schedule.online else []
+    online = zip(*(schedule.online[key][:steps].astype(int).tolist() for key in keys), strict=True)
+    return standing._replace(
+        schedule_mw=(*standing.schedule_mw, *schedule_mw.tolist()), online=(*standing.online, *online)
+    )

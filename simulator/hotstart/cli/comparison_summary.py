@@ -1,0 +1,78 @@
+"""A comparison of policies in words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hotstart.cli.display import print_table
+from hotstart.cli.run_summary import print_verdict
+from hotstart.results.results import Results, run_data
+from hotstart.settlement.choice import usual_heuristic
+from hotstart.studies.comparison import Comparison
+from hotstart_models.settlement.spec import SettlementSpec
+from hotstart_models.spec import format_minutes
+
+_LABELS = {
+    "deviation_penalty": "Deviation penalty",
+    "periods_outside_band": "Periods outside the band",
+    "deviation_mwh": "Energy deviated, MWh",
+    "starts": "Starts",
+    "power_mwh": "Power generated, MWh",
+    "fuel_mwh": "Fuel, MWh",
+    "co2_t": "CO2, t",
+    "gef_kg_per_kwh": "GEF, kg/kWh",
+    "cost": "Cost",
+    "profit": "Profit",
+    "unserved_power_mwh": "Unserved power, MWh",
+    "unserved_heat_mwh": "Unserved heat, MWh",
+}
+_SHOWN_AT_ZERO = ("deviation_penalty", "periods_outside_band", "deviation_mwh", "starts", "co2_t", "profit")
+_WORST_DAYS = 3
+
+
+def print_comparison(comparison: Comparison) -> None:
+    first = next(iter(comparison.results.values()))
+    case = first.case
+    print(f"{case.name}: {case.grid.stamp(0)} to {case.grid.stamp(first.summary['steps'])}")
+    if case.spec.settlement:
+        print(_terms(case.spec.settlement))
+    print()
+    headers = [_title(policy, results) for policy, results in comparison.results.items()]
+    print_table(_rows(comparison.table), ("", *headers))
+    if days := list(_worst_day_rows(comparison)):
+        print("\nWorst days")
+        print_table(days, ("Policy", "Day", "Penalty", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5))
+    print()
+    print_verdict(findings(comparison))
+
+
+def findings(comparison: Comparison) -> list[str]:
+    return [f"{p}: {found}" for p, results in comparison.results.items() for found in run_data(results).findings]
+
+
+def _title(policy: str, results: Results) -> str:
+    return f"heuristic ({usual_heuristic(results.case.spec)})" if policy == "heuristic" else policy
+
+
+def _terms(keys: SettlementSpec) -> str:
+    surplus, shortfall = (f"the series {p}" if isinstance(p, str) else f"{p:,g} a MWh" for p in keys.penalties)
+    price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
+    return (
+        f"Penalty: {price}, on the {keys.charge} deviation outside a band of {100 * keys.band:g} %, "
+        f"in periods of {format_minutes(keys.period)}. Gate closure {keys.gate_closure}; mode {keys.mode}."
+    )
+
+
+def _rows(table: pd.DataFrame) -> Iterator[list[str]]:
+    for key, values in table.astype(float).items():
+        if key in _SHOWN_AT_ZERO or (values.abs() > 1e-6).any():
+            decimals = 4 if key == "gef_kg_per_kwh" else 1 if key.endswith("_mwh") and values.max() < 100 else 0
+            cells = ("" if pd.isna(v) else f"{round(v, decimals) + 0.0:,.{decimals}f}" for v in values)
+            yield [_LABELS.get(key) or f"  {key.removeprefix('starts_')}", *cells]
+
+
+def _worst_day_rows(comparison: Comparison) -> Iterator[list[str]]:
+    for policy in comparison.results:
+        for day in comparison.worst_days(policy, _WORST_DAYS).itertuples():
+            amounts = f"{day.penalty:,.0f}", f"{day.deviation_mwh:,.1f}"
+            yield [policy, f"{day.Index}", *amounts, f"{day.time:%H:%M}", day.rule]

@@ -1,0 +1,1 @@
+"""Rules by which operators make day-ahead schedules without a full optimisation."""
