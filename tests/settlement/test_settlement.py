@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from support import ONLINE, G, broken_rules, column, run, small_case
 
 import hotstart
+from support import ONLINE, G, broken_rules, column, run, small_case
 
 
 def scheduled(schedule_mw, unit=None, *, prices=None, keys=None, series=None, **case):

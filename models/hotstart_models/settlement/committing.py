@@ -40,4 +40,6 @@ class Committing(Settlement):
 
     def charges(self) -> Sequence[Charge]:
         price = _PRICE_SHARE * self.setting.shortfall_per_mwh * self.setting.step_h
-        return [Charge(None, "_off_list", lambda now: np.arange(now.length) < len(now.parts[KEY].online), price)]
+        return [
+            Charge(None, "_off_list", lambda now: np.arange(now.length) < len(now.parts[KEY].online), price)
+        ]

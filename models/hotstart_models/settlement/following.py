@@ -41,7 +41,9 @@ class Following(Settlement):
         ]
 
 
-def deviations(window: Window, block: Any, levels: Sequence[Terms], aims: Sequence[Terms]) -> tuple[Terms, Terms]:
+def deviations(
+    window: Window, block: Any, levels: Sequence[Terms], aims: Sequence[Terms]
+) -> tuple[Terms, Terms]:
     """How far the levels are above their aims in all, and how far below, by step."""
     rows = range(len(levels))
     block.above = pyo.Var(rows, window.steps, bounds=(0, None))
@@ -49,5 +51,7 @@ def deviations(window: Window, block: Any, levels: Sequence[Terms], aims: Sequen
     block.follow = pyo.Constraint(
         rows, window.steps, rule=lambda b, r, t: levels[r][t] - b.above[r, t] + b.below[r, t] == aims[r][t]
     )
-    above, below = ([sum(side[r, t] for r in rows) for t in window.steps] for side in (block.above, block.below))
+    above, below = (
+        [sum(side[r, t] for r in rows) for t in window.steps] for side in (block.above, block.below)
+    )
     return above, below

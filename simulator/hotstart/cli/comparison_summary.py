@@ -41,13 +41,17 @@ def print_comparison(comparison: Comparison) -> None:
     print_table(_rows(comparison.table), ("", *headers))
     if days := list(_worst_day_rows(comparison)):
         print("\nWorst days")
-        print_table(days, ("Policy", "Day", "Penalty", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5))
+        print_table(
+            days, ("Policy", "Day", "Penalty", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5)
+        )
     print()
     print_verdict(findings(comparison))
 
 
 def findings(comparison: Comparison) -> list[str]:
-    return [f"{p}: {found}" for p, results in comparison.results.items() for found in run_data(results).findings]
+    return [
+        f"{p}: {found}" for p, results in comparison.results.items() for found in run_data(results).findings
+    ]
 
 
 def _title(policy: str, results: Results) -> str:
@@ -55,7 +59,9 @@ def _title(policy: str, results: Results) -> str:
 
 
 def _terms(keys: SettlementSpec) -> str:
-    surplus, shortfall = (f"the series {p}" if isinstance(p, str) else f"{p:,g} a MWh" for p in keys.penalties)
+    surplus, shortfall = (
+        f"the series {p}" if isinstance(p, str) else f"{p:,g} a MWh" for p in keys.penalties
+    )
     price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
     return (
         f"Penalty: {price}, on the {keys.charge} deviation outside a band of {100 * keys.band:g} %, "
@@ -66,7 +72,9 @@ def _terms(keys: SettlementSpec) -> str:
 def _rows(table: pd.DataFrame) -> Iterator[list[str]]:
     for key, values in table.astype(float).items():
         if key in _SHOWN_AT_ZERO or (values.abs() > 1e-6).any():
-            decimals = 4 if key == "gef_kg_per_kwh" else 1 if key.endswith("_mwh") and values.max() < 100 else 0
+            decimals = (
+                4 if key == "gef_kg_per_kwh" else 1 if key.endswith("_mwh") and values.max() < 100 else 0
+            )
             cells = ("" if pd.isna(v) else f"{round(v, decimals) + 0.0:,.{decimals}f}" for v in values)
             yield [_LABELS.get(key) or f"  {key.removeprefix('starts_')}", *cells]
 

@@ -68,7 +68,9 @@ def _commitment_rules(unit: CommittedUnit, columns: Columns, step: int, is_short
     reach = max(len(start.profile_mw) for start in rules.start_types) + 1
     near = columns["start_type"][max(step - reach, 0) : step + reach + 1]
     is_hot = near.max() - 1 <= rules.possible_types[0]
-    if not is_hot and (status[step] == STARTING or (is_short and rules.start_types[near.max() - 1].profile_mw)):
+    if not is_hot and (
+        status[step] == STARTING or (is_short and rules.start_types[near.max() - 1].profile_mw)
+    ):
         yield f"start_type (the start was {rules.start_types[near.max() - 1].name})"
     elif status[step] in (STARTING, STOPPING):
         yield "start_trajectory" if status[step] == STARTING else "stop_trajectory"
@@ -105,7 +107,9 @@ def _plant_rule(data: RunData, units: list[Any], step: int, is_short: bool) -> s
     """What is left when no unit stood at a limit of time or rate."""
     spec, schedule_mw = data.case.spec, data.system["schedule_mw"][step]
     ranges_mw = [unit.net_power_range_mw() for unit in units]
-    least_mw = [unit.ramps.low for unit in units if isinstance(unit, CommittedUnit) and unit.output == "power_mw"]
+    least_mw = [
+        unit.ramps.low for unit in units if isinstance(unit, CommittedUnit) and unit.output == "power_mw"
+    ]
     if schedule_mw > sum(high for _, high in ranges_mw) + _NOTICEABLE_MW:
         return "max_output"
     if 0 < schedule_mw < min(least_mw, default=0):

@@ -74,4 +74,6 @@ def _by_rule(name: str, desk: Desk, blocks: Blocks, day: TradingDay) -> Schedule
 
 
 def _cut_at_end(now: Moment) -> Moment:
-    return now._replace(length=now.active, series={name: now.series[name][: now.active] for name in now.series})
+    return now._replace(
+        length=now.active, series={name: now.series[name][: now.active] for name in now.series}
+    )

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hotstart.settlement.choice import unfit_policy
 from hotstart.errors import InputError
 from hotstart.settlement.calendar import TradingDay
+from hotstart.settlement.choice import unfit_policy
 from hotstart.settlement.desk import Desk
 from hotstart.settlement.policies import Policy, Schedule, make_policy
 from hotstart_models.setting import Array

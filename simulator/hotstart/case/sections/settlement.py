@@ -9,10 +9,10 @@ from pydantic import Field
 from hotstart.case.section import Section
 from hotstart.errors import InputError
 from hotstart.settlement.calendar import settlement_periods
-from hotstart_models.component import Component
-from hotstart_models.settlement.committing import Committing
 from hotstart.settlement.choice import demand_fixes_output, has_buyer, unfit_policy, usual_heuristic
+from hotstart_models.component import Component
 from hotstart_models.setting import Array, Setting
+from hotstart_models.settlement.committing import Committing
 from hotstart_models.settlement.component import Settlement
 from hotstart_models.settlement.following import Following
 from hotstart_models.settlement.spec import SettlementSpec

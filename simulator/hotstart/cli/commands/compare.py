@@ -17,7 +17,9 @@ def command(
     ] = None,
     policies: Annotated[
         list[str] | None,
-        typer.Option("--policy", metavar="NAME", help="A policy or series to run; default all that suit the case."),
+        typer.Option(
+            "--policy", metavar="NAME", help="A policy or series to run; default all that suit the case."
+        ),
     ] = None,
     settings: SetOption = None,
     force: ForceOption = False,

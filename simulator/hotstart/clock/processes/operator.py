@@ -10,8 +10,8 @@ from hotstart.errors import InputError
 from hotstart.settlement.calendar import trading_days
 from hotstart.settlement.desk import Desk
 from hotstart.settlement.policies import Schedule, make_policy
-from hotstart_models.settlement.committing import listed_keys
 from hotstart.settlement.user_policy import UserPolicy
+from hotstart_models.settlement.committing import listed_keys
 from hotstart_models.settlement.component import KEY, Standing
 from hotstart_models.settlement.spec import SettlementSpec
 

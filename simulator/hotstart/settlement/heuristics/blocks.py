@@ -44,7 +44,9 @@ def _block_state(unit: Any, state: Any, block_rules: Rules) -> UnitState:
     if not isinstance(unit, CommittedUnit):
         status, last_mw = unit.plant_state(state)
         state = UnitState((status,), (last_mw,))
-    return state._replace(statuses=tuple(_as_hot(status, unit.rules, block_rules) for status in state.statuses))
+    return state._replace(
+        statuses=tuple(_as_hot(status, unit.rules, block_rules) for status in state.statuses)
+    )
 
 
 def _as_hot(status: Status, rules: Rules, block_rules: Rules) -> Status:

@@ -27,11 +27,15 @@ def chp_schedule_mw(system: System, now: Moment, price: Array, day_steps: int, i
     """A heat-led plant goes by the day's mean price, and rejects no heat. Otherwise each step's price counts."""
     fleet = machines(system, now)
     with_heat = [machine for machine in fleet if machine.net_mw[:, [HEAT, STEAM]].any()]
-    others_mw = price_taking_mw(system, [machine for machine in fleet if machine not in with_heat], now, price)
+    others_mw = price_taking_mw(
+        system, [machine for machine in fleet if machine not in with_heat], now, price
+    )
     turbines = [machine for machine in with_heat if machine.makes_power]
     if not turbines:
         return others_mw
-    helpers = [m for m in with_heat if not m.makes_power and not (is_heat_led and m.unit.spec.kind == "cooler")]
+    helpers = [
+        m for m in with_heat if not m.makes_power and not (is_heat_led and m.unit.spec.kind == "cooler")
+    ]
     heat_mw = _heat_to_make_mw(system, now, turbines, price, day_steps)
     seen_price = np.full(now.length, price[:day_steps].mean()) if is_heat_led else price
     plant = SteadyPlant(turbines, helpers, heat_mw, seen_price, system.setting.shortfall_per_mwh)

@@ -64,7 +64,11 @@ def production_cost_per_mwh(fleet: list[Machine]) -> float:
     """The full-load cost of the committed generators, weighted by their size."""
     generators = [m for m in fleet if m.is_committed and m.makes_power]
     sizes_mw = [m.net_mw[:, POWER].max() for m in generators]
-    return float(np.average([m.full_load_cost_per_mwh for m in generators], weights=sizes_mw)) if sizes_mw else 0.0
+    return (
+        float(np.average([m.full_load_cost_per_mwh for m in generators], weights=sizes_mw))
+        if sizes_mw
+        else 0.0
+    )
 
 
 def load_mw(system: System, now: Moment, carrier: str) -> Array:
@@ -78,7 +82,10 @@ def _machines_of(unit: Unit, now: Moment) -> Iterator[Machine]:
     if not points:
         return
     net_mw = np.array(
-        [[sum(sign * p.get(c + port, 0.0) for port, sign in PORT_SIGNS.items()) for c in CARRIERS] for p in points]
+        [
+            [sum(sign * p.get(c + port, 0.0) for port, sign in PORT_SIGNS.items()) for c in CARRIERS]
+            for p in points
+        ]
     )
     cost_per_h = np.array([_cost_per_h(unit, point, now) for point in points])
     for position in range(len(unit.members) if isinstance(unit, CommittedUnit) else 1):
@@ -107,7 +114,10 @@ def _operating_points(unit: Unit) -> tuple[list[dict[str, Any]], list[tuple[int,
 
 
 def _cost_per_h(unit: Unit, point: Mapping[str, Any], now: Moment) -> Array:
-    flows, cost = unit.with_fuel_co2({**point, "online": isinstance(unit, CommittedUnit)}), np.zeros(now.length)
+    flows, cost = (
+        unit.with_fuel_co2({**point, "online": isinstance(unit, CommittedUnit)}),
+        np.zeros(now.length),
+    )
     if unit.setting.objective == "emissions":
         return cost + flows.get("co2_t", 0.0) / unit.setting.step_h
     for account, flow, price, factor in unit.charges():

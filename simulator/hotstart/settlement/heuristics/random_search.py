@@ -58,7 +58,9 @@ class RandomSearch:
             new.chord[index] = np.where(dice < 0.55, chord, new.chord[index])
             # Draws past either end land on it, where the best load often is.
             nudge = random.normal(0, 0.1, size) * (dice > 0.8)
-            new.fraction[index] = np.where(dice < 0.55, random.uniform(-0.3, 1.4, size), new.fraction[index] + nudge)
+            new.fraction[index] = np.where(
+                dice < 0.55, random.uniform(-0.3, 1.4, size), new.fraction[index] + nudge
+            )
             self._keep_in_range(new, index)
         self._close_a_balance(new, moved)
         return trials

@@ -38,14 +38,23 @@ class _Chords(NamedTuple):
 
 class SteadyPlant:
     def __init__(
-        self, turbines: list[Machine], helpers: list[Machine], heat_mw: Array, price: Array, unmet_per_mwh: float
+        self,
+        turbines: list[Machine],
+        helpers: list[Machine],
+        heat_mw: Array,
+        price: Array,
+        unmet_per_mwh: float,
     ) -> None:
         """`helpers` are the boilers, heat pumps, heat exchangers and coolers."""
         self.turbines, self.chords = turbines, [_Chords.of(machine) for machine in turbines]
         self.heat_mw, self.price, self._unmet_per_mwh = heat_mw, price, unmet_per_mwh
         self._helpers = sorted(map(self._helper, helpers), key=lambda helper: helper.rank)
         self._dearest_boiler = np.max(
-            [h.cost_per_mwh for h in self._helpers if h.per_mw[HEAT] > 0 and not h.per_mw[[POWER, STEAM]].any()]
+            [
+                h.cost_per_mwh
+                for h in self._helpers
+                if h.per_mw[HEAT] > 0 and not h.per_mw[[POWER, STEAM]].any()
+            ]
             or [np.full(len(price), np.inf)],
             axis=0,
         )
