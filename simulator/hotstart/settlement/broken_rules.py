@@ -9,6 +9,7 @@ import pandas as pd
 from hotstart.case.assembly import make_system
 from hotstart.results.data import Columns, RunData
 from hotstart.settlement.choice import demand_fixes_output
+from hotstart_models.ccgt.plant import Ccgt
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING
 from hotstart_models.units.committed import CommittedUnit
 
@@ -45,17 +46,22 @@ def _rule_at(data: RunData, units: list[Any], step: int) -> str:
         f"{name}: {rule}"
         for unit in units
         for name in unit.members
-        for rule in _unit_rules(data, unit, data.sections["units"][name], step, is_short)
+        for rule in _unit_rules(data, units, unit, data.sections["units"][name], step, is_short)
     ]
     return found[0] if found else _plant_rule(data, units, step, is_short)
 
 
-def _unit_rules(data: RunData, unit: Any, columns: Columns, step: int, is_short: bool) -> Iterator[str]:
+def _unit_rules(
+    data: RunData, units: list[Any], unit: Any, columns: Columns, step: int, is_short: bool
+) -> Iterator[str]:
     if is_short:
         shares = ("outage_share", "maintenance_share")
         yield from ("availability" for name in shares if name in columns and columns[name][step] < 1)
-    if unit.spec.kind == "ccgt" and (rule := unit.broken_rule(data.system["schedule_mw"], step)):
-        yield rule
+    if isinstance(unit, Ccgt):
+        # Only a plant that is alone has a schedule of its own. What the block allows, its turbines forbade.
+        if sum(u.net_power_range_mw()[1] > 0 for u in units) == 1:
+            yield unit.broken_rule(data.system["schedule_mw"], step) or "the rules of its turbines"
+        yield from _commitment_rules(unit.envelope, columns, step, is_short)
     elif isinstance(unit, CommittedUnit) and unit.output == "power_mw":
         if is_short and unit.availability and unit.setting.actual(unit.spec.availability)[step] < 1:
             yield "availability"
@@ -118,6 +124,6 @@ def _plant_rule(data: RunData, units: list[Any], step: int, is_short: bool) -> s
         return "none: deviating paid"
     if "unserved_heat_mw" in data.system:
         return "balance: " + ("no use for the heat" if is_short else "the heat was needed")
-    if getattr(spec, "limits", None):
+    if spec.limits:
         return "limit"
     return "min_up" if is_short else "min_down"

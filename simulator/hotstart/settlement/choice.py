@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def _has_load(spec: "CaseSpec", carrier: str) -> bool:
-    demands = [spec.demand, *getattr(spec, "loads", {}).values()]
+    demands = [spec.demand, *spec.loads.values(), *spec.contracts.values()]
     return any(getattr(demand, f"{carrier}_mw", None) is not None for demand in demands)
 
 
@@ -33,7 +33,7 @@ def demand_fixes_output(spec: "CaseSpec") -> bool:
 
 def usual_heuristic(spec: "CaseSpec") -> str:
     """What `heuristic` stands for."""
-    if _has_kind(spec, "cogeneration"):
+    if _has_kind(spec, "cogeneration") and not demand_fixes_output(spec):
         return "block"
     if _is_chp_plant(spec) and not demand_fixes_output(spec):
         return "heat_led"

@@ -44,7 +44,7 @@ class Desk:
 
     @cached_property
     def optimiser(self) -> Solver:
-        return make_solver(self.system, self.length, self.case.spec.solver)
+        return self._run.make_solver(self.system, self.length, "schedule")
 
     def _expect_state(self, day: TradingDay) -> State:
         """Play out the rest of today under its standing schedule."""
@@ -59,6 +59,6 @@ class Desk:
     @cached_property
     def _evening_solver(self) -> Solver:
         length = max(self.case.window_steps, *(day.first - day.gate for day in self._days))
-        if length == self.length:
+        if length == self.length and self.case.spec.stochastic is None:
             return self.optimiser
         return make_solver(self.system, length, self.case.spec.solver)

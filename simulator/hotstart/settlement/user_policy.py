@@ -11,8 +11,15 @@ from hotstart.errors import InputError
 from hotstart.settlement.calendar import TradingDay
 from hotstart.settlement.choice import unfit_policy
 from hotstart.settlement.desk import Desk
+from hotstart.settlement.heuristics.blocks import commitment_state
 from hotstart.settlement.policies import Policy, Schedule, make_policy
+from hotstart_models.ccgt.plant import Ccgt
+from hotstart_models.commitment.rules import LONG
 from hotstart_models.setting import Array
+from hotstart_models.units.committed import CommittedUnit
+from hotstart_models.units.stores import Store
+
+_STATUSES = ("offline", "starting", "dispatchable", "stopping")
 
 
 class DayAhead:
@@ -37,6 +44,23 @@ class DayAhead:
         """The expected value of each series of the case, a row a step."""
         series = self._desk.forecasts(self._day).series
         return pd.DataFrame({name: series[name][: self._day.steps] for name in series}, index=self.index)
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        """As expected at midnight, a row a unit: `status` and the hours spent in it, or a store's level."""
+        parts, rows = self._desk.moment(self._day).parts, {}
+        for unit in self._desk.system.units:
+            if isinstance(unit, Store):
+                rows |= dict.fromkeys(
+                    unit.members, (None, np.nan, parts[unit.key].level_mwh / len(unit.members))
+                )
+            elif isinstance(unit, CommittedUnit | Ccgt):
+                for name, status in zip(
+                    unit.members, commitment_state(unit, parts[unit.key]).statuses, strict=True
+                ):
+                    hours = np.inf if status.elapsed >= LONG else status.elapsed * unit.setting.step_h
+                    rows[name] = _STATUSES[status.phase], hours, np.nan
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["status", "status_h", "level_mwh"])
 
     def schedule(self, policy: str) -> pd.Series:
         """The schedule that a built-in policy would make."""

@@ -21,6 +21,7 @@ from hotstart.settlement.choice import compared_policies, has_buyer, unfit_polic
 from hotstart.settlement.heuristics.blocks import Blocks
 from hotstart.settlement.heuristics.machines import machines, production_cost_per_mwh
 from hotstart.simulation import simulate
+from hotstart.studies import strategies
 from hotstart_models.settlement.spec import POLICIES, SettlementSpec
 from hotstart_models.window import Moment
 
@@ -92,8 +93,8 @@ def compare(
         )
         for done, (label, policy) in enumerate(chosen.items())
     }
-    if policies is None:
-        results |= _strategies(case)
+    if policies is None and strategies.applies_to(case):
+        results |= strategies.run_strategies(case)
     comparison = Comparison(results)
     if output is not None:
         write_comparison(Path(output), comparison)
@@ -134,15 +135,8 @@ def _under(policy: Any, case: Case, keys: SettlementSpec) -> Case:
             # With no price and no load to go by, the policies aim at what the case asks of the plant.
             changes["target_mw"] = keys.schedule
         changes["schedule"] = "optimised" if callable(policy) else policy
-    spec = case.spec.model_copy(update={"settlement": keys.model_copy(update=changes)})
+    # Settlement takes the place of imbalance prices.
+    spec = case.spec.model_copy(update={"settlement": keys.model_copy(update=changes), "imbalance": None})
     if "schedule" in changes and (cause := unfit_policy(changes["schedule"], spec)):
         raise InputError(f"{case.name}: policy {cause}")
     return replace(case, spec=spec)
-
-
-def _strategies(case: Case) -> dict[str, Results]:
-    if not any(unit.kind == "cogeneration" for unit in case.spec.units.values()):
-        return {}
-    from hotstart.studies.strategies import run_strategies
-
-    return run_strategies(case)

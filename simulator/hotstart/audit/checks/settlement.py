@@ -18,7 +18,8 @@ def check(audit: Audit) -> None:
         return
     table, steps = audit.data.tables["settlement"], _by_step(audit, keys)
     audit.equal("net_output", "settlement", audit.data.system["deviation_mw"], steps.actual - steps.schedule)
-    if summary["policy"] == "given" and not _is_forecast(audit, keys.schedule):
+    # A series that has a forecast is scheduled as it was expected, which is not stored.
+    if summary["policy"] == "given" and keys.schedule not in audit.data.sections.get("forecasts", ()):
         audit.equal("schedule", "settlement", steps.schedule, audit.series(keys.schedule))
     periods = steps.groupby(_period_numbers(audit, keys.period))
     if not np.array_equal(table["step"], periods.step.first()):
@@ -71,8 +72,3 @@ def _period_numbers(audit: Audit, period_minutes: int) -> Any:
     if period_minutes <= 60:
         labels["offset"] = wall - times.tz_convert(None)
     return (labels != labels.shift()).any(axis=1).cumsum().to_numpy()
-
-
-def _is_forecast(audit: Audit, source: float | str) -> bool:
-    """The schedule of a series that has a forecast is that forecast."""
-    return source in (getattr(audit.spec, "forecasts", None) or {})

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hotstart_models.ccgt.plant import Ccgt
 from hotstart_models.commitment.rules import LONG, OFFLINE, STARTING, Rules, Status
 from hotstart_models.component import Component
 from hotstart_models.system import State, System
@@ -29,8 +30,8 @@ class Blocks:
 
 
 def _simplified(part: Any, every_start_hot: bool) -> Component:
-    if getattr(getattr(part, "spec", None), "kind", None) == "ccgt":
-        spec = part.spec.as_block()
+    if isinstance(part, Ccgt):
+        spec: Any = part.spec.as_block()
     elif every_start_hot and isinstance(part, CommittedUnit) and len(part.rules.start_types) > 1:
         name = part.rules.start_types[part.rules.possible_types[0]].name
         hottest = part.spec.starts[name].model_copy(update={"offline_below": None})
@@ -40,10 +41,13 @@ def _simplified(part: Any, every_start_hot: bool) -> Component:
     return spec.unit(part.name, part.members, part.setting)
 
 
+def commitment_state(unit: Any, state: Any) -> UnitState:
+    """The state of a committed unit, or that of a `ccgt` as a whole."""
+    return unit.plant_state(state) if isinstance(unit, Ccgt) else state
+
+
 def _block_state(unit: Any, state: Any, block_rules: Rules) -> UnitState:
-    if not isinstance(unit, CommittedUnit):
-        status, last_mw = unit.plant_state(state)
-        state = UnitState((status,), (last_mw,))
+    state = commitment_state(unit, state)
     return state._replace(
         statuses=tuple(_as_hot(status, unit.rules, block_rules) for status in state.statuses)
     )

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from hotstart_models.component import CARRIERS, PORT_SIGNS
+from hotstart_models.markets.contracts import Contract
 from hotstart_models.markets.demand import Demand
+from hotstart_models.networks.loads import Load
 from hotstart_models.setting import Array
 from hotstart_models.system import System
 from hotstart_models.units.base import Unit
@@ -72,9 +74,10 @@ def production_cost_per_mwh(fleet: list[Machine]) -> float:
 
 
 def load_mw(system: System, now: Moment, carrier: str) -> Array:
-    """The expected demand for a carrier."""
-    loads = [part.loads for part in system.components if isinstance(part, Demand)]
-    return sum((now.value(load[carrier]) for load in loads if carrier in load), np.zeros(now.length))
+    """The expected demand for a carrier, contracts included."""
+    keys = [part.spec for part in system.components if isinstance(part, Demand | Load | Contract)]
+    loads = [(getattr(load, f"{carrier}_mw", None) or 0.0, getattr(load, "scale", 1.0)) for load in keys]
+    return sum((now.value(mw) * now.value(scale) for mw, scale in loads), np.zeros(now.length))
 
 
 def _machines_of(unit: Unit, now: Moment) -> Iterator[Machine]:
