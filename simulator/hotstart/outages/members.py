@@ -23,7 +23,9 @@ def outages_by_member(
         for copy in unit.members:
             for name in {unit.name, copy}:
                 meant.setdefault(name, []).extend((unit, m) for m in ([copy] if copy in parts else parts))
-        meant |= {part: [(unit, part)] for part in parts}
+        for part in (part for part in parts if part not in unit.members):
+            for name in {part, part.rpartition(".")[0]} - {*unit.members}:  # a turbine, or all of its type
+                meant.setdefault(name, []).append((unit, part))
     found: dict[str, tuple[Unit, OutageSpec]] = {}
     for key in sorted(outages, key=len):
         if key not in meant:

@@ -34,14 +34,21 @@ def _planner(run: Run) -> Generator[Any, Any, None]:
 
 def plan_now(run: Run) -> None:
     """Solve the window that opens in the current step."""
-    began, now = time.perf_counter(), run.moment(run.solver.length)
+    now = run.moment(run.solver.length)
+    plan = solve_window(run, now)
+    if POSITION in now.parts and not now.parts[POSITION].ahead:
+        _take_position(run, now, plan)
+
+
+def solve_window(run: Run, now: Moment) -> Plan:
+    """Make and log the standing plan."""
+    began = time.perf_counter()
     try:
         run.plan = run.solver.plan(now)
     except NoPlanError as cause:
         raise failed_window(run, now, cause) from None
     run.log.add_window(run.plan, time.perf_counter() - began)
-    if POSITION in now.parts and not now.parts[POSITION].ahead:
-        _take_position(run, now, run.plan)
+    return run.plan
 
 
 def _take_position(run: Run, now: Moment, plan: Plan) -> None:

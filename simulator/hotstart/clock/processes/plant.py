@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Any
 
-from hotstart.clock.processes.planner import failed_window
+from hotstart.clock.processes.planner import failed_window, solve_window
 from hotstart.clock.run import Run, Turn
 from hotstart.solve.plan import NoPlanError, Plan
 from hotstart.solve.stochastic import StochasticSolver
@@ -30,6 +30,11 @@ def _plant(run: Run) -> Generator[Any, Any, None]:
 def _meet_actual_values(run: Run, plan: Plan) -> Plan:
     """The rest of the plan is dispatched too, on the latest forecasts, so that ramps and stores look ahead."""
     now = _as_met(run, plan)
+    try:
+        return run.solver.redispatch(now, plan)
+    except NoPlanError:
+        # Choices other than starts and stops are fixed too, and an actual value can rule one out.
+        plan = solve_window(run, now)
     try:
         return run.solver.redispatch(now, plan)
     except NoPlanError as cause:
