@@ -4,6 +4,7 @@ Scalars follow YAML 1.2, so `12:00`, `NO`, `on` and dates stay text. Values are 
 parser's events, which lets every limit be checked before anything large exists.
 """
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,8 +33,9 @@ _FLOAT = re.compile(r"[-+]?(?:[0-9]+(?:_[0-9]{3})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]
 _NOT_FINITE = re.compile(r"[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)")
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "map", "seq"))}
 # In double quotes, the \n of "C:\data\new.csv" would become a line break.
-_QUOTED_PATH = re.compile(r'(?<![^\s\[{,:])"((?:[A-Za-z]:|[^"\'\\\n]*)(?:\\[^"\'\\\n]+)+)"')
+_QUOTED_PATH = re.compile(r'(?<![^\s\[{,:])"((?:[A-Za-z]:|\\|[^"\'\\\n]*)(?:\\[^"\'\\\n]+)+)"')
 _PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z*][A-Za-z0-9]{0,6}$")
+_SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}")  # JSON has them and YAML does not
 _TYPOGRAPHIC_QUOTES = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
 
 
@@ -86,6 +88,7 @@ def _keep_backslashes(match: re.Match[str]) -> str:
 def _parse(text: str, name: str) -> Any:
     if "\\" in text:
         text = _QUOTED_PATH.sub(_keep_backslashes, text)
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     # Text pasted from a page or a mail is indented with no-break spaces, and JSON often with tabs.
     text = text.replace("\xa0", " ")
     if text.lstrip().startswith("{"):
@@ -112,6 +115,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
         problem = "is indented with a tab; use spaces"
     elif "escape" in problem or "hexd" in problem:
         problem = "a backslash in double quotes starts an escape; use single quotes or forward slashes"
+    elif "nesting depth" in problem:
+        problem = f"is nested deeper than the limit of {MAX_DEPTH} levels"
     elif "mapping values" in problem:
         problem += "; check the indentation, and put text that holds ': ' in quotes"
     elif re.search(r"[:,\[]\s+[*%@`]", line):

@@ -1,6 +1,7 @@
 """The options of the commands that read a user's table."""
 
-from typing import Annotated
+import json
+from typing import Annotated, Any
 
 import typer
 
@@ -16,6 +17,10 @@ Sheets = Annotated[list[str] | None, typer.Option(help="A sheet, or a file in a 
 Decimal = Annotated[
     str | None, typer.Option(metavar=".|,", help="The decimal mark, if the file does not tell.")
 ]
+Step = Annotated[str | None, typer.Option(help="The length of a row, if the file does not tell.")]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in a date such as 01/02/24.")
+]
 Encoding = Annotated[str | None, typer.Option(help="A code page such as cp1250.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -29,6 +34,11 @@ def parse_where(conditions: list[str] | None) -> dict[str, str | list[str]]:
             raise InputError(f"--where {condition!r}: expected COL=VALUE, such as --where Zone=DK1")
         values.setdefault(column.strip(), []).append(value.strip())
     return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
+
+
+def show(result: dict[str, Any] | list[str]) -> None:
+    """Print an object as JSON, or lines as they are."""
+    print(json.dumps(result, indent=2) if isinstance(result, dict) else "\n".join(map(printable, result)))
 
 
 def printable(line: str) -> str:

@@ -1,6 +1,5 @@
 """What the reader understands of a file, and the lines that put it in a case."""
 
-import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,14 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from hotstart.errors import InputError
 from hotstart.series.columns import SeveralColumnsError, describe_non_numbers, value_columns
 from hotstart.series.localtime import DAY, format_utc
 from hotstart.series.reading import Reading, checked_zone, read_series
+from hotstart.series.snippets import checked_spec, flow
 from hotstart.series.spec import SeriesSpec
-from hotstart.series.tables.files import TableCache, as_list
+from hotstart.series.tables.files import TableCache
 from hotstart.series.tables.names import unaccented
 from hotstart.series.times.zones import format_offset
 
@@ -62,8 +61,7 @@ class Inspection:
 
 def inspect_file(file: str | Path | Sequence[str | Path], **keys: Any) -> Inspection:
     """Read a file as a case would. `keys` are those of a series: `column`, `where`, `timezone` and so on."""
-    paths = as_list(file)
-    spec = _checked_spec({"file": paths[0] if len(paths) == 1 else paths, **keys})
+    spec = checked_spec(file, keys)
     cache, notes = TableCache(), []
     try:
         reading = read_series(spec, None, Path(), cache)
@@ -74,15 +72,6 @@ def inspect_file(file: str | Path | Sequence[str | Path], **keys: Any) -> Inspec
         )
         reading = read_series(spec, None, Path(), cache)
     return _describe(reading, spec, notes)
-
-
-def _checked_spec(keys: dict[str, Any]) -> SeriesSpec:
-    try:
-        return SeriesSpec(**{key: value for key, value in keys.items() if value is not None})
-    except ValidationError as error:
-        problems = {str(item["loc"][0]) if item["loc"] else "series": item["msg"] for item in error.errors()}
-        lines = (f"{key}: {message.removeprefix('Value error, ')}" for key, message in problems.items())
-        raise InputError("\n".join(lines)) from None
 
 
 def _describe(reading: Reading, spec: SeriesSpec, notes: list[str]) -> Inspection:
@@ -175,23 +164,11 @@ def _yaml(reading: Reading, spec: SeriesSpec, has_gaps: bool) -> str:
         keys = {"file": None, "column": column.name} | keys
     label = unaccented(re.split(r"[(\[]", keys.get("column", ""))[0])
     name = "_".join(re.findall(r"[a-z0-9]+", label)[:3]).lstrip("0123456789_") or "value"
-    lines = ["series:", f"  {name}:", *(f"    {key}: {_flow(value)}" for key, value in keys.items())]
+    lines = ["series:", f"  {name}:", *(f"    {key}: {flow(value)}" for key, value in keys.items())]
     if not reading.is_first.all() and not spec.duplicates:
         cause = reading.cause_of_duplicates(int(np.argmin(reading.is_first)))
-        choice = f"where: {_flow({**spec.where, cause[0]: cause[1][0]})}" if cause else "duplicates: mean"
+        choice = f"where: {flow({**spec.where, cause[0]: cause[1][0]})}" if cause else "duplicates: mean"
         lines.append(f"    # {choice}")
     if has_gaps and spec.fill is None:
         lines.append("    # fill: hold")
     return "\n".join(lines)
-
-
-def _flow(value: Any) -> str:
-    """YAML on one line. Text is quoted unless it is a plain word."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_flow, value)) + "]"
-    is_word = isinstance(value, str) and re.fullmatch(
-        r"(?!(?i:true|false|null|yes|no|on|off)$)[A-Za-z][\w/.-]*", value
-    )
-    return value if is_word else json.dumps(value, ensure_ascii=not str(value).isprintable())

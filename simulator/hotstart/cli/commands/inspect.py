@@ -1,38 +1,35 @@
 """`hotstart inspect FILE`."""
 
-import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hotstart.cli.table_options import Decimal, Encoding, Files, Json, Sheets, Where, parse_where, printable
+from hotstart.cli import table_options as options
 
 if TYPE_CHECKING:
     from hotstart.series.inspection import Inspection
 
 
 def command(
-    file: Files,
+    file: options.Files,
     column: Annotated[str | None, typer.Option(help="The column with the values.")] = None,
     timezone: Annotated[str | None, typer.Option(help="The zone of stamps without an offset.")] = None,
-    where: Where = None,
-    sheet: Sheets = None,
+    where: options.Where = None,
+    sheet: options.Sheets = None,
     stamps: Annotated[
         str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")
     ] = None,
     date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The first day, if the file does not tell.")
     ] = None,
-    step: Annotated[str | None, typer.Option(help="The length of a row, if the file does not tell.")] = None,
+    step: options.Step = None,
     time_column: Annotated[
         list[str] | None, typer.Option(help="The date or time column. Repeatable.")
     ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in a date such as 01/02/24.")
-    ] = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
+    date_order: options.DateOrder = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    as_json: options.Json = False,
 ) -> None:
     """Show what a load or price file holds, and the lines that put it in a case."""
     from hotstart.series.inspection import inspect_file
@@ -41,7 +38,7 @@ def command(
         file,
         column=column,
         timezone=timezone,
-        where=parse_where(where),
+        where=options.parse_where(where),
         sheet=sheet or None,
         stamps=stamps,
         date=date,
@@ -51,7 +48,7 @@ def command(
         decimal=decimal,
         encoding=encoding,
     )
-    print(json.dumps(found.to_dict(), indent=2) if as_json else "\n".join(map(printable, _lines(found))))
+    options.show(found.to_dict() if as_json else _lines(found))
 
 
 def _lines(found: "Inspection") -> list[str]:

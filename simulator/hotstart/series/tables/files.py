@@ -30,13 +30,14 @@ def read_table(
     columns: Sequence[str] = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    cache: "TableCache | None" = None,
 ) -> Table:
     """Read a file, a pattern or a list of them as one table, without titles, blank rows or footnotes.
 
     From a workbook or a zip come the sheets that have all of `columns`, or else those like the first.
     """
     tables = []
-    for sheets in TableCache().read(file, base_dir, sheet, encoding):
+    for sheets in (cache or TableCache()).read(file, base_dir, sheet, encoding):
         chosen = [table for table in sheets if all(map(table.has, columns))]
         if not chosen:
             for column in columns:

@@ -62,6 +62,8 @@ def find_header(rows: list[Row]) -> Header:
             start -= 1
         return Header([Heading(str(number + 1)) for number in range(len(rows[0]))], None, start)
     row = last = candidates[-1]
+    while _DATE not in typical and row - 1 in candidates and _is_as_full(kinds[row - 1], kinds[row]):
+        row = last = row - 1  # without dates, a first row of data can be as wordy as a header
     while row - 1 in candidates and _holds_units(rows[row], rows[row - 1], typical):
         row -= 1
     if last + 1 < start and any(rows[last + 1]) and _all_units(rows[last + 1]):
@@ -77,6 +79,10 @@ def _kind(cell: str) -> str:
     if looks_numeric(cell) or (cell[0].isdigit() and parse_label(cell)):
         return _NUMBER
     return _MISSING if _NO_VALUE.fullmatch(cell) else _TEXT
+
+
+def _is_as_full(upper: str, lower: str) -> bool:
+    return upper.count(_EMPTY) <= lower.count(_EMPTY) and _NUMBER not in upper
 
 
 def _weight(kind: str) -> int:

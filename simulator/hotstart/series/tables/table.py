@@ -77,7 +77,7 @@ class Table:
         except numbers.AmbiguousNumberError as error:
             raise InputError(
                 f"{self.place(error.row)}: {cells[error.row].as_py()!r} in {self.header[index]!r} is "
-                'ambiguous, as its mark could be for decimals or for thousands; set decimal: "." or decimal: ","'
+                'ambiguous, as its mark could be for decimals or thousands; set decimal: "." or decimal: ","'
             ) from None
         if strict and (bad := np.isnan(values) & flags(pc.not_equal(cells, ""))).any():
             row = int(np.argmax(bad))

@@ -81,9 +81,8 @@ def find_day_times(
     candidates = [
         labels
         for labels in columns
-        if labels.is_clock
-        or (labels.is_number and (named or labels.is_named_for_time or labels.counts_through_days()))
-    ]
+        if labels.is_clock or (labels.is_number and (named or labels.is_named_for_time))
+    ] or [labels for labels in columns if labels.is_number and labels.counts_through_days()]
     if named and not candidates:
         cell = table.columns[named[0]][0].as_py()
         raise InputError(f"{table.place(0)}: {cell!r} in {table.header[named[0]]!r} is not a time of day")

@@ -63,8 +63,8 @@ _MONTHS = (
 _WEEKDAYS = _set(
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag "
     "samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves "
-    "viernes sabado domingo lunedi martedi mercoledi giovedi venerdi sabato domenica maandag dinsdag woensdag "
-    "donderdag vrijdag zaterdag zondag mandag tirsdag tisdag onsdag torsdag fredag lørdag lördag søndag"
+    "viernes sabado domingo lunedi martedi mercoledi giovedi venerdi sabato domenica maandag dinsdag "
+    "woensdag donderdag vrijdag zaterdag zondag mandag tirsdag tisdag onsdag torsdag fredag lørdag lördag søndag"
 )
 
 
