@@ -1,6 +1,6 @@
 """From files to a fitted unit and the figures by which to judge it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.errors import InputError
+from hotstart.fitting.ambient import REFERENCE_C, ambient_keys, efficiency_term
 from hotstart.fitting.least_squares import r_squared
 from hotstart.fitting.measurements import Measurements, read_measurements
 from hotstart.fitting.models import (
@@ -25,10 +26,10 @@ from hotstart.series.snippets import checked_spec, flow
 from hotstart_models.spec import parse_minutes
 
 MODELS = ("thermal", "coupled", "decoupled")
-REFERENCE_C = 15.0
 _LEAST_POINTS = 3
 _EFFICIENCIES = (0.08, 1.15)  # a condensing boiler passes 1 on the lower heating value
 _LOAD_BANDS = 5
+_LEAST_SPAN_K = 2
 
 
 @dataclass(frozen=True)
@@ -103,12 +104,11 @@ def _minutes(settle: str) -> int:
 
 
 def _points(measured: Measurements) -> Points:
-    """With ambient temperature T:  fuel * (1 + k * (T - REFERENCE_C)) = fuel at the reference."""
     values = measured.values
     power, heat = values["power"], values.get("heat", np.zeros(len(values["power"])))
     extra = np.empty((len(power), 0))
     if "ambient" in values:
-        extra = ((REFERENCE_C - values["ambient"]) * values["fuel"])[:, None]
+        extra = efficiency_term(values["ambient"], values["fuel"])[:, None]
     return Points(power, values["fuel"], heat, extra)
 
 
@@ -129,9 +129,11 @@ def _fit(
     points = _checked(everything, kept, measured)
     fitted = shape.fit(points, min_mw)
     coefficients = dict(fitted.coefficients)
-    if points.extra.size:
-        coefficients["efficiency_share_per_k"] = rounded(fitted.weights[-1], 4)
     unit = {"kind": fitted.unit["kind"], "fuel": "gas"} | fitted.unit
+    if points.extra.size:
+        coefficients["efficiency_share_per_k"] = per_k = rounded(fitted.weights[-1], 4)
+        power = points.power if isinstance(shape, FuelCurve) else None
+        unit["ambient"] = ambient_keys(measured.values["ambient"][kept.kept], per_k, power)
     r2 = r_squared(points.fuel, fitted.predicted_fuel)
     return Fit(
         file=measured.source,
@@ -147,7 +149,7 @@ def _fit(
         bands=_bands(points, fitted.predicted_fuel),
         notes=_notes(measured, points, r2),
         unit=unit,
-        yaml=_yaml(name, unit),
+        yaml="\n".join(_block({"units": {name: unit}})),
     )
 
 
@@ -162,6 +164,8 @@ def _checked(everything: Points, kept: Screen, measured: Measurements) -> Points
         raise InputError(f"the efficiency would be {efficiency:.1%} with {read_as}; check columns and units")
     if np.ptp(points.power) + np.ptp(points.heat) < 0.02 * points.power.max():
         raise InputError(f"the output stays at about {points.power.mean():.4g} MW, which fixes no line")
+    if points.extra.size and np.ptp(measured.values["ambient"][kept.kept]) < _LEAST_SPAN_K:
+        raise InputError(f"the ambient temperature spans less than {_LEAST_SPAN_K} K; leave out --ambient")
     return points
 
 
@@ -202,17 +206,20 @@ def _notes(measured: Measurements, points: Points, r2: float) -> list[str]:
     if any(unit in measured.units["fuel"].lower() for unit in ("btu", "therm", "dth")):
         notes.append("fuel in these units is usually on the higher heating value; price it on the same basis")
     if points.extra.size:
-        notes.append(f"the unit's figures hold at {REFERENCE_C:g} °C")
+        notes.append(
+            f"the fuel figures hold at {REFERENCE_C:g} °C; the case needs a temperature series named air"
+        )
+    if points.extra.size and not points.heat.any():
+        notes.append("capacity is the top output seen at each temperature; drop it if the unit was held back")
     if r2 < 0.9:
         notes.append("output explains little of the fuel; the records may mix modes of operation or units")
     return notes
 
 
-def _yaml(name: str, unit: Mapping[str, Any]) -> str:
-    lines = ["units:", f"  {flow(name)}:"]
-    for key, value in unit.items():
-        if isinstance(value, list):
-            lines += [f"    {key}:", *(f"      - {flow(item)}" for item in value)]
-        else:
-            lines.append(f"    {key}: {flow(value)}")
-    return "\n".join(lines)
+def _block(keys: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    for key, value in keys.items():
+        yield f"{indent}{flow(key)}:" + ("" if isinstance(value, dict | list) else f" {flow(value)}")
+        if isinstance(value, dict):
+            yield from _block(value, indent + "  ")
+        elif isinstance(value, list):
+            yield from (f"{indent}  - {flow(item)}" for item in value)

@@ -18,6 +18,8 @@ _SEGMENT_GAIN = 0.8  # another segment must cut the error to this share,
 _SEGMENT_GAIN_OF_MEAN = 0.001  # and by this share of the mean fuel
 _COUPLED_R2, _COUPLED_SCATTER = 0.95, 0.03
 _CORNER_AREA, _MAX_CORNERS = 0.02, 8
+_NO_HEAT = 0.02  # of the most heat; below it a meter shows noise
+_GAP_EVIDENCE = 10
 
 
 @dataclass(frozen=True)
@@ -156,13 +158,24 @@ class DecoupledPlane:
     def fit(self, points: Points, min_mw: float | None) -> Fitted:
         terms = points.terms(points.power, points.heat)
         fuel = solve(terms, points.fuel)
-        outline = [
-            (rounded(p, 4), rounded(q, 4)) for p, q in _outline(points.power, np.maximum(points.heat, 0))
-        ]
+        heat = np.where(points.heat > _NO_HEAT * points.heat.max(), points.heat, 0)
+        outline = [(rounded(p, 4), rounded(q, 4)) for p, q in _outline(points.power, heat)]
         corners = [_operating_point(p, q, fuel[0] + fuel[1] * p + fuel[2] * q) for p, q in outline]
         names = ("fuel_constant_mw", "fuel_per_power", "fuel_per_heat")
         coefficients = {name: rounded(weight) for name, weight in zip(names, fuel, strict=False)}
-        return Fitted({"kind": "chp", "operating_points": corners}, fuel, terms @ fuel, coefficients)
+        unit: dict[str, Any] = {"kind": "chp", "operating_points": corners}
+        if least := _least_extraction(heat):
+            unit["min_extraction_mw"] = least
+        return Fitted(unit, fuel, terms @ fuel, coefficients)
+
+
+def _least_extraction(heat: Floats) -> float | None:
+    """The far side of a gap between full condensing and extraction, if the records show one."""
+    extracting = heat[heat > 0]
+    least = extracting.min()
+    # Had the gap been used as much as an equal span above it, it would hold this many records.
+    is_gap = len(extracting) < len(heat) and (extracting < 2 * least).sum() >= _GAP_EVIDENCE
+    return rounded(least, 3) if is_gap and least > 3 * _NO_HEAT * heat.max() else None
 
 
 def _outline(power: Floats, heat: Floats) -> Floats:
