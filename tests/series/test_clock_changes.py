@@ -51,6 +51,11 @@ FORMS = {
     "twice, as ranges": (day(AUTUMN, [f"{h:02} - {(h + 1) % 24:02}" for h in LONG]), AUTUMN, BERLIN),
     "25 counted hours": (shuffle(day(AUTUMN, range(1, 26))), AUTUMN, BERLIN),
     "hour 25 in its place": (day(US_AUTUMN, [1, 2, 25, *range(3, 25)]), US_AUTUMN, CHICAGO),
+    "hours 2A and 2B": (
+        shuffle(stamps(AUTUMN, [*clocks([0, 1]), "2A:00", "2B:00", *clocks(LONG[4:])])),
+        AUTUMN,
+        BERLIN,
+    ),
     "hour 02X": (shuffle(day(US_AUTUMN, [1, 2, "02X", *range(3, 25)])), US_AUTUMN, CHICAGO),
     "DST after the stamp": (shuffle(stamps(US_AUTUMN, WITH_DST)), US_AUTUMN, CHICAGO),
     "ends that repeat 01:00": (stamps(US_AUTUMN, clocks([1, *range(1, 25)])), US_AUTUMN, CHICAGO),

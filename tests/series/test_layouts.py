@@ -93,6 +93,12 @@ def test_a_column_a_day(load):
     assert load(content, "2024-02-13", 48).values.tolist() == list(range(48))
 
 
+def test_several_columns_under_each_date(load):
+    rows = [(h + 1, h, 0, 24 + h, 0) for h in range(24)]
+    content = table(",2024-02-13,,2024-02-14,\nHour,Load,Forecast,Load,Forecast", rows)
+    assert load(content, "2024-02-13", 48, column="load").values.tolist() == list(range(48))
+
+
 def test_named_rows_without_header_or_date(load):
     content = table('"ALPHA",' + ",".join(["7"] * 24), [('"BETA"', *range(24))])
     assert load(content, "2024-02-13", 24, column="beta", date="2024-02-13").values.tolist() == list(
@@ -165,6 +171,17 @@ def test_periods_may_go_from_hours_to_quarter_hours(load):
     days = {"2025-09-29": 24, "2025-09-30": 24, "2025-10-01": 96}
     content = table("date,period,v", [(day, p + 1, p / 2) for day, n in days.items() for p in range(n)])
     assert load(content, "2025-09-30 23:30", 4, step=15).values.tolist() == [11.5, 11.5, 0, 0.5]
+
+
+def test_a_column_that_fills_every_other_row_has_the_longer_step(read):
+    stamps = pd.date_range("2024-03-01", periods=96, freq="15min")
+    found = read(table("time,v", [(stamp, "" if i % 2 else i) for i, stamp in enumerate(stamps)]))
+    assert (found.step_minutes, found.gaps) == (30, 0)
+
+
+def test_a_row_of_totals_does_not_count_as_a_period(read):
+    rows = [("2024-03-01", p + 1, 0.5) for p in range(48)]
+    assert read(table("Date,Period,v", [*rows, ("Total", 1176, 24)])).rows == 48
 
 
 def test_readings_every_ten_seconds_are_averaged(load):

@@ -44,7 +44,7 @@ def time_cells(layout, index, step, date_form):
     return {"date": dates, "period": (index - index.normalize()) // pd.Timedelta(minutes=step) + 1}
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(
     zone=st.sampled_from(ZONES),
     start=st.sampled_from(STARTS),

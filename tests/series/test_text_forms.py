@@ -45,6 +45,8 @@ SAVED = {
     "thousands apostrophe": semicolons("1'234.5", "7.25-", "3e1"),
     "accounting": semicolons("$1,234.50", "($7.25)", "$30.00"),
     "unit in each cell": semicolons("1.234,50 €", "-7,25 €", "30,00 €"),
+    "full-width digits": CLEAN.replace("30", "\uff13\uff10").replace("price", "price\uff08EUR\uff09"),
+    "one stray byte": ("Öl, Größe, Maß, Wärme\n" + CLEAN).encode() + b"\xa9 us\n",
     "titles": "Day-ahead prices, hourly\nCreated,2024-02-01 09:00\n2024-02-01\n\n" + CLEAN,
     "comments": "# exported 2024-02-01; 3 rows\n" + CLEAN,
     "row of units": CLEAN.replace("price\n", "price\n,EUR/MWh\n"),
@@ -106,6 +108,9 @@ SPLIT_TIMES = {
     "Date;HE": lambda h: f"2024-01-15;HE0{h + 1}",
     "Date;Time": lambda h: f"45306;{h / 24}",
     "YEAR;MO;DY;HR": lambda h: f"2024;1;15;{h}",
+    "Vuosi;Kuu;Pva;Klo": lambda h: f"2024;01;15;0{h}:00",
+    "id;Stichtag;Stunde": lambda h: f"7;20240115;{h}",
+    "Date;Hour": lambda h: f"15012024;{h}",
     "date;Hour": lambda h: f"{'' if h else '2024-01-15'};{h}",
     "end;start": lambda h: f"2024-01-15 0{h + 1}:00;2024-01-15 0{h}:00",
     "issued;valid": lambda h: f"2024-01-14 12:00;2024-01-15 0{h}:00",
@@ -162,6 +167,13 @@ def test_a_mark_that_could_be_either_is_refused_until_settled(read):
 def test_another_column_settles_the_decimal_mark(read):
     content = semicolons("1.234;0,5", "2.345;1,5", header="time;load;price")
     assert read(content, column="load").series.tolist() == [1234, 2345]
+
+
+def test_a_quoted_comma_is_for_thousands_beside_american_dates(read):
+    content = 'time,load\n01/15/2024 00:00,"1,234"\n01/15/2024 01:00,"2,345"\n'
+    assert read(content).series.tolist() == [1234, 2345]
+    with pytest.raises(InputError, match="ambiguous"):
+        read(content.replace("01/15", "15/01"))
 
 
 def test_unquoted_decimal_commas_between_commas_are_refused(read):

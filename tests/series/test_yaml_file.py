@@ -36,6 +36,11 @@ def test_a_value_means_the_same_in_a_file_and_after_set(write, text, value):
         assert (found, type(found)) == (value, type(value))
 
 
+def test_a_code_page_that_would_have_to_be_guessed_is_refused(write):
+    with pytest.raises(InputError, match=r"line 2: .*save it as UTF-8"):
+        read_yaml(write("a: 1\nname: Станция\n".encode("cp1251")))
+
+
 def test_json_with_tabs_and_escapes(write):
     case = {"a": [1e-7, None], "name": "Köln \U0001f525", "file": "C:\\new\\a.csv"}
     assert read_yaml(write(json.dumps(case, indent="\t"))) == case

@@ -36,6 +36,7 @@ _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int
 _QUOTED_PATH = re.compile(r'(?<![^\s\[{,:])"((?:[A-Za-z]:|\\|[^"\'\\\n]*)(?:\\[^"\'\\\n]+)+)"')
 _PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z*][A-Za-z0-9]{0,6}$")
 _SURROGATE_PAIR = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}")  # JSON has them and YAML does not
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _TYPOGRAPHIC_QUOTES = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
 
 
@@ -48,7 +49,13 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error.strerror or error}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
-    document = _parse(decode(data, str(path))[0], str(path))
+    text, encoding = decode(data, str(path))
+    if not encoding.startswith(("utf", "cp1252")):  # a guess could garble the names in every result
+        line = next(number for number, line in enumerate(text.split("\n"), 1) if not line.isascii())
+        raise InputError(
+            f"{path}, line {line}: is in a code page that cannot be told for sure; save it as UTF-8"
+        )
+    document = _parse(_CODE_FENCE.sub("", text), str(path))
     if document is None:
         raise InputError(f"{path}: is empty")
     if not isinstance(document, dict):

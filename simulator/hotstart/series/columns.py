@@ -15,6 +15,7 @@ from hotstart.series.tables.table import Table, stack
 from hotstart.series.times.layout import find_timeline
 from hotstart.series.times.timeline import Timeline
 from hotstart.series.times.wide import to_long
+from hotstart.series.times.words import DAY, HOUR, MINUTE, PERIOD
 
 _SENTINELS = (-999, -999.9, -9999, -9999.9, -99999, -999999)
 _NOT_A_MEASURE = {
@@ -131,7 +132,7 @@ def value_columns(table: Table, timeline: Timeline) -> list[int]:
     found = [
         column
         for column, cells in enumerate(table.columns)
-        if column not in timeline.columns and numbers.scan(cells).count > 0.02 * len(table)
+        if not timeline.is_time(column) and numbers.scan(cells).count > 0.02 * len(table)
     ]
     return sorted(found, key=lambda column: _is_label(table, column))
 
@@ -139,14 +140,15 @@ def value_columns(table: Table, timeline: Timeline) -> list[int]:
 def _is_label(table: Table, column: int) -> bool:
     name = table.header[column]
     is_index = name == "(column 1)" or name.startswith("Unnamed")
-    return is_index or bool(names.words(name) & _NOT_A_MEASURE)
+    is_time = bool(names.words(name)) and names.words(name) <= HOUR | PERIOD | DAY | MINUTE
+    return is_index or is_time or bool(names.words(name) & _NOT_A_MEASURE)
 
 
 def _only_value_column(table: Table, timeline: Timeline) -> int:
     found = value_columns(table, timeline)
     if len(measures := [column for column in found if not _is_label(table, column)] or found) > 1:
         raise SeveralColumnsError(table, measures)
-    others = measures or [column for column in range(len(table.columns)) if column not in timeline.columns]
+    others = measures or [column for column in range(len(table.columns)) if not timeline.is_time(column)]
     if not others:
         raise InputError(f"{table.source}: has times but no column of values")
     return max(others, key=lambda column: numbers.scan(table.columns[column]).count)

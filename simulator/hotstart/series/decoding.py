@@ -15,6 +15,7 @@ _MARKS = (
 )
 CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
 CODE_PAGES += ["cp850", "mac_roman", "iso8859_2"]
+_MIXED = "utf-8 with stray bytes"
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ACCENTED_LINE = re.compile(rb"^[^\r\n\x80-\xff]*[\x80-\xff][^\r\n]*", re.MULTILINE)
 _WESTERN_SIGNS = "€£¥°²³µ§©®±·×÷–—‘’‚“”„…«»¿¡ºª¢\xa0"  # noqa: RUF001
@@ -24,7 +25,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     """The text, with every line ending in LF, and the encoding that it had."""
     encoding = _marked_encoding(data) or encoding or _unmarked_encoding(data, name)
     try:
-        text = data.decode(encoding)
+        text = _decode_mixed(data) if encoding == _MIXED else data.decode(encoding)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{name}, line {line}: is not valid {encoding} text; save it as UTF-8") from None
@@ -51,8 +52,18 @@ def _unmarked_encoding(data: bytes, name: str) -> str:
     try:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        text = data[:1_000_000].decode("utf-8", "replace")
+        broken = text.count("\ufffd")
+        return (
+            _MIXED if len(text) - len(text.encode("ascii", "ignore")) > 3 * broken > 0 else _code_page(data)
+        )
     return "utf-8"
+
+
+def _decode_mixed(data: bytes) -> str:
+    """UTF-8 into which a few characters of the Western code page were pasted."""
+    stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    return data.decode("utf-8", "surrogateescape").translate(stray)
 
 
 def _code_page(data: bytes) -> str:

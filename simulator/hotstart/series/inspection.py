@@ -81,12 +81,11 @@ def _describe(reading: Reading, spec: SeriesSpec, notes: list[str]) -> Inspectio
     holes = np.flatnonzero(start[1:] > end[:-1])
     doubled = np.unique(reading.start[~reading.is_first])
     index = pd.to_datetime(reading.start * 60, unit="s", utc=True).tz_convert(zone).rename("time")
-    used = column.timeline.columns[: 1 + len(column.timeline.times.columns)]
     return Inspection(
         file=reading.source,
         format=str(column.table.format),
         layout=column.layout + (", marking the ends of intervals" * reading.resolved[0].written.are_ends),
-        time_columns=[column.table.header[position] for position in used],
+        time_columns=[column.table.header[position] for position in column.timeline.columns],
         column=column.name,
         columns=_column_statistics(reading),
         timezone=zone_name,

@@ -65,7 +65,7 @@ class Reading:
         for position, cells in enumerate(column.table.columns):
             labels = cells.take(rows).unique().to_pylist()
             is_label = len(cells.unique()) <= max(3 * len(same), 5) and len(labels) > 1
-            if is_label and position != column.index and position not in column.timeline.columns:
+            if is_label and position != column.index and not column.timeline.is_time(position):
                 found[column.table.header[position]] = labels
         has_names = [name for name, labels in found.items() if any(c.isalpha() for c in "".join(labels))]
         return next(((name, found[name]) for name in has_names or found), None)

@@ -95,7 +95,9 @@ class SeriesSpec(Spec):
     stamps: Literal["start", "end"] | None = Field(
         None, description="Whether a stamp marks the start or end of its interval. Default: from the file."
     )
-    date: Date | None = Field(None, description="The first day, for a file that holds no dates.")
+    date: Annotated[Date, Field(ge=Date(1900, 1, 1), le=Date(2200, 1, 1))] | None = Field(
+        None, description="The first day, for a file that holds no dates."
+    )
     step: Annotated[Minutes, Field(gt=0)] | None = Field(
         None, description="The length of a row's interval, for a file that leaves it open."
     )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
 
 from hotstart.series.tables.names import UNIT, words
 from hotstart.series.tables.numbers import looks_numeric
@@ -17,7 +18,8 @@ _SAMPLE_COLUMNS = 110
 _DATE, _NUMBER, _TEXT, _MISSING, _EMPTY = "DNT- "
 _NO_VALUE = re.compile(r"[-\u2013\u2014.?*]+|#.*[!?]|#?n[./]?[aevd]\.?(?<!nd)|nan|null|none", re.IGNORECASE)
 _UNIT_CELL = re.compile(
-    rf"[(\[].*[)\]]|(?:in )?{UNIT}|\S+/\S+|[-dmyhjts:./ ]+|units?:?|einheit|utc|[ck]|#", re.IGNORECASE
+    rf"[(\[].*[)\]]|(?:in )?{UNIT}|\S+/\S+|[-dmyhjts:./ ]+|units?:?|einheit|string|number|date|he|utc|[ck]|#",
+    re.IGNORECASE,
 )
 
 
@@ -62,8 +64,12 @@ def find_header(rows: list[Row]) -> Header:
             start -= 1
         return Header([Heading(str(number + 1)) for number in range(len(rows[0]))], None, start)
     row = last = candidates[-1]
-    while _DATE not in typical and row - 1 in candidates and _is_as_full(kinds[row - 1], kinds[row]):
-        row = last = row - 1  # without dates, a first row of data can be as wordy as a header
+    if not hour_columns(rows[row]) and (
+        _NUMBER in kinds[row] or (typical[0] == _TEXT and _DATE not in typical)
+    ):
+        # The first rows of data can look like a header; a row of words as full as they are is the real one.
+        run = takewhile(lambda upper: upper in candidates, range(row - 1, -1, -1))
+        row = last = max((upper for upper in run if _is_as_full(kinds[upper], kinds[row])), default=row)
     while row - 1 in candidates and _holds_units(rows[row], rows[row - 1], typical):
         row -= 1
     if last + 1 < start and any(rows[last + 1]) and _all_units(rows[last + 1]):

@@ -46,6 +46,10 @@ def _letters(name: str) -> str:
 
 def find_names(wanted: str, spellings: Sequence[Sequence[str]], encoding: str | None = None) -> list[int]:
     """The columns that match best. Each has several spellings, its own name first."""
+    spellings = [
+        [unicodedata.normalize("NFKC", name) if "\uff08" in name else name for name in one]
+        for one in spellings
+    ]
     key, bare = fold(wanted), _without_unit(wanted)
     tests: list[Callable[[str], bool]] = [
         lambda name: name == wanted,

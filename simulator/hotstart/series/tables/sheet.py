@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from hotstart.series.localtime import Ints
 from hotstart.series.tables import limits
 
-_BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000"
+_BLANKS = "\x00 \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000"
 _CHUNK_ROWS = 500  # small enough that the rows' lists die before the garbage collector ages them
 
 
@@ -41,6 +41,9 @@ class Sheet:
 
 
 def trim(cells: pa.Array) -> pa.Array:
+    """Without blanks at either end, and with the full-width digits of East Asian keyboards as plain ones."""
+    if pc.any(pc.match_substring_regex(cells, r"[\x{ff10}-\x{ff19}]")).as_py():
+        cells = pc.utf8_normalize(cells, "NFKC")
     return pc.utf8_trim(cells, _BLANKS)
 
 

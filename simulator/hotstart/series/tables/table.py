@@ -19,6 +19,7 @@ from hotstart.series.tables.sheet import Format, Sheet, factorize, flags
 Where = Mapping[str, str | Sequence[str]]
 
 _EVIDENCE_ROWS = 5_000
+_AMERICAN_TIME = r"^(?:0?\d|1[0-2])/(?:1[3-9]|[23]\d)/\d\d|\d [AP]M$"
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,10 @@ class Table:
         return values
 
     def _usual_decimal(self, written: str) -> str | None:
-        """The mark that the other columns prove; failing that, a point where commas or spaces part cells."""
+        """The mark that the other columns prove; failing that, a point where commas or spaces part cells.
+
+        A comma there, as in "1,234", is for thousands only beside dates written the American way.
+        """
         marks: set[str] = set()
         for cells in self.columns:
             numerals = numbers.scan(cells[:_EVIDENCE_ROWS])
@@ -94,7 +98,12 @@ class Table:
                 marks |= numerals.marks
         if len(marks) == 1:
             return marks.pop()
-        return "." if written == "." and self.format.delimiter in (",", " ") else None
+        if self.format.delimiter not in (",", " "):
+            return None
+        is_american = any(
+            flags(pc.match_substring_regex(cells, _AMERICAN_TIME)).any() for cells in self.columns
+        )
+        return "." if written == "." or is_american else None
 
     def take(self, rows: np.ndarray) -> Self:
         """The rows at these positions, or where this mask is true."""

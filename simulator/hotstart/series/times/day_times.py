@@ -45,17 +45,17 @@ def clock_times(second: Floats, end_second: Floats, marks: np.ndarray, layout: s
 class _Labels:
     """One column read as labels. Each array is NaN where the row's label is of the other kind, or none."""
 
-    def __init__(self, table: Table, column: int) -> None:
+    def __init__(self, table: Table, column: int, has_date: np.ndarray) -> None:
         self.column, self.heading = column, table.headings[column].text
         self.words = words(self.heading)
         self.codes, texts = factorize(table.columns[column])
         labels = [parse_label(text) or Label() for text in texts[:_MOST_LABELS]]
         labels += [Label()] * (len(texts) - len(labels))
         fields = np.array([label[:3] for label in labels], float).reshape(-1, 3)
-        self.number, self.second, self.end_second = fields[self.codes].T
+        self.number, self.second, self.end_second = np.where(has_date, fields[self.codes].T, np.nan)
         self.marks = np.array([label.mark for label in labels], "U8")[self.codes]
         self.words |= words(texts[0]) if texts else set()  # HE01
-        filled = np.array([bool(text) for text in texts])[self.codes]
+        filled = np.array([bool(text) for text in texts])[self.codes] & has_date
         self.is_clock = np.mean(~np.isnan(self.second[filled])) > 0.8 if filled.any() else False
         self.is_number = np.mean(~np.isnan(self.number[filled])) > 0.8 if filled.any() else False
 
@@ -75,9 +75,12 @@ class _Labels:
 def find_day_times(
     table: Table, dates: Ints, taken: Collection[int], named: list[int], spec: SeriesSpec
 ) -> DayTimes | None:
-    """From the columns `named`, or else from the one that best tells apart the rows of each date."""
+    """From the columns `named`, or else from the one that best tells apart the rows of each date.
+
+    `dates` holds a number above 0 for each date, and 0 for a row without one, such as a total.
+    """
     free = named or [c for c in range(len(table.columns)) if c not in taken and _may_hold_labels(table, c)]
-    columns = [_Labels(table, column) for column in free]
+    columns = [_Labels(table, column, dates > 0) for column in free]
     candidates = [
         labels
         for labels in columns

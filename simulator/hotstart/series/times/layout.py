@@ -1,6 +1,5 @@
 """Which columns of a table give the time, and in what form."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -15,17 +14,14 @@ from hotstart.series.tables.names import listing, words
 from hotstart.series.tables.sheet import factorize, flags
 from hotstart.series.tables.table import Table
 from hotstart.series.times import words as known
+from hotstart.series.times.date_columns import date_columns
 from hotstart.series.times.date_order import NO_DAY, order_in, possible_days
 from hotstart.series.times.day_times import clock_times, find_day_times, says_end
-from hotstart.series.times.stamp_forms import looks_like_date
-from hotstart.series.times.stamps import Stamps, parse_stamps, stamps_of_numbers, stamps_of_parts
+from hotstart.series.times.stamps import Stamps
 from hotstart.series.times.timeline import Counting, DayTimes, Timeline
 from hotstart.series.times.zones import StatedZone, zone_in, zone_in_titles
 
-_DATE_WORDS = known.DATE | known.TIME | {"stamp", "start", "serial"}
 _STEP_OF_COUNT = {days * DAY // step: step for days in (1, 365, 366) for step in (60, 30, 15)}
-
-Dated = dict[tuple[int, ...], Stamps]
 
 
 class NoDatesError(InputError):
@@ -50,59 +46,9 @@ def find_timeline(table: Table, spec: SeriesSpec, value_columns: Collection[int]
     if flag is not None and not np.any(times.marks != ""):
         codes, texts = factorize(table.columns[flag])
         times = replace(times, marks=np.array([text.lower() for text in texts], "U24")[codes])
-    columns = {*(taken - set(value_columns)), *times.columns, *([] if flag is None else [flag])}
-    timeline = replace(best, times=times, columns=(*best.columns, *sorted(columns - set(best.columns))))
+    unused = frozenset(taken - set(value_columns) | ({flag} if flag is not None else set()))
+    timeline = replace(best, times=times, unused_columns=unused)
     return replace(timeline, zone=_stated_zone(table, timeline, named, spec))
-
-
-def date_columns(table: Table, named: list[int], excluded: Collection[int] = ()) -> Dated:
-    """Columns of dates in words or with separators; failing that in digits, or as year, month and day."""
-    columns = named or [column for column in range(len(table.columns)) if column not in excluded]
-    samples = {column: _sample(table, column) for column in columns}
-    written = [c for c, cells in samples.items() if 2 * sum(map(looks_like_date, cells)) > len(cells)]
-    dated: Dated = {(column,): parse_stamps(table.columns[column]) for column in written}
-    if any(not stamps.is_monthly for stamps in dated.values()):
-        return dated
-    for column, cells in samples.items():
-        if 2 * sum(re.fullmatch(r"\d{5}[\d.,]*", cell) is not None for cell in cells) > len(cells):
-            is_named = column in named or bool(words(table.headings[column].text) & _DATE_WORDS)
-            if (is_named or column == 0) and (stamps := _dates_in_digits(table, column, is_named)):
-                return {(column,): stamps}
-    return _dates_in_parts(table, columns) or dated
-
-
-def _sample(table: Table, column: int) -> list[str]:
-    cells = table.columns[column]
-    cells = cells.filter(pc.not_equal(cells, ""))
-    return cells.take(np.linspace(0, len(cells) - 1, min(len(cells), 21)).astype(int)).to_pylist()
-
-
-def _dates_in_digits(table: Table, column: int, is_named: bool) -> Stamps | None:
-    stamps = parse_stamps(table.columns[column])
-    plausible = (stamps.year >= 1950) & (stamps.year <= 2100) & (stamps.month <= 12) & (stamps.day <= 31)
-    if (stamps.is_read & plausible).sum() > 0.7 * flags(pc.not_equal(table.columns[column], "")).sum():
-        return stamps
-    numbers = table.numbers(column)
-    steps = np.diff(numbers[~np.isnan(numbers)])
-    is_sorted = (
-        len(table.columns) > 1 and len(steps) > 2 and max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.98
-    )
-    return stamps_of_numbers(numbers) if is_named or is_sorted else None
-
-
-def _dates_in_parts(table: Table, columns: list[int]) -> Dated:
-    names = {column: words(re.sub(r"(?i)[ _]?of[ _]?month", "", table.header[column])) for column in columns}
-    parts: list[int] = []
-    for vocabulary in (known.YEAR, known.MONTH, known.DAY):
-        found = [column for column, name in names.items() if name and name <= vocabulary]
-        if not found and vocabulary is not known.DAY:
-            return {}
-        parts += found[:1]
-    numbers = [table.numbers(column) for column in parts]
-    if np.isnan(numbers[1]).all():
-        numbers[1] = np.array([known.month_number(text) for text in table.text(parts[1])], float)
-    day = numbers[2] if len(parts) == 3 else np.ones(len(table))
-    return {tuple(parts): stamps_of_parts(numbers[0], numbers[1], day)}
 
 
 def _timeline(
@@ -193,7 +139,7 @@ def _without_dates(table: Table, spec: SeriesSpec, taken: set[int], named: list[
     first_day = np.datetime64(spec.date, "D").astype(np.int64)
     counter = next((c for c in named or [0] if c not in taken and _counts_on(table, c)), None)
     days: Ints = np.full(len(table), first_day)
-    times = None if counter is not None else find_day_times(table, days, taken, named, spec)
+    times = None if counter is not None else find_day_times(table, np.ones_like(days), taken, named, spec)
     if times is not None and times.columns and len(table.columns) > 1:
         days = days + np.cumsum(np.diff(times.minute, prepend=0) < -DAY / 2)
     else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.errors import InputError
+from hotstart.series.localtime import DAY, Ints
 from hotstart.series.resample import Floats
 from hotstart.series.spec import SeriesSpec
 from hotstart.series.tables.table import Table
@@ -20,6 +21,8 @@ from hotstart.series.times.zone_checks import (
     in_best_zone,
 )
 from hotstart.timegrid import parse_zone
+
+_LEAST_PATTERN = 24
 
 
 def resolve(
@@ -60,6 +63,8 @@ def _read_as(
 ) -> Resolved:
     times, days = timeline.times, timeline.days[order]
     rows = np.flatnonzero((days != NO_DAY) & ~np.isnan(times.minute))
+    if not times.length.any():
+        rows = _without_interleaved_blanks(rows, days * float(DAY) + times.minute, values)
     written = Written(
         day=days[rows],
         minute=np.floor(times.minute[rows] + (0 if is_finer_than_minutes(timeline) else 0.5)).astype(
@@ -79,10 +84,20 @@ def _read_as(
     return replace(min(options, key=lambda option: option.placed.faults), keys={"date_order": order})
 
 
+def _without_interleaved_blanks(rows: Ints, wall: Floats, values: Floats) -> Ints:
+    """A half-hourly column in a table of quarter-hours is empty in every other row, and has no gaps."""
+    valued = rows[~np.isnan(values[rows])]
+    if len(valued) < _LEAST_PATTERN or len(valued) > 0.55 * len(rows):
+        return rows
+    steps = np.diff(np.unique(wall[valued]))
+    is_regular = len(steps) > 0 and np.median(steps) <= 60 and np.mean(steps == np.median(steps)) > 0.95
+    return valued if is_regular else rows
+
+
 def is_finer_than_minutes(timeline: Timeline) -> bool:
-    return len(np.unique(timeline.times.minute[:200] % 1)) > 1 and bool(
-        0 < np.nanmedian(np.abs(np.diff(timeline.times.minute[:200]))) < 1
-    )
+    minutes = timeline.times.minute[:200]
+    steps = np.abs(np.diff(minutes[~np.isnan(minutes)]))
+    return len(steps) > 0 and bool(0 < np.median(steps) < 1)
 
 
 def _ambiguous_order(table: Table, timeline: Timeline, options: list[Resolved]) -> InputError:

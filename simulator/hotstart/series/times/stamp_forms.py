@@ -57,7 +57,7 @@ _MONTHS = (
     rf"(?P<year>9999){_GAP}(?P<name>{_WORD})",
 )
 _CLOCK = (
-    r"(?:he|h|kl\.?)?\s?(?P<hour>99?)(?:[:.h時]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,](?P<tenth>9)9*)?)?"
+    r"(?:he|h|kl\.?)?\s?(?P<hour>99?)(?P<twin>[ab](?=:))?(?:[:.h時]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,](?P<tenth>9)9*)?)?"
     r"|:(?P<short_minute>9)(?::(?P<short_second>99?))?)?(?:\s?(?P<half>[ap])\.?m\.?|\s?(?:uhr|hrs|h|分))?"
 )
 _ZONE = (
@@ -66,7 +66,7 @@ _ZONE = (
 )
 _UNTIL = (
     r"(?:\s?[-\u2013\u2014~/]\s?|\s(?:to|bis|a|au|till)\s)(?:(?=.{8,}:)\S+(?:\s\S+\s9999)?[\st])?"
-    r"(?P<end_hour>99?)(?:[:.](?P<end_minute>99)(?::99(?:\.9+)?)?)?(?:\s?(?P<end_half>[ap])m)?"
+    r"(?P<end_hour>99?)[ab]??(?:[:.](?P<end_minute>99)(?::99(?:\.9+)?)?)?(?:\s?(?P<end_half>[ap])m)?"
     r"(?:z|[-+]99:?99)?(?:\s?\(?[a-z]{1,4}\)?)?"
 )
 _WEEKDAY = r"'?(?:(?P<weekday>[^\W\d_]{2,10})\.?,?\s)??"
@@ -108,7 +108,7 @@ def _form(match: re.Match[str], origin: list[int]) -> Form | None:
     weekdays = [found[name] for name in ("weekday", "weekday_after") if name in found]
     if ("name" in found and month is None) or not all(map(is_weekday, weekdays)):
         return None
-    mark = found.get("mark", "")
+    mark = found.get("twin") or found.get("mark", "")
     if mark and mark not in MARKS and "sign" not in found:
         return None
     order = Order.FIXED

@@ -40,3 +40,7 @@ class Timeline:
     offset_minutes: Floats
     columns: tuple[int, ...]
     zone: StatedZone = field(default_factory=StatedZone)
+    unused_columns: frozenset[int] = frozenset()  # other times and flags, which are no values either
+
+    def is_time(self, column: int) -> bool:
+        return column in self.columns or column in self.unused_columns

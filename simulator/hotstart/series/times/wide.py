@@ -13,7 +13,8 @@ from hotstart.series.tables import limits, names, numbers
 from hotstart.series.tables.header import Heading
 from hotstart.series.tables.table import Table
 from hotstart.series.times.clock_labels import hour_columns
-from hotstart.series.times.layout import NoDatesError, date_columns
+from hotstart.series.times.date_columns import date_columns
+from hotstart.series.times.layout import NoDatesError
 from hotstart.series.times.stamp_forms import looks_like_date
 
 VALUE = "value"
@@ -24,9 +25,8 @@ def to_long(table: Table, spec: SeriesSpec) -> tuple[Table, str] | None:
     """The long table, whose last column is `VALUE`, and the layout's name. None if it is long already."""
     if spec.column and table.has(spec.column):
         return None
-    days = [column for column, name in enumerate(table.header) if looks_like_date(name)]
-    if days and 2 * len(days) >= len(table.columns) and days[0] > 0:
-        return _melt(table, days, [table.header[c] for c in days], "date"), "a column a day"
+    if days := _day_columns(table, spec.column):
+        return _melt(table, list(days), list(days.values()), "date"), "a column a day"
     hours = hour_columns(table.header) if table.has_header else _unnamed_hours(table)
     if not hours:
         return None
@@ -43,6 +43,20 @@ def to_long(table: Table, spec: SeriesSpec) -> tuple[Table, str] | None:
     else:
         texts = [str(period + 1) for period in range(len(hours))]
     return _melt(table, hours, texts, "hour"), "a row a day"
+
+
+def _day_columns(table: Table, name: str | None) -> dict[int, str]:
+    """The columns that stand under a date, and their dates. A day may have several, of which `name` picks one."""
+    dates = {
+        column: next(filter(looks_like_date, (heading.name, *heading.above)), "")
+        for column, heading in enumerate(table.headings)
+    }
+    days = {column: date for column, date in dates.items() if date}
+    if 0 in days or 2 * len(days) < len(dates) or date_columns(table, []):
+        return {}
+    return {
+        c: date for c, date in days.items() if names.fold(table.header[c]).endswith(names.fold(name or ""))
+    }
 
 
 def _unnamed_hours(table: Table) -> list[int]:
