@@ -22,10 +22,12 @@ def check(audit: Audit) -> None:
 
 
 def _check_loads(audit: Audit, carrier: str) -> None:
-    """A node's shortfall falls on `demand` first, and then on the loads in their order."""
+    """A node's shortfall falls on `demand` first, then on contracts, then on the loads in their order."""
     before_mw: dict[str | None, Any] = defaultdict(float)
     if (wanted := getattr(audit.spec.demand, f"{carrier}_mw", None)) is not None:
         before_mw[getattr(audit.spec.demand, _NODE_KEYS[carrier])] = np.maximum(audit.series(wanted), 0)
+    for contract in audit.spec.contracts.values() if carrier == "power" else ():
+        before_mw[contract.bus] += np.maximum(audit.series(contract.power_mw), 0)
     for name, load in audit.spec.loads.items():
         if (wanted := getattr(load, f"{carrier}_mw")) is None:
             continue
@@ -46,7 +48,8 @@ def _placed(audit: Audit) -> Iterator[tuple[Any, Columns]]:
     """Each entry that may give or take energy, with the keys that say where."""
     sections = audit.data.sections
     yield from ((member.spec, member.columns) for member in audit.members())
-    yield from ((load, sections["loads"][name]) for name, load in audit.spec.loads.items())
+    for section in ("loads", "contracts"):
+        yield from ((keys, sections[section][name]) for name, keys in getattr(audit.spec, section).items())
     for name, columns in sections.get("markets", {}).items():
         yield audit.spec.demand if name == "demand" else audit.spec.market, columns
 

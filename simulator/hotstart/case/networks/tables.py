@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from hotstart.case.networks.table_file import open_table
 from hotstart.case.problems import suggestion
 from hotstart.errors import InputError
-from hotstart.series.tables.files import read_table
 from hotstart.series.tables.table import Table
 from hotstart_models.spec import Spec
 
-_OPTIONS = ("sheet", "decimal", "encoding")
 _NAMES = ("from_bus", "to_bus", "from_node", "to_node", "bus", "heat_node")
 _SURFACE = ("gas_turbine_mw", "ratio", "power_mw", "heat_mw")
 
@@ -23,23 +22,12 @@ def names_a_table(value: Any) -> bool:
     return isinstance(value, str) or (isinstance(value, dict) and isinstance(value.get("file"), str))
 
 
-def _open(value: Any, base_dir: Path, required: Collection[str]) -> Table:
-    options = dict(value) if isinstance(value, dict) else {"file": value}
-    file = options.pop("file")
-    for key, option in options.items():
-        if key not in _OPTIONS or (key == "decimal" and option not in (".", ",")):
-            raise InputError(f'{key}: a table takes file, sheet, encoding, and decimal: "." or ","')
-    texts: dict[str, Any] = {key: str(option) for key, option in options.items()}
-    table = read_table(file, base_dir=base_dir, columns=list(required), **texts)
-    for column in required:
-        table.find(column)
-    return table
-
-
 def read_entries(value: Any, base_dir: Path, spec: type[Spec], series: Collection[str]) -> dict[str, Any]:
     """One entry a row, named by the column `name` or else by its nodes. An empty cell takes the default."""
     fields = spec.model_fields
-    table = _open(value, base_dir, [key for key, field in fields.items() if field.is_required()])
+    table = open_table(
+        value, base_dir, list(fields), [k for k, field in fields.items() if field.is_required()]
+    )
     keys = [key for key in fields if table.has(key)]
     _refuse_stray_columns(table, [*keys, *(["name"] if table.has("name") else [])], list(fields))
     cells = {key: table.text(key) if key in _NAMES else _values(table, key, series) for key in keys}
@@ -77,7 +65,7 @@ def _values(table: Table, key: str, series: Collection[str]) -> list[Any]:
 
 def read_surface(value: Any, base_dir: Path) -> dict[str, Any]:
     """A table with a row for each pair of gas-turbine output and ratio, in any order."""
-    table = _open(value, base_dir, _SURFACE)
+    table = open_table(value, base_dir, _SURFACE, _SURFACE)
     burns = [key for key in ("fuel_mw", "co2_t_per_h") if table.has(key)]
     columns = {key: table.numbers(key, strict=True) for key in (*_SURFACE, *burns)}
     for key, values in columns.items():

@@ -77,21 +77,27 @@ class NetworkSection(Section):
 
 
 def _loads(spec: "CaseSpec", setting: Setting) -> Iterator[Load]:
-    """A node's shortfall falls on `demand` first, and then on the loads in their order."""
+    """A node's shortfall falls on `demand` first, then on contracts, then on the loads in their order."""
     earlier: dict[tuple[str, str | None], tuple[str, ...]] = defaultdict(tuple)
-    for name, load in [(None, spec.demand), *spec.loads.items()]:
-        places = [("power", load.bus), ("heat", load.heat_node)] if load else []
-        places = [place for place in places if getattr(load, f"{place[0]}_mw") is not None]
-        if name is not None:
-            yield Load(name, spec.loads[name], setting, {place[0]: earlier[place] for place in places})
-        for place in places:
-            earlier[place] += ("markets/demand" if name is None else f"loads/{name}",)
+
+    def queue(key: str, keys: Any) -> None:
+        for carrier, node_key in (("power", "bus"), ("heat", "heat_node")):
+            if getattr(keys, f"{carrier}_mw", None) is not None:
+                earlier[carrier, getattr(keys, node_key)] += (key,)
+
+    queue("markets/demand", spec.demand)
+    for name, contract in spec.contracts.items():
+        queue(f"contracts/{name}", contract)
+    for name, load in spec.loads.items():
+        ahead = {"power": earlier["power", load.bus], "heat": earlier["heat", load.heat_node]}
+        yield Load(name, load, setting, ahead)
+        queue(f"loads/{name}", load)
 
 
 def _roles(spec: "CaseSpec", setting: Setting) -> Roles:
     """Whatever is not a load may feed in, and so may a load that can turn negative."""
     placed = list(references(spec, ["bus"]))
-    sources = {bus for location, bus in placed if location[0] not in ("loads", "demand")}
+    sources = {bus for location, bus in placed if location[0] not in ("loads", "demand", "contracts")}
     for load in (spec.demand, *spec.loads.values()):
         if load and load.bus and load.power_mw is not None:
             factors = (load.power_mw, getattr(load, "scale", 1.0))
