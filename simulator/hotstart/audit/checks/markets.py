@@ -1,4 +1,4 @@
-"""Demand, spot trades, and what fuel and CO2 cost."""
+"""Demand, spot trades, contracts, subsidies, allowances, and what fuel and CO2 cost."""
 
 from typing import Any
 
@@ -16,6 +16,12 @@ def check(audit: Audit) -> None:
         if "co2_t" in columns:
             price = audit.series(audit.spec.co2_price_per_t)
             audit.equal("co2_cost", name, columns["co2_cost"], price * columns["co2_t"])
+        if spec.subsidy_per_mwh and "power_mw" in columns:
+            earned = audit.series(spec.subsidy_per_mwh) * columns["power_mw"] * audit.step_h
+            audit.equal("subsidy_revenue", name, columns["subsidy_revenue"], earned)
+    _check_contracts(audit)
+    if audit.spec.allowances:
+        _check_allowances(audit, audit.spec.allowances, audit.data.sections["markets"]["allowances"])
     if audit.spec.demand:
         check_demand(audit, "demand", audit.spec.demand, audit.data.sections["markets"]["demand"])
     if audit.spec.market:
@@ -46,3 +52,31 @@ def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
         if limit is not None:
             audit.at_most("market_limit", "spot", columns[quantity], audit.series(limit))
         audit.equal(account, "spot", columns[account], price * columns[quantity] * audit.step_h)
+
+
+def _check_contracts(audit: Audit) -> None:
+    demand = audit.spec.demand
+    ahead_mw = {demand.bus: np.maximum(audit.series(demand.power_mw or 0.0), 0)} if demand else {}
+    for name, spec in audit.spec.contracts.items():
+        columns, agreed_mw = audit.data.sections["contracts"][name], audit.series(spec.power_mw)
+        place = audit.data.sections["nodes"][spec.bus] if spec.bus else audit.data.system
+        served_mw = agreed_mw - np.clip(
+            place["unserved_power_mw"] - ahead_mw.get(spec.bus, 0.0), 0, agreed_mw
+        )
+        ahead_mw[spec.bus] = ahead_mw.get(spec.bus, 0.0) + agreed_mw
+        audit.equal("contract", name, columns["power_use_mw"], agreed_mw)
+        audit.equal("contract", name, columns["power_served_mw"], served_mw)
+        earned = audit.series(spec.price_per_mwh) * served_mw * audit.step_h
+        audit.equal("contract_revenue", name, columns["contract_revenue"], earned)
+
+
+def _check_allowances(audit: Audit, spec: Any, columns: Columns) -> None:
+    grid, summary = audit.data.case.grid, audit.data.summary
+    year_h = 24 * (365 + grid.index[: audit.steps].is_leap_year)
+    free_t = spec.free_t * audit.step_h / (year_h if spec.per == "year" else grid.steps * audit.step_h)
+    audit.equal("allowances", "allowances", columns["free_t"], free_t)
+    earned = audit.series(audit.spec.co2_price_per_t) * free_t
+    audit.equal("allowance_revenue", "allowances", columns["allowance_revenue"], earned)
+    surplus_t = columns["free_t"].sum() - audit.data.system["co2_t"].sum()
+    audit.equal("allowances", "sold", summary["allowances_sold_t"], max(surplus_t, 0))
+    audit.equal("allowances", "bought", summary["allowances_bought_t"], max(-surplus_t, 0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from hotstart.audit.commitment import check_committed
 from hotstart.audit.evidence import Audit
+from hotstart.audit.performance import check_emissions, check_running_cost, efficiency_share, with_ambient
 
 
 def _on_curve(curve: Any, output_mw: Any) -> Any:
@@ -20,20 +21,19 @@ def _on_curve(curve: Any, output_mw: Any) -> Any:
 def check(audit: Audit) -> None:
     for member in audit.members("thermal"):
         name, _, spec, columns = member
-        check_committed(audit, member, "power_mw", spec.min_mw, spec.max_mw)
+        check_committed(audit, with_ambient(audit, member), "power_mw", spec.min_mw, spec.max_mw)
         power_mw, hours = columns["power_mw"], (columns["status"] != 0) * audit.step_h
         quantity, rule = ("fuel_mwh", "fuel") if spec.fuel else ("co2_t", "co2")
-        if curve := getattr(spec, f"{rule}_curve"):
-            hourly = _on_curve(curve, power_mw)
-        else:
-            hourly = (getattr(spec, f"{quantity}_per_h") or 0) + (
-                getattr(spec, f"{quantity}_per_mwh") or 0
-            ) * power_mw
-        audit.equal(rule, name, columns[quantity], hourly * hours)
-        if spec.fuel:
-            audit.equal(
-                "co2", name, columns["co2_t"], hourly * hours * audit.spec.fuels[spec.fuel].co2_t_per_mwh
-            )
-        cost_per_h = audit.series(spec.cost_per_h) + audit.series(spec.cost_per_mwh) * power_mw
-        cost_per_h += _on_curve(spec.cost_curve, power_mw) if spec.cost_curve else 0
-        audit.equal("running_cost", name, columns["running_cost"], cost_per_h * hours)
+        expected = _hourly(spec, quantity, rule, power_mw) * hours / efficiency_share(audit, member)
+        audit.equal(rule, name, columns[quantity], expected)
+        corners_mw = np.clip([0, np.inf, *(p.mw for p in spec.fuel_curve or ())], spec.min_mw, spec.max_mw)
+        check_emissions(audit, member, _hourly(spec, quantity, rule, corners_mw))
+        check_running_cost(
+            audit, member, "power_mw", _on_curve(spec.cost_curve, power_mw) if spec.cost_curve else 0
+        )
+
+
+def _hourly(spec: Any, quantity: str, rule: str, power_mw: Any) -> Any:
+    if curve := getattr(spec, f"{rule}_curve"):
+        return _on_curve(curve, power_mw)
+    return (getattr(spec, f"{quantity}_per_h") or 0) + (getattr(spec, f"{quantity}_per_mwh") or 0) * power_mw

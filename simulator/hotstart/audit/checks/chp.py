@@ -1,0 +1,92 @@
+"""CHP units: commitment, the operating region, further ramps, and headroom."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from hotstart.audit.commitment import DISPATCHABLE, OFFLINE, check_committed, initial_of, was_online
+from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.hull import distance_outside, with_all_below
+from hotstart.audit.performance import check_emissions, check_running_cost, efficiency_share, with_ambient
+
+_KEYS = ("power_mw", "heat_mw", "steam_mw", "fuel_mw", "steam_use_mw")
+POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(_KEYS))
+
+
+def _regions(spec: Any) -> list[Any]:
+    stated = spec.regions or [spec.operating_points or spec.segments]
+    if len(spec.segments or ()) > 2:
+        stated = pairwise(spec.segments)
+    return [np.array([[getattr(point, key) for key in _KEYS] for point in region]) for region in stated]
+
+
+def _operation(audit: Audit, member: Member) -> Any:
+    """A row a step, with inputs as they would be at the stated efficiency."""
+    columns = member.columns | {"fuel_mw": member.columns.get("fuel_mwh", 0.0) / audit.step_h}
+    rows = np.column_stack([np.broadcast_to(columns.get(key, 0.0), audit.steps) for key in _KEYS])
+    rows[:, FUEL:] *= efficiency_share(audit, member)[:, None]
+    return rows
+
+
+def check(audit: Audit) -> None:
+    for member in audit.members("chp"):
+        name, _, spec, columns = member
+        regions, rows, status = _regions(spec), _operation(audit, member), columns["status"]
+        points, running = np.vstack(regions), status == DISPATCHABLE
+        low_mw, high_mw = points[:, POWER].min(), points[:, POWER].max()
+        check_committed(audit, with_ambient(audit, member), "power_mw", low_mw, high_mw)
+        outside_mw = np.min([distance_outside(region, rows) for region in regions], axis=0)
+        audit.at_most("operating_region", name, outside_mw, 0.0, running)
+        audit.equal("offline_output", name, np.abs(rows).max(axis=1), 0.0, status == OFFLINE)
+        off_path_mw = np.abs(rows - _on_path(points, rows[:, POWER])).max(axis=1)
+        audit.equal("trajectory_flows", name, off_path_mw, 0.0, ~running & (status != OFFLINE))
+        if spec.min_extraction_mw:
+            heat_mw = rows[:, HEAT]
+            audit.at_least(
+                "min_extraction", name, heat_mw, spec.min_extraction_mw, running & (heat_mw > 1e-4)
+            )
+        _check_ramps(audit, member, points, rows)
+        if "reserve_mw" in columns:
+            _check_headroom(audit, member, regions, rows)
+        check_emissions(audit, member, points[:, FUEL])
+        check_running_cost(audit, member, "power_mw", audit.series(spec.heat_cost_per_mwh) * rows[:, HEAT])
+
+
+def _on_path(points: Any, power_mw: Any) -> Any:
+    """Where an imposed power puts the unit: for each power the point of least input, and below them a line."""
+    ranked = sorted(points.tolist(), key=lambda p: (p[POWER], p[FUEL] + p[STEAM_USE], p), reverse=True)
+    path = np.array(list({point[POWER]: point for point in ranked}.values())[::-1])
+    least, change = path[0], path[-1] - path[0]
+    below = np.outer(power_mw / (least[POWER] or 1.0), least)
+    if change[POWER]:
+        line = least + np.outer((power_mw - least[POWER]) / change[POWER], change)
+        below[:, FUEL:] = np.maximum(line[:, FUEL:], 0)
+    within = np.column_stack([np.interp(power_mw, path[:, POWER], column) for column in path.T])
+    return np.where((power_mw < least[POWER])[:, None], below, within)
+
+
+def _check_ramps(audit: Audit, member: Member, points: Any, rows: Any) -> None:
+    initial, running = initial_of(member), member.columns["status"] == DISPATCHABLE
+    before = _on_path(points, np.array([(initial and initial.mw) or points[:, POWER].min()]))
+    changes = np.abs(np.diff(rows, axis=0, prepend=before))
+    # A forced derating acts at once.
+    is_cut = np.diff(member.columns.get("outage_share", np.ones(audit.steps)), prepend=1.0) < 0
+    binds = running & np.append(was_online(member), running[:-1]) & ~is_cut
+    for rule, column in (("heat_ramp", HEAT), ("fuel_ramp", FUEL)):
+        if rate := getattr(member.spec, f"{rule}_mw_per_h"):
+            audit.at_most(rule, member.name, changes[:, column], rate * audit.step_h, binds)
+
+
+def _check_headroom(audit: Audit, member: Member, regions: list[Any], rows: Any) -> None:
+    """Some point of the unit gives the reserve on top, with the heat then stored and no less steam."""
+    columns, kept = member.columns, [POWER, HEAT, HEAT, STEAM, STEAM_USE]
+    called = rows[:, kept]
+    called[:, 0] += columns["reserve_mw"]
+    called[:, 1:3] += np.broadcast_to(columns.get("reserve_heat_mw", 0.0), audit.steps)[:, None]
+    signs = np.array([1, 1, -1, 1, -1])
+    used = np.vstack(regions)[:, kept].any(axis=0)
+    hulls = [with_all_below((region[:, kept] * signs)[:, used]) for region in regions]
+    outside_mw = np.min([distance_outside(hull, (called * signs)[:, used]) for hull in hulls], axis=0)
+    audit.at_most("headroom", member.name, outside_mw, 0.0, columns["status"] == DISPATCHABLE)
+    audit.at_least("headroom", member.name, columns.get("reserve_heat_mw", 0.0), 0.0)

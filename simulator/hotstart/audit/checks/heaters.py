@@ -1,0 +1,80 @@
+"""Boilers and other heaters, coolers and renewables."""
+
+from typing import Any
+
+import numpy as np
+
+from hotstart.audit.commitment import DISPATCHABLE, check_committed, initial_of
+from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.performance import (
+    capacity_share,
+    check_emissions,
+    check_running_cost,
+    efficiency_share,
+    with_ambient,
+)
+
+HEATERS = ("boiler", "power_to_heat", "steam_to_heat")
+
+
+def check(audit: Audit) -> None:
+    for member in audit.members(*HEATERS):
+        _check_heater(audit, member, f"{member.spec.makes}_mw")
+    for member in audit.members("cooler"):
+        output, fans_mw = f"{member.spec.takes}_use_mw", member.columns.get("power_use_mw", 0.0)
+        _check_continuous(audit, member, output, 0.0)
+        audit.equal("efficiency", member.name, fans_mw, member.spec.power_per_mwh * member.columns[output])
+    for member in audit.members("renewable"):
+        capacity_mw = _check_continuous(audit, member, "power_mw", member.spec.min_mw)
+        audit.equal(
+            "curtailed", member.name, member.columns["curtailed_mw"], capacity_mw - member.columns["power_mw"]
+        )
+    for name, spec in audit.spec.units.items():
+        if host := getattr(spec, "only_with", None):
+            _check_interlock(audit, name, spec, host)
+
+
+def _check_continuous(audit: Audit, member: Member, output: str, least: float | str) -> Any:
+    """Returns the capacity."""
+    capacity_mw = audit.series(member.spec.max_mw) * capacity_share(audit, member)
+    audit.at_least(
+        "min_output", member.name, member.columns[output], np.minimum(audit.series(least), capacity_mw)
+    )
+    audit.at_most("max_output", member.name, member.columns[output], capacity_mw)
+    check_running_cost(audit, member, output)
+    return capacity_mw
+
+
+def _check_heater(audit: Audit, member: Member, output: str) -> None:
+    name, _, spec, columns = member
+    if "status" in columns:
+        check_committed(audit, with_ambient(audit, member), output, spec.min_mw, spec.max_mw)
+        check_running_cost(audit, member, output)
+    else:
+        _check_ramps(audit, member, columns[output], _check_continuous(audit, member, output, spec.min_mw))
+    stated = audit.series(spec.cop if spec.kind == "power_to_heat" else spec.efficiency)
+    input_mw = columns[output] / stated / efficiency_share(audit, member)
+    if spec.kind != "boiler":
+        taken = "power_use_mw" if spec.kind == "power_to_heat" else "steam_use_mw"
+        audit.equal("efficiency", name, columns[taken], input_mw)
+    elif spec.fuel:
+        audit.equal("efficiency", name, columns["fuel_mwh"], input_mw * audit.step_h)
+        check_emissions(audit, member, [spec.min_mw / spec.efficiency, spec.max_mw / spec.efficiency])
+
+
+def _check_ramps(audit: Audit, member: Member, output_mw: Any, capacity_mw: Any) -> None:
+    spec, initial = member.spec, initial_of(member)
+    last_mw = np.append((initial and initial.mw) or 0.0, output_mw[:-1])
+    if up := spec.ramp_up_mw_per_h or spec.ramp_mw_per_h:
+        audit.at_most("ramp_up", member.name, output_mw - last_mw, up * audit.step_h)
+    if down := spec.ramp_down_mw_per_h or spec.ramp_mw_per_h:
+        lost_mw = -np.diff(capacity_mw, prepend=last_mw[0])
+        audit.at_most("ramp_down", member.name, last_mw - output_mw, np.maximum(down * audit.step_h, lost_mw))
+
+
+def _check_interlock(audit: Audit, name: str, spec: Any, host: str) -> None:
+    running = [
+        m.columns["status"] == DISPATCHABLE for m in audit.members() if m.spec is audit.spec.units[host]
+    ]
+    output_mw = audit.data.sections["units"][name][f"{spec.makes}_mw"]
+    audit.at_most("only_with", name, output_mw, spec.max_mw * spec.count * np.mean(running, axis=0))
