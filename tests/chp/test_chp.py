@@ -152,7 +152,7 @@ def test_second_face_gas_turbines_at_full_load_with_firing():
 
 
 def test_third_face_back_pressure_with_firing():
-    power, heat = np.array([105.0, 120.0, 140.0]), np.array([100.0, 110.0, 125.0])
+    power, heat = np.array([105.0, 120.0, 145.0]), np.array([100.0, 110.0, 125.0])
     turbine_mw = 10 + (heat - 34) * 49 / 93
     gas_mw = power - turbine_mw
     fired_mw = extraction_steam_mw(turbine_mw, heat) - 44 - 0.8 * gas_mw

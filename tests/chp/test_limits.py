@@ -123,12 +123,13 @@ def test_a_minimum_of_fuel_is_not_met_by_leaving_the_curve():
 
 
 def test_a_cap_leaves_enough_for_the_heat_that_must_be_served():
-    # The boiler alone emits 15 t an hour and the engine 26; 220 t are left for 20 engine hours.
+    # The boiler alone emits 15 t an hour and the engine 26; 220 t are left for 20 engine hours,
+    # less a margin of 18 t, a tenth of the boiler's next window.
     limits = [{"quantity": "co2_t", "max": 15 * 96 + 220}]
     case = heat_case({"C": ENGINE, "B": BOILER}, [60] * 96, days(60, 90, 70, 0), length="12h", limits=limits)
     guided = run(case)
     assert guided.summary["unserved_heat_mwh"] == pytest.approx(0, abs=1e-6)
-    assert guided.steps["C.power_mw"].resample("D").sum().tolist() == pytest.approx([0, 1000, 0, 0], abs=1e-3)
+    assert guided.steps["C.power_mw"].resample("D").sum().tolist() == pytest.approx([0, 900, 0, 0], abs=1e-3)
     assert run(case, guidance=False).summary["unserved_heat_mwh"] > 1000
 
 

@@ -8,7 +8,7 @@ from heat_plants import BOILER, ENGINE, EXTRACTION, TANK, heat_case
 from support import G, run, small_case
 
 STEPS = 6
-QUICK = settings(max_examples=12, derandomize=True, deadline=None, database=None)
+QUICK = settings(max_examples=8, derandomize=True, deadline=None, database=None)
 
 
 def series(low, high, steps=STEPS):

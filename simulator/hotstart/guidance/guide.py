@@ -19,8 +19,16 @@ from hotstart_models.setting import Array
 from hotstart_models.system import State, System
 from hotstart_models.units.stores import Store
 
-#: Keys whose rules span several steps, and so have no place in one steady step.
-_LEFT_OUT = {"limits": (), "guidance": GuidanceSpec(enabled=False), "settlement": None, "imbalance": None}
+#: Keys about the passage of time, which have no place in one steady step.
+_LEFT_OUT = {
+    "limits": (),
+    "guidance": GuidanceSpec(enabled=False),
+    "settlement": None,
+    "imbalance": None,
+    "forecasts": {},
+    "outages": {},
+    "stochastic": None,
+}
 _RENEWALS = 50
 #: A day-ahead schedule is planned up to this long before its window opens.
 _SCHEDULE_LEAD_DAYS = 3

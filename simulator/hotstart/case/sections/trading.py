@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from hotstart.case.long_term import needs_guidance, period_ends
 from hotstart.case.problems import suggestion, unknown_name
 from hotstart.case.section import Section
 from hotstart.errors import InputError
-from hotstart.guidance.periods import needs_guidance, period_ends
 from hotstart.timegrid import TimeGrid
 from hotstart_models.commitment.spec import as_list
 from hotstart_models.component import Component

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hotstart.guidance.slices import Steps
+from hotstart.series.forecasts import Outlook
+from hotstart.series.localtime import Ints
 from hotstart.timegrid import TimeGrid
 from hotstart_models.limits.quota import Quota
 from hotstart_models.limits.steering import Stock
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _CALENDAR_UNITS = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 
 
-def period_ends(grid: TimeGrid, per: str | int) -> Steps:
+def period_ends(grid: TimeGrid, per: str | int) -> Ints:
     """The step after each period's last. A step belongs to the period in which it begins."""
     if isinstance(per, int):
         labels = np.arange(grid.steps) // math.ceil(per / grid.step_minutes)
@@ -42,6 +43,10 @@ def needs_guidance(case: "Case", stock: Stock) -> bool:
         )
     out_mw = stock.max_discharge_mw
     if stock.spec.carrier == "heat" and case.spec.demand and case.spec.demand.heat_mw:
-        out_mw = min(out_mw, float(stock.setting.actual(case.spec.demand.heat_mw).mean()))
+        load = case.spec.demand.heat_mw
+        mean_mw = (
+            Outlook(case).expected(0, 0, case.grid.steps)[load].mean() if isinstance(load, str) else load
+        )
+        out_mw = min(out_mw, mean_mw)
     cycle_h = sum(stock.capacity_mwh / mw if mw > 0 else np.inf for mw in (stock.max_charge_mw, out_mw))
     return cycle_h > (case.window_steps - case.advance_steps) * case.grid.step_h
