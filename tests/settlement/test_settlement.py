@@ -4,17 +4,8 @@ import numpy as np
 import pytest
 
 import hotstart
-from support import ONLINE, G, broken_rules, column, run, small_case
-
-
-def scheduled(schedule_mw, unit=None, *, prices=None, keys=None, series=None, **case):
-    settlement = {"schedule": "plan", "penalty_per_mwh": 100, **(keys or {})}
-    series = {"plan": schedule_mw, **(series or {})}
-    return small_case({"G": G | (unit or {})}, prices=prices, series=series, settlement=settlement, **case)
-
-
-def penalties(results):
-    return results.table("settlement")["penalty"].round(4).tolist()
+from scheduled_cases import penalties, scheduled
+from support import ONLINE, G, broken_rules, column, run
 
 
 @pytest.mark.parametrize("method", ["tuned", "plain"])

@@ -10,7 +10,7 @@ from hotstart.case.assembly import make_system
 from hotstart.results.data import Columns, RunData
 from hotstart.settlement.choice import demand_fixes_output
 from hotstart_models.ccgt.plant import Ccgt
-from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING
+from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Status
 from hotstart_models.units.committed import CommittedUnit
 
 _NOTICEABLE_MW = 1e-4
@@ -39,65 +39,67 @@ def worst_days(data: RunData, count: int) -> pd.DataFrame:
 
 
 def _rule_at(data: RunData, units: list[Any], step: int) -> str:
+    """The first rule at whose limit the plant stood, against the direction in which it missed the schedule."""
     if demand_fixes_output(data.case.spec):
-        return "balance: the demand was not the schedule"
+        return "balance (the demand was not the schedule)"
     is_short = data.system["deviation_mw"][step] < 0
-    found = [
+    generators = [unit for unit in units if unit.net_power_range_mw()[1] > 0]
+    found = (
         f"{name}: {rule}"
-        for unit in units
-        for name in unit.members
-        for rule in _unit_rules(data, units, unit, data.sections["units"][name], step, is_short)
-    ]
-    return found[0] if found else _plant_rule(data, units, step, is_short)
+        for unit in generators
+        for position, name in enumerate(unit.members)
+        for rule in _unit_rules(data, unit, position, step, is_short, is_alone=len(generators) == 1)
+    )
+    return next(found, None) or next(_plant_rules(data, generators, step, is_short), "none found")
 
 
 def _unit_rules(
-    data: RunData, units: list[Any], unit: Any, columns: Columns, step: int, is_short: bool
+    data: RunData, unit: Any, position: int, step: int, is_short: bool, is_alone: bool
 ) -> Iterator[str]:
-    if is_short:
-        shares = ("outage_share", "maintenance_share")
-        yield from ("availability" for name in shares if name in columns and columns[name][step] < 1)
+    columns = data.sections["units"][list(unit.members)[position]]
+    shares = [columns[name][step] for name in ("outage_share", "maintenance_share") if name in columns]
+    if is_short and min([*shares, unit.setting.actual(getattr(unit.spec, "availability", 1.0))[step]]) < 1:
+        yield "availability"
     if isinstance(unit, Ccgt):
-        # Only a plant that is alone has a schedule of its own. What the block allows, its turbines forbade.
-        if sum(u.net_power_range_mw()[1] > 0 for u in units) == 1:
-            yield unit.broken_rule(data.system["schedule_mw"], step) or "the rules of its turbines"
-        yield from _commitment_rules(unit.envelope, columns, step, is_short)
-    elif isinstance(unit, CommittedUnit) and unit.output == "power_mw":
-        if is_short and unit.availability and unit.setting.actual(unit.spec.availability)[step] < 1:
-            yield "availability"
-        yield from _commitment_rules(unit, columns, step, is_short)
+        # Only a plant that is alone has a schedule of its own.
+        if is_alone and (rule := unit.broken_rule(data.system["schedule_mw"], step)):
+            yield rule
+        unit = unit.envelope
+    if isinstance(unit, CommittedUnit):
+        yield from _commitment_rules(unit, unit.initial_state().statuses[position], columns, step, is_short)
 
 
-def _commitment_rules(unit: CommittedUnit, columns: Columns, step: int, is_short: bool) -> Iterator[str]:
+def _commitment_rules(
+    unit: CommittedUnit, initial: Status, columns: Columns, step: int, is_short: bool
+) -> Iterator[str]:
     status, rules = columns["status"], unit.rules
     # A late start shows as a shortfall before its trajectory or just after it.
     reach = max(len(start.profile_mw) for start in rules.start_types) + 1
-    near = columns["start_type"][max(step - reach, 0) : step + reach + 1]
-    is_hot = near.max() - 1 <= rules.possible_types[0]
-    if not is_hot and (
-        status[step] == STARTING or (is_short and rules.start_types[near.max() - 1].profile_mw)
-    ):
-        yield f"start_type (the start was {rules.start_types[near.max() - 1].name})"
+    coldest = columns["start_type"][max(step - reach, 0) : step + reach + 1].max() - 1
+    is_slow = coldest > rules.possible_types[0] and rules.start_types[coldest].profile_mw
+    if is_slow and (status[step] == STARTING or is_short):
+        yield f"start_type (the start was {rules.start_types[coldest].name})"
     elif status[step] in (STARTING, STOPPING):
         yield "start_trajectory" if status[step] == STARTING else "stop_trajectory"
     elif status[step] == OFFLINE:
-        if is_short and _spell_steps(status == OFFLINE, step, edge=np.inf) <= rules.min_down:
+        if is_short and _steps_before(status, initial, (OFFLINE,), step) < rules.min_down:
             yield "min_down"
     else:
-        yield from _ramp_rules(unit, status == DISPATCHABLE, columns["power_mw"], step, is_short)
-        if not is_short and _spell_steps(np.isin(status, (STARTING, DISPATCHABLE)), step, 0) <= rules.min_up:
+        runs = np.append(initial.phase, status) == DISPATCHABLE
+        yield from _ramp_rules(unit, runs, np.append(np.nan, columns["power_mw"]), step + 1, is_short)
+        if not is_short and _steps_before(status, initial, (STARTING, DISPATCHABLE), step) < rules.min_up:
             yield "min_up"
 
 
-def _spell_steps(mask: Any, step: int, edge: float) -> float:
-    """The length of the spell around a step, with `edge` steps added if it reaches the start of the run."""
-    before, after = np.flatnonzero(~mask[:step]), np.flatnonzero(~mask[step:])
-    return (step - before[-1] - 1 if before.size else step + edge) + (after[0] if after.size else np.inf)
+def _steps_before(status: Any, initial: Status, phases: tuple[int, ...], step: int) -> int:
+    """How long a unit had been in these phases when a step began."""
+    others = np.flatnonzero(~np.isin(status[:step], phases))
+    return int(step - others[-1] - 1) if others.size else step + initial.elapsed * (initial.phase in phases)
 
 
 def _ramp_rules(unit: CommittedUnit, runs: Any, power_mw: Any, step: int, is_short: bool) -> Iterator[str]:
     ramps = unit.ramps
-    for t in range(max(step, 1), min(step + 2, len(runs))):
+    for t in range(step, min(step + 2, len(runs))):
         rise_mw = power_mw[t] - power_mw[t - 1]
         if runs[t - 1] and runs[t]:
             limit_mw = ramps.up if rise_mw > 0 else ramps.down
@@ -109,21 +111,23 @@ def _ramp_rules(unit: CommittedUnit, runs: Any, power_mw: Any, step: int, is_sho
                 yield "start_limit" if t == step else "stop_limit"
 
 
-def _plant_rule(data: RunData, units: list[Any], step: int, is_short: bool) -> str:
-    """What is left when no unit stood at a limit of time or rate."""
+def _plant_rules(data: RunData, generators: list[Any], step: int, is_short: bool) -> Iterator[str]:
+    """What is left, likeliest first, when no unit stood at a limit of time or rate."""
     spec, schedule_mw = data.case.spec, data.system["schedule_mw"][step]
-    ranges_mw = [unit.net_power_range_mw() for unit in units]
-    least_mw = [
-        unit.ramps.low for unit in units if isinstance(unit, CommittedUnit) and unit.output == "power_mw"
-    ]
-    if schedule_mw > sum(high for _, high in ranges_mw) + _NOTICEABLE_MW:
-        return "max_output"
-    if 0 < schedule_mw < min(least_mw, default=0):
-        return "min_output"
+    committed = [unit for unit in generators if isinstance(unit, CommittedUnit | Ccgt)]
+    if schedule_mw > sum(unit.net_power_range_mw()[1] for unit in generators) + _NOTICEABLE_MW:
+        yield "max_output"
+    if 0 < schedule_mw < min((unit.ramps.low for unit in committed), default=0):
+        yield "min_output"
     if spec.settlement and spec.settlement.mode == "weigh":
-        return "none: deviating paid"
-    if "unserved_heat_mw" in data.system:
-        return "balance: " + ("no use for the heat" if is_short else "the heat was needed")
+        yield "none (deviating paid)"
     if spec.limits:
-        return "limit"
-    return "min_up" if is_short else "min_down"
+        yield "limit"
+    if "unserved_heat_mw" in data.system:
+        yield "balance (no use for the heat)" if is_short else "balance (the heat was needed)"
+    if any(isinstance(unit, Ccgt) for unit in committed):
+        yield "turbine rules"
+    # The plant stayed on because it could not have come back in time, or off because it could not have stopped.
+    rule = "min_up" if is_short else "min_down"
+    if any(getattr(unit.rules, rule) > 1 for unit in committed):
+        yield rule
