@@ -104,14 +104,18 @@ def check_switching(audit: Audit, member: Member, low_mw: float, unavailable: An
     return walked
 
 
-def check_committed(audit: Audit, member: Member, output: str, low_mw: float, high_mw: float) -> None:
-    """Every rule that committed units share, on the quantity `output`."""
+def check_committed(
+    audit: Audit, member: Member, output: str, low_mw: float, high_mw: float, start_mw: float | None = None
+) -> None:
+    """Every rule that committed units share, on the quantity `output`. A start by `duration` ends at `start_mw`."""
     name, spec, columns = member.name, member.spec, member.columns
     output_mw, status = columns[output], columns["status"]
     known_share = np.minimum(audit.series(spec.availability), columns.get("maintenance_share", 1.0))
     known_mw, forced_mw = known_share * high_mw, columns.get("outage_share", np.ones(audit.steps)) * high_mw
     known_out, tripped = ((mw < low_mw - 1e-9) | (mw <= 0) for mw in (known_mw, forced_mw))
-    walked = check_switching(audit, member, low_mw, known_out | tripped, tripped)
+    walked = check_switching(
+        audit, member, low_mw if start_mw is None else start_mw, known_out | tripped, tripped
+    )
     running = status == DISPATCHABLE
     audit.equal("start_cost", name, columns["start_cost"], walked.start_cost)
     audit.equal("offline_output", name, output_mw, 0.0, status == OFFLINE)
