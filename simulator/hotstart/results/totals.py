@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.results.data import Columns, RunData
+from hotstart.results.delivery import delivered_series, delivered_totals
 
 SPENDING, INCOME = ("_cost", "_penalty"), "_revenue"
 
@@ -61,7 +62,7 @@ def system_series(data: RunData) -> Columns:
     series["cost"] = sum((money for name, money in accounts.items() if name.endswith(SPENDING)), nothing)
     series["revenue"] = sum((money for name, money in accounts.items() if name.endswith(INCOME)), nothing)
     series["profit"] = series["revenue"] - series["cost"]
-    return series
+    return series | delivered_series(data, series)
 
 
 def summarise(data: RunData) -> dict[str, Any]:
@@ -81,6 +82,7 @@ def summarise(data: RunData) -> dict[str, Any]:
         **energy("heat_mw"),
         **{name: float(system[name].sum()) for name in ("fuel_mwh", "co2_t")},
         "gef_kg_per_kwh": float(system["power_co2_t"].sum()) / power_mwh if power_mwh > 1e-6 else None,
+        **delivered_totals(data),
         **_heat_credit(data, power_mwh),
         **_further_totals(data),
         **{name: float(system[name].sum()) for name in ("cost", "revenue", "profit")},
