@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from hotstart.case.time_spec import SolverSpec
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
+from hotstart.solve.dispatch import Dispatcher, optimum
 from hotstart.solve.highs import branch_and_bound, new_highs
 from hotstart.solve.plan import NoPlanError, Plan, Solver
 from hotstart_models.setting import Array
@@ -92,12 +92,7 @@ class StochasticSolver(Solver):
         return best
 
     def redispatch(self, now: Moment, plan: Plan) -> Plan:
-        joint = join([(1.0, self.model.problem(now))], self.model.integers)
-        x = plan.decisions[self.model.columns.later(now.step - plan.step)]
-        x[self.model.columns.step >= now.active] = 0
-        if (found := self._dispatch(new_highs(joint.problem), joint, now, x)) is None:
-            raise NoPlanError("its commitments cannot be kept")
-        return found
+        return Dispatcher(self.model, self.model.problem(now), self.spec.gap).dispatch(now, plan, now.active)
 
     def _joint(self, now: Moment) -> Joint:
         parts = [(p, self.model.problem(now._replace(series=series))) for p, series in self._scenarios(now)]
@@ -113,13 +108,9 @@ class StochasticSolver(Solver):
         return self._solve(highs, joint, now)
 
     def _solve(self, highs: Any, joint: Joint, now: Moment) -> Plan | None:
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            highs.clearSolver()
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return None
-        solution, objective = highs.getSolution(), highs.getObjectiveValue()
+        if (solution := optimum(highs)) is None:
+            return None
+        objective = highs.getObjectiveValue()
         x, flows, scale = np.array(solution.col_value), 0.0, 0.0
         for (probability, part), places in zip(joint.parts, joint.columns, strict=True):
             own = part.flows(x[places])

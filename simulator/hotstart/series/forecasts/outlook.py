@@ -63,6 +63,15 @@ class Outlook:
                 series[name] = np.concatenate([series[name][:past], method(known, steps[past:])])
         return series
 
+    def met(self, first_step: int, length: int) -> dict[str, Array]:
+        """Each uncertain series as the plant sees it within each of these steps."""
+        return {
+            name: self.actual[name][first_step : first_step + length]
+            if name in self.revealed or self._ahead[name]
+            else np.concatenate([method(t, np.array([t])) for t in range(first_step, first_step + length)])
+            for name, method in self._methods.items()
+        }
+
     def outcomes(self, known_step: int, first_step: int, series: Mapping[str, Array]) -> list[Outcome]:
         """The case's stochastic scenarios for a window whose expected values are `series`."""
         spec = self._case.spec.stochastic
