@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from hotstart.case.section import all_sections
 from hotstart.case.yaml_file import parse_yaml_value
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.draw import draw_scenario
-from hotstart.studies.scenarios.sources import settings_of
+from hotstart.studies.scenarios.roles import cautions, settings_of
 
 MAX_VARIANTS = 1000
 #: The name of the one variant of a study that has neither policies nor swept keys.
@@ -75,6 +76,8 @@ def make_plan(
         cases.append(_sharing_arrays(case, cases[0]) if cases else case)
     if len({tuple(given.weight for given in settings_of(case.spec).given) for case in cases}) > 1:
         raise InputError("scenarios.given: its weights must be the same in every variant of a study")
+    for caution in dict.fromkeys(text for case in cases if seed is not None for text in cautions(case.spec)):
+        warnings.warn(caution, stacklevel=3)
     return StudyPlan(kind, plain(variants), tuple(cases), seed, keep_series)
 
 

@@ -1,5 +1,6 @@
 """Runs the jobs of a plan, and keeps each outcome as it arrives."""
 
+import warnings
 from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -43,8 +44,8 @@ class Execution:
 
 
 def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
-    record = _record_for(plan, draws, how)
-    rule = None if how.standard_error is None else StoppingRule(record, how.standard_error)
+    record, kept = _record_for(plan, draws, how)
+    rule = None if how.standard_error is None else StoppingRule(record, how.standard_error, kept)
     every_job = (Job(scenario, variant) for scenario in range(draws) for variant in range(len(plan.cases)))
     jobs = (job for job in every_job if job not in record.outcomes)
     with ExitStack() as stack:
@@ -58,6 +59,10 @@ def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
             write_study(how.output, record)
             stack.callback(write_study, how.output, record)
         _gather(stack.enter_context(closing(outcomes)), record, rule, how)
+    if rule and not rule.is_met():
+        warnings.warn(
+            f"{draws:,} scenarios did not reach a standard error of {how.standard_error}", stacklevel=3
+        )
     return Study(record, how.output.resolve() if how.output else None)
 
 
@@ -83,13 +88,14 @@ def _gather(
     record.outcomes = {job: outcome for job, outcome in record.outcomes.items() if job.scenario < rule.draws}
 
 
-def _record_for(plan: StudyPlan, draws: int, how: Execution) -> Record:
+def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, int]:
+    """The record to go on from, without failed runs, and the size of a finished study that it extends."""
     variants = {name: dict(changes) for name, changes in plan.variants.items()}
     fresh = Record(
         plan.kind, plan.cases[0], variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
     )
     if (path := how.output) is None:
-        return fresh
+        return fresh, 0
     if path.is_file() and not (how.resume or how.force):
         raise InputError(
             f"{path}: exists already; continue or extend its study with --resume, or replace it with --force"
@@ -100,7 +106,8 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> Record:
         if obstacle := _obstacle(earlier, fresh):
             raise InputError(f"{path}: cannot resume, because {obstacle}; or replace it with --force alone")
         fresh.outcomes = {job: outcome for job, outcome in earlier.outcomes.items() if not outcome.error}
-    return fresh
+        return fresh, earlier.draws if earlier.is_complete else 0
+    return fresh, 0
 
 
 def _obstacle(earlier: Record, wanted: Record) -> str | None:

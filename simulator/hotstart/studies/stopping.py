@@ -30,11 +30,13 @@ class StoppingRule:
     It watches the case's objective: its mean for one variant, or else each variant's difference from the first.
     """
 
-    def __init__(self, record: Record, target: float | str) -> None:
+    def __init__(self, record: Record, target: float | str, kept: int) -> None:
         self._record, (self._amount, self._is_relative) = record, parse_target(target)
         self._quantity = "profit" if record.case.spec.objective == "cost" else "co2_t"
         self._fewest = max(FEWEST_SCENARIOS, len(record.given_weights))
-        #: Scenarios that an earlier attempt finished are all kept.
+        #: The size of the finished study that this one extends; it never stops short of that.
+        self._kept = kept
+        #: The scenarios before the first that is unfinished.
         self.draws = 0
         while record.has_scenario(self.draws):
             self.draws += 1
@@ -50,7 +52,7 @@ class StoppingRule:
         record = self._record
         first, *others = (record.values(self._quantity, v, self.draws) for v in range(len(record.variants)))
         watched = [other - first for other in others] or [first]
-        if any(np.isfinite(values).sum() < self._fewest for values in watched):
+        if self.draws < self._kept or any(np.isfinite(values).sum() < self._fewest for values in watched):
             return False
         scale = abs(mean_and_error(*record.sample(first))[0]) if self._is_relative else 1
         return all(mean_and_error(*record.sample(values))[1] <= self._amount * scale for values in watched)

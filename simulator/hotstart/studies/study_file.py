@@ -95,7 +95,7 @@ def _stored_series(path: Path, study: Any, job: Job) -> Iterator[Any]:
 
 def _copy_series(group: Any, path: Path, jobs: Sequence[Job]) -> None:
     """One run at a time. It is written anew, since HDF5's own copy would leave its time axes dangling."""
-    with h5py.File(path, "r") if jobs else nullcontext() as earlier:
+    with h5py.File(path, "r") if jobs and path.is_file() else nullcontext() as earlier:
         for job in jobs:
             with _stored_series(path, earlier, job) as source:
                 if source is not None:

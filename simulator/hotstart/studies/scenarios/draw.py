@@ -9,14 +9,8 @@ from hotstart.case.sections.scenarios import Learned, LoadLevel, MeanReverting, 
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.bootstrap import Resampler
 from hotstart.studies.scenarios.mean_reverting import draw_price
-from hotstart.studies.scenarios.sources import (
-    PREFIX,
-    generators,
-    given_series,
-    history_of,
-    roles,
-    settings_of,
-)
+from hotstart.studies.scenarios.roles import generators, roles_with_stand_ins, settings_of
+from hotstart.studies.scenarios.sources import PREFIX, given_series, history_of
 from hotstart_models.setting import Array
 
 _EVENTS, _BLOCKS, _SERIES = range(3)
@@ -42,14 +36,14 @@ def draw_scenario(case: Case, seed: int, scenario: int) -> Case:
     changes = {"scenarios": None, "seed": int(_stream(seed, scenario, _EVENTS).integers(2**53))}
     return replace(
         case,
-        spec=case.spec.model_copy(update={k: v for k, v in changes.items() if hasattr(case.spec, k)}),
+        spec=case.spec.model_copy(update=changes),
         series={**case.series, **series},
         data={key: values for key, values in case.data.items() if not key.startswith(PREFIX)},
     )
 
 
 def _generated(case: Case, seed: int, scenario: int) -> dict[str, Array]:
-    history, role_of, series = history_of(case), roles(case.spec), {}
+    history, role_of, series = history_of(case), roles_with_stand_ins(case.spec), {}
     resampler = Resampler(case.grid, history.grid, settings_of(case.spec), _stream(seed, scenario, _BLOCKS))
     for name, generator in generators(case.spec).items():
         own, rng = case.series[name], _stream(seed, scenario, _SERIES, name)

@@ -38,13 +38,13 @@ def _slots(wall: Ints) -> Ints:
     return wall % DAY + DAY * is_weekend(wall)
 
 
-def _without_jumps(residual: Array) -> Array:
-    """Cut to a band that is narrowed until the jumps no longer widen it."""
-    calm = residual
+def _is_jump(residual: Array) -> Array:
+    """Outside a band, which is narrowed until the jumps no longer widen it."""
+    cut = residual
     for _ in range(10):
-        reach = _JUMP_DEVIATIONS * calm.std()
-        calm = residual.clip(calm.mean() - reach, calm.mean() + reach)
-    return calm
+        reach = _JUMP_DEVIATIONS * cut.std()
+        cut = residual.clip(cut.mean() - reach, cut.mean() + reach)
+    return cut != residual
 
 
 def fit(history: Array, grid: TimeGrid) -> Fit:
@@ -54,17 +54,18 @@ def fit(history: Array, grid: TimeGrid) -> Fit:
     slots = _slots(wall) if grid.steps * grid.step_minutes >= 4 * DAY else np.full(len(wall), -1)
     profile = pd.Series(swing).groupby(slots).median()
     residual = swing - profile.loc[slots].to_numpy()
-    calm = _without_jumps(residual)
-    excess, calm = residual - calm, calm - calm.mean()
-    episodes = np.flatnonzero(np.diff(excess != 0, prepend=False, append=False)).reshape(-1, 2)
-    sizes = np.array([max(excess[first:end], key=abs) for first, end in episodes])
+    is_jump = _is_jump(residual)
+    residual = residual - residual[~is_jump].mean()
+    jumps, calm = residual * is_jump, residual * ~is_jump
+    episodes = np.flatnonzero(np.diff(is_jump, prepend=False, append=False)).reshape(-1, 2)
+    sizes = np.array([max(jumps[first:end], key=abs) for first, end in episodes])
     return Fit(
         profile,
         keep=float(np.clip(calm[1:] @ calm[:-1] / (calm @ calm or 1), 0, _MOST_KEPT)),
         deviation=float(calm.std()),
         jump_sizes=sizes,
-        # A jump that decays at this rate has the area of those in history.
-        jump_keep=float(1 - np.abs(sizes).sum() / np.abs(excess).sum()) if len(sizes) else 0.0,
+        # A jump that decays at this rate adds the variance of those in history.
+        jump_keep=float(np.sqrt(max(1 - sizes @ sizes / (jumps @ jumps), 0))) if jumps.any() else 0.0,
         jump_hours=wall[episodes[:, 0]] % DAY // 60,
     )
 

@@ -1,53 +1,26 @@
-"""Which series vary, and the history and given scenarios that they are drawn from."""
+"""The history and the given scenarios that a study draws from."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from hotstart.case.case import Case
-from hotstart.case.problems import Location, walk
 from hotstart.case.schema import CaseSpec
-from hotstart.case.sections.scenarios import Bootstrap, Fixed, Generator, Learned, ScenarioSpec
+from hotstart.case.sections.scenarios import Learned
 from hotstart.errors import InputError
 from hotstart.series import load_series
 from hotstart.series.spec import SeriesSpec
+from hotstart.studies.scenarios.roles import generators, settings_of
 from hotstart.timegrid import TimeGrid
 from hotstart_models.setting import Array
-from hotstart_models.spec import SeriesName
 
 #: Begins the name of every array that scenarios add to `Case.data`.
 PREFIX = "scenarios:"
-_LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "load_mw", "demand_mw")
 
 
 class History(NamedTuple):
     grid: TimeGrid
     series: Mapping[str, Array]
-
-
-def settings_of(spec: CaseSpec) -> ScenarioSpec:
-    return spec.scenarios or ScenarioSpec()
-
-
-def _role(location: Location) -> str | None:
-    key = next(part for part in reversed(location) if isinstance(part, str))
-    if "price_per_" in key or key == "cost_per_mwh":
-        return "price"
-    return "load" if key in _LOAD_KEYS and location[0] not in ("units", "contracts", "reserves") else None
-
-
-def roles(spec: CaseSpec) -> dict[str, str]:
-    """`load` or `price` for each series that the case uses as one."""
-    uses = [(str(value), _role(at)) for at, value in walk(spec) if isinstance(value, SeriesName)]
-    return {name: role for wanted in ("price", "load") for name, role in uses if role == wanted}
-
-
-def generators(spec: CaseSpec) -> dict[str, Generator]:
-    """The generator of each series that varies. A `daily` profile is a tariff or a plan, and so is left alone."""
-    settings = settings_of(spec)
-    by_default = () if settings.given else (name for name in roles(spec) if spec.series[name].daily is None)
-    chosen: dict[str, Generator] = {**dict.fromkeys(by_default, Bootstrap()), **settings.series}
-    return {name: generator for name, generator in chosen.items() if not isinstance(generator, Fixed)}
 
 
 def history_of(case: Case) -> History:

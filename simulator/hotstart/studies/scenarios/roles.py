@@ -1,0 +1,77 @@
+"""Which series vary between scenarios, judged by what the case uses them for."""
+
+from collections.abc import Iterator
+
+from hotstart.case.problems import Location, walk
+from hotstart.case.schema import CaseSpec
+from hotstart.case.sections.scenarios import Bootstrap, Fixed, Generator, ScenarioSpec
+from hotstart_models.spec import SeriesName
+
+_LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "scale", "load_scale")
+#: Here a key such as `power_mw` is an obligation, not a load.
+_WITHOUT_LOADS = ("units", "contracts", "reserves", "settlement")
+
+
+def settings_of(spec: CaseSpec) -> ScenarioSpec:
+    return spec.scenarios or ScenarioSpec()
+
+
+def _role(location: Location) -> str | None:
+    key = next(part for part in reversed(location) if isinstance(part, str))
+    if "price_per_" in key or key.endswith("cost_per_mwh"):
+        return "price"
+    return "load" if key in _LOAD_KEYS and location[0] not in _WITHOUT_LOADS else None
+
+
+def _stand_ins(spec: CaseSpec) -> list[tuple[str, str]]:
+    """Pairs of a series, and a series that the planner sees in its place."""
+    pairs = [(name, getattr(forecast, "series", None)) for name, forecast in spec.forecasts.items()]
+    for outcome in spec.stochastic.scenarios.values() if spec.stochastic else ():
+        pairs += outcome.series.items()
+    return [(name, str(stand_in)) for name, stand_in in pairs if isinstance(stand_in, str)]
+
+
+def _has_issued_forecasts(spec: CaseSpec, name: str) -> bool:
+    return name in spec.forecasts and spec.forecasts[name].kind == "file"
+
+
+def roles(spec: CaseSpec) -> dict[str, str]:
+    """`load` or `price` for each series that the case uses as one."""
+    uses = [(str(value), _role(at)) for at, value in walk(spec) if isinstance(value, SeriesName)]
+    return {name: role for wanted in ("price", "load") for name, role in uses if role == wanted}
+
+
+def roles_with_stand_ins(spec: CaseSpec) -> dict[str, str]:
+    own = roles(spec)
+    return {stand_in: own[name] for name, stand_in in _stand_ins(spec) if name in own} | own
+
+
+def generators(spec: CaseSpec) -> dict[str, Generator]:
+    """The generator of each series that varies."""
+    settings = settings_of(spec)
+
+    def may_vary(name: str) -> bool:
+        """A `daily` profile is a tariff or a plan, and issued forecasts fit only the year that they were made in."""
+        return spec.series[name].daily is None and not _has_issued_forecasts(spec, name)
+
+    chosen: dict[str, Generator] = {n: Bootstrap() for n in roles(spec) if may_vary(n) and not settings.given}
+    chosen |= settings.series
+    for name, stand_in in _stand_ins(spec):
+        # Drawn from the same blocks, a forecast keeps the errors that it really made.
+        if isinstance(chosen.get(name), Bootstrap) and may_vary(stand_in):
+            chosen.setdefault(stand_in, Bootstrap())
+    return {name: generator for name, generator in chosen.items() if not isinstance(generator, Fixed)}
+
+
+def cautions(spec: CaseSpec) -> Iterator[str]:
+    """Where scenarios and the user's own forecasts do not go together."""
+    settings = settings_of(spec)
+    varying = {*generators(spec), *(name for given in settings.given for name in given.series)}
+    for name in (name for name in spec.forecasts if _has_issued_forecasts(spec, name)):
+        if name in varying:
+            yield f"series {name} varies between scenarios, but its issued forecasts do not"
+        elif name not in settings.series and not settings.given:
+            yield f"series {name} is the same in every scenario, since its issued forecasts fit no other values"
+    for name, stand_in in _stand_ins(spec):
+        if name in varying and stand_in not in varying:
+            yield f"series {name} varies between scenarios, but {stand_in}, which the planner sees, does not"
