@@ -1,3 +1,4 @@
+import copy
 import json
 
 import numpy as np
@@ -6,10 +7,15 @@ import pytest
 from support import G, small_case
 
 
-@pytest.fixture
-def merchant():
+@pytest.fixture(scope="session")
+def merchant_keys():
     """G for twelve hours at prices about its cost, so that scenarios differ and each takes milliseconds."""
     return small_case({"G": G}, prices=np.random.default_rng(1).uniform(20, 80, 12).round().tolist())
+
+
+@pytest.fixture
+def merchant(merchant_keys):
+    return copy.deepcopy(merchant_keys)
 
 
 @pytest.fixture
@@ -19,7 +25,7 @@ def merchant_file(merchant, tmp_path):
     return path
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def timeless():
     """A study's summary without what may differ between attempts."""
 

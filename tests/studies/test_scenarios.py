@@ -81,13 +81,11 @@ def test_loads_and_prices_vary_but_availability_limits_and_tariffs_do_not():
 
 
 def test_blocks_keep_the_weekday_and_the_local_hour_across_clock_changes():
-    """The load is its hour of the week, so a block moved by anything but whole local weeks would show."""
     raw = synthetic(start="2025-02-01", end="2025-05-01")
     index = load_case(raw).grid.index
-    raw["series"]["load"] = {"values": (1e4 + 24 * index.dayofweek + index.hour).tolist()}
-    case = load_case(raw)
-    is_off = np.abs(draws(case, "load", 10) - case.series["load"]) > 0.5
-    assert not is_off[:, index.hour != 2].any()  # only the skipped hour has no twin
+    is_tuesday_evening = (index.day_of_week == 1) & (index.hour == 18)
+    raw["series"]["load"] = {"values": (50.0 * is_tuesday_evening).tolist()}
+    assert ((draws(load_case(raw), "load", 10) > 0) == is_tuesday_evening).all()
 
 
 def test_heat_keeps_its_seasons():

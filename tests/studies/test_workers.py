@@ -14,24 +14,23 @@ from hotstart.studies import local
 from hotstart.studies.api import montecarlo
 from hotstart.studies.study import open_study
 
-#: The standard error stops it at a size between the fewest allowed and `runs`, with other runs under way.
-STUDY = {"runs": 200, "seed": 11, "standard_error": "1.8%"}
 
-
-@pytest.fixture
-def uncertain(merchant):
-    return merchant | {
+@pytest.fixture(scope="module")
+def uncertain(merchant_keys):
+    return merchant_keys | {
         "horizon": {"length": "6h", "advance": "6h"},
         "forecasts": {"price": {"kind": "error", "relative_sd": 0.1}},
         "outages": {"G": {"forced": {"rate": 0.02, "mean_time_to_repair": "1h"}}},
     }
 
 
-@pytest.fixture
-def expected(uncertain, timeless):
-    summary = montecarlo(uncertain, workers=0, **STUDY).summary
-    assert 10 < summary["runs"] < STUDY["runs"] and summary["failed"] == 0
-    return timeless(summary)
+@pytest.fixture(scope="module")
+def reference(uncertain, timeless):
+    """Options that stop a study at a standard error while other runs are under way, and its summary."""
+    study = montecarlo(uncertain, runs=12, seed=11, workers=0)
+    errors = [study.totals["profit"][:size].sem() for size in (10, 11, 12)]
+    assert errors[2] < 0.999 * min(errors[:2]) and study.summary["failed"] == 0
+    return {"runs": 200, "seed": 11, "standard_error": float(errors[2] * 1.0001)}, timeless(study.summary)
 
 
 def killing(victim, after_runs):
@@ -45,9 +44,10 @@ def killing(victim, after_runs):
     return progress
 
 
-def test_two_local_workers_give_the_same_results_though_one_is_killed(uncertain, expected, timeless):
+def test_two_local_workers_give_the_same_results_though_one_is_killed(uncertain, reference, timeless):
+    options, expected = reference
     progress = killing(lambda: multiprocessing.active_children()[0], after_runs=2)
-    assert timeless(montecarlo(uncertain, workers=2, progress=progress, **STUDY).summary) == expected
+    assert timeless(montecarlo(uncertain, workers=2, progress=progress, **options).summary) == expected
     assert progress.has_killed and multiprocessing.active_children() == []
 
 
@@ -60,13 +60,14 @@ def test_a_run_whose_worker_keeps_dying_is_recorded_and_the_rest_go_on(merchant,
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_script_without_a_main_guard_runs_on_one_worker_and_survives_sigkill(
-    uncertain, expected, timeless, tmp_path
+    uncertain, reference, timeless, tmp_path
 ):
+    options, expected = reference
     (tmp_path / "script.py").write_text(
         "import os\n"
         "from hotstart.studies.api import montecarlo\n"
         "print('began', flush=True)\n"
-        f"montecarlo({uncertain!r}, 's.h5', workers=1, **{STUDY!r},\n"
+        f"montecarlo({uncertain!r}, 's.h5', workers=1, **{options!r},\n"
         "           progress=lambda done, total: done == 5 and os.kill(os.getpid(), 9))\n"
     )
     # The output closes only once the orphaned worker has ended too.
@@ -76,7 +77,7 @@ def test_a_script_without_a_main_guard_runs_on_one_worker_and_survives_sigkill(
     assert (done.returncode, done.stdout) == (-signal.SIGKILL, "began\n")
     assert open_study(tmp_path / "s.h5").summary["runs"] == 5
     assert (
-        timeless(montecarlo(uncertain, tmp_path / "s.h5", workers=0, resume=True, **STUDY).summary)
+        timeless(montecarlo(uncertain, tmp_path / "s.h5", workers=0, resume=True, **options).summary)
         == expected
     )
 
@@ -112,12 +113,12 @@ def cluster(tmp_path):
 
 
 def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(
-    cluster, uncertain, expected, timeless, tmp_path
+    cluster, uncertain, reference, timeless, tmp_path
 ):
-    address, (_, worker, _) = cluster
+    (options, expected), (address, (_, worker, _)) = reference, cluster
     progress = killing(lambda: worker, after_runs=3)
     study = montecarlo(
-        uncertain, tmp_path / "s.h5", scheduler=address, progress=progress, keep_series=True, **STUDY
+        uncertain, tmp_path / "s.h5", scheduler=address, progress=progress, keep_series=True, **options
     )
     assert progress.has_killed and timeless(study.summary) == expected
     assert study.results(4).summary["profit"] == expected["scenarios"][4]["profit"]

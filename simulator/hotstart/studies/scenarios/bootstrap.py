@@ -38,8 +38,8 @@ def scheme_for(run: TimeGrid, history: TimeGrid, settings: ScenarioSpec) -> Sche
         return Scheme(WEEK, max(days, 1) * DAY, LEVEL_MINUTES)
     if history_minutes >= 4 * DAY:
         return Scheme(DAY, DAY if history_minutes >= 2 * WEEK else DAY // 4, LEVEL_MINUTES)
-    block_steps = max(1, min(180, min(run_minutes, history_minutes) // (2 * _FEWEST_BLOCKS)) // step)
-    return Scheme(step, block_steps * step, 120)
+    eighth = min(run_minutes, history_minutes) // 8
+    return Scheme(step, max(min(eighth, 180) // step, 1) * step, max(min(eighth, 120), step))
 
 
 class Resampler:
