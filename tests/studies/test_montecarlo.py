@@ -161,3 +161,14 @@ def test_a_newer_or_damaged_file_is_refused(cli, tmp_path):
     assert "needs a newer Hotstart" in cli("summary", path).err
     path.write_bytes(path.read_bytes()[:3000])
     assert "damaged" in cli("summary", path).err
+
+
+def test_settlement_schedules_are_policies_and_summary_also_reads_a_comparison(cli, merchant_file, tmp_path):
+    case = merchant_file, "--set", "settlement={schedule: heuristic, penalty_per_mwh: 100}"
+    policies = "--policy", "heuristic", "--policy", "optimised"
+    study = cli(
+        "montecarlo", *case, *policies, "--runs", 2, "--workers", 0, "-o", tmp_path / "s.h5", "--json"
+    )
+    assert json.loads(study.out)["differences"]["optimised"]["deviation_penalty"]["pairs"] == 2
+    compared = cli("compare", *case, "-o", tmp_path / "c.h5", "--json")
+    assert json.loads(cli("summary", tmp_path / "c.h5", "--json").out) == json.loads(compared.out)

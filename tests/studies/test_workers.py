@@ -25,12 +25,14 @@ def uncertain(merchant_keys):
 
 
 @pytest.fixture(scope="module")
-def reference(uncertain, timeless):
+def reference(uncertain, timeless, tmp_path_factory):
     """Options that stop a study at a standard error while other runs are under way, and its summary."""
-    study = montecarlo(uncertain, runs=12, seed=11, workers=0)
-    errors = [study.totals["profit"][:size].sem() for size in (10, 11, 12)]
-    assert errors[2] < 0.999 * min(errors[:2]) and study.summary["failed"] == 0
-    return {"runs": 200, "seed": 11, "standard_error": float(errors[2] * 1.0001)}, timeless(study.summary)
+    path = tmp_path_factory.mktemp("reference") / "s.h5"
+    error_at_ten = montecarlo(uncertain, path, runs=10, seed=12, workers=0).totals["profit"].sem()
+    options = {"runs": 200, "seed": 12, "standard_error": float(0.99 * error_at_ten)}
+    summary = montecarlo(uncertain, path, workers=0, resume=True, **options).summary
+    assert 10 < summary["runs"] < 200 and summary["failed"] == 0
+    return options, timeless(summary)
 
 
 def killing(victim, after_runs):

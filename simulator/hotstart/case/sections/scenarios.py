@@ -67,7 +67,7 @@ class LoadLevel(Spec):
     kind: Literal["load_level"] = Field("load_level", description="A random load level.")
     low: NonNegative = Field(0.3, description="Lowest peak, as a share of capacity.")
     high: NonNegative = Field(1.0, description="Highest peak, as a share of capacity.")
-    capacity_mw: Positive | None = Field(None, description="Default: the sum of the thermal units' `max_mw`.")
+    capacity_mw: Positive | None = Field(None, description="Default: the most power that all units give.")
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.low > self.high:
@@ -143,9 +143,6 @@ class ScenarioSection(Section):
                 yield f"scenarios.{place}: {unknown_name('series', name, spec.series)}"
             elif place.startswith("given") and name in scenarios.series:
                 yield f"scenarios.{place}: also has a generator under scenarios.series; keep one of the two"
-        for name, generator in scenarios.series.items():
-            if isinstance(generator, LoadLevel) and not (generator.capacity_mw or thermal_capacity_mw(spec)):
-                yield f"scenarios.series.{name}.capacity_mw: is needed unless every unit is thermal"
         if scenarios.history:
             for key, cause in scenarios.history.period(spec.time).problems():
                 yield f"scenarios.history.{key}: {cause.replace('time.start', 'scenarios.history.start')}"
@@ -156,13 +153,6 @@ class ScenarioSection(Section):
         from hotstart.studies.scenarios.sources import load_sources
 
         return load_sources(case, base_dir)
-
-
-def thermal_capacity_mw(spec: "CaseSpec") -> float | None:
-    """None where a unit of another kind leaves it open what the capacity is."""
-    units = [unit.model_dump(include={"kind", "count", "max_mw"}) for unit in spec.units.values()]
-    is_thermal = all(unit["kind"] == "thermal" for unit in units)
-    return sum(unit["count"] * unit["max_mw"] for unit in units) if is_thermal else None
 
 
 SECTION = ScenarioSection()

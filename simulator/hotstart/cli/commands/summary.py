@@ -30,7 +30,15 @@ def _study(path: Path) -> Summarised:
     return summary, partial(print_study, summary)
 
 
-_READERS = {"hotstart-run": _run, "hotstart-study": _study}
+def _comparison(path: Path) -> Summarised:
+    from hotstart.cli.comparison_summary import print_comparison
+    from hotstart.studies.comparison_file import read_comparison
+
+    comparison = read_comparison(path)
+    return comparison.summaries, partial(print_comparison, comparison)
+
+
+_READERS = {"hotstart-run": _run, "hotstart-study": _study, "hotstart-comparison": _comparison}
 
 
 def command(

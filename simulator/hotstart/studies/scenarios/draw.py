@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hotstart.case.assembly import make_setting
 from hotstart.case.case import Case
-from hotstart.case.sections.scenarios import Learned, LoadLevel, MeanReverting, thermal_capacity_mw
+from hotstart.case.sections.scenarios import Learned, LoadLevel, MeanReverting
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.bootstrap import Resampler
 from hotstart.studies.scenarios.mean_reverting import draw_price
@@ -61,8 +62,14 @@ def _generated(case: Case, seed: int, scenario: int) -> dict[str, Array]:
 
 def _at_random_level(spec: LoadLevel, load: Array, case: Case, rng: np.random.Generator) -> Array:
     """load[t] <- capacity * load[t] / max(load) * U(low, high)     (Rigo-Mariani et al. 2018, equation 39)"""
-    capacity_mw = spec.capacity_mw or thermal_capacity_mw(case.spec) or 0.0
+    capacity_mw = spec.capacity_mw or _capacity_mw(case)
     return load * (capacity_mw * rng.uniform(spec.low, spec.high) / load.max() if load.max() > 0 else 1)
+
+
+def _capacity_mw(case: Case) -> float:
+    setting = make_setting(case)
+    units = (unit for name, spec in case.spec.units.items() for unit in spec.units(name, setting))
+    return sum(unit.net_power_range_mw()[1] for unit in units)
 
 
 def _limits(spec: Learned, role: str | None, seen: Array) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from hotstart_models.spec import SeriesName
 
 _LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "scale", "load_scale")
 #: Here a key such as `power_mw` is an obligation, not a load.
-_WITHOUT_LOADS = ("units", "contracts", "reserves", "settlement")
+_WITHOUT_LOADS = ("units", "contracts")
 
 
 def settings_of(spec: CaseSpec) -> ScenarioSpec:
