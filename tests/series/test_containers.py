@@ -46,7 +46,7 @@ def sheet_of(day):
 
 def parquet():
     index = pd.date_range("2024-01-01 01:00", periods=48, freq="h", tz="Europe/Berlin")
-    return pd.DataFrame({"v": range(48)}, index).to_parquet()
+    return pd.DataFrame({"zone": ["DE", None] * 24, "v": range(48)}, index).to_parquet()
 
 
 BOTH = one_day(1) + one_day(2)
@@ -130,6 +130,7 @@ def test_a_table_without_times(write):
         ("MAX_FILE_MB", 1, BOTH * 1200, "MB"),
         ("MAX_FILE_MB", 1, gzip.compress(BOTH.encode() * 1200), "MB unpacked"),
         ("MAX_UNPACKED_MB", 1, archive(a_csv=BOTH * 600, b_csv=BOTH * 600), "MB unpacked"),
+        ("MAX_UNPACKED_MB", 1, pd.DataFrame({"a": ["x" * 2000] * 1000}).to_parquet(), "MB unpacked"),
         ("MAX_ROWS", 40, BOTH, "rows"),
         ("MAX_ROWS", 40, TWO_DAYS["parquet"], "rows"),
         ("MAX_ROWS", 40, TWO_DAYS["zip"], "rows"),

@@ -20,7 +20,7 @@ __all__ = ["parse_yaml_value", "read_yaml"]
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 40
 MAX_ALIASES = 10_000
-MAX_VALUES = 2_000_000
+MAX_VALUES = 1_000_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS: dict[str, Any] = {

@@ -86,7 +86,11 @@ def read_parquet(data: bytes, source: str) -> Sheet:
         limits.check_shape(source, about.num_rows, about.num_columns)
         unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         limits.check(source, unpacked / limits.MB, limits.MAX_UNPACKED_MB, "MB unpacked")
-        table = file.read(use_threads=False)
+        # Repeated text is stored once, so its size is known only from the counts.
+        texts = [field.name for field in file.schema_arrow if _is_text(field.type)]
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
+        unpacked = sum(_spelt_out_bytes(chunk) for column in table.columns for chunk in column.chunks)
+        limits.check(source, unpacked / limits.MB, limits.MAX_UNPACKED_MB, "MB unpacked")
         columns = [
             pa.concat_arrays([pa.array([name], pa.string()), _column_text(column.combine_chunks())])
             for name, column in zip(table.column_names, table.columns, strict=True)
@@ -96,6 +100,16 @@ def read_parquet(data: bytes, source: str) -> Sheet:
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source}: cannot be read as Parquet ({error})") from None
     return Sheet(source, Format("Parquet"), columns, np.arange(table.num_rows + 1))
+
+
+def _is_text(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
+
+
+def _spelt_out_bytes(chunk: pa.Array) -> int:
+    if pa.types.is_dictionary(chunk.type) and _is_text(chunk.type.value_type):
+        return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+    return chunk.nbytes
 
 
 def _column_text(column: pa.Array) -> pa.Array:
