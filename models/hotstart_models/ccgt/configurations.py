@@ -49,16 +49,18 @@ class Configurations:
         self.tallies = list(_tallies(turbines))
         self.modes = [Mode("_dispatchable", plant.ramps.low, plant.ramps.high)]
         self.modes += [Mode(f"_level{k}", mw, mw) for k, mw in enumerate(plant.levels_mw)]
+        # Next to a trajectory the ramp caps the output, so fewer turbines will do. That is a mode of its own.
+        edge_mw = max(plant.ramps.start_limit, plant.ramps.stop_limit)
+        self._edge = Mode("_dispatchable", plant.ramps.low, edge_mw) if edge_mw < plant.ramps.high else None
+        modes = [*self.modes, *filter(None, [self._edge])]
         ratio = spec.steam_ratio
-        #: Directions in (gas, steam, duct) along which the weighted polytopes bound the outputs.
-        self.directions = np.array(
-            [(1, 0, 0), (-1, 0, 0), (1, 1, 0), (-1, -1, 0), (-ratio, 1, -1), (-1, 0, -1), (0, 1, 0)],
-            dtype=float,
-        )
+        #: Directions in (gas, steam, duct): the most and the least output, the least firing (gas + duct), and
+        #: the two slopes of output against firing. Together they give the exact hull of that curve.
+        self.directions = np.array([(1, 1, 0), (-1, -1, 0), (-1, 0, -1), (0, 1, -1), (-ratio, 1, -1 - ratio)])
         #: For each configuration: its mode, its tallies, and how far it reaches in each direction.
         self.table: list[tuple[Mode, tuple[int, ...], list[float]]] = []
         if len(self.modes) * math.prod(tally.most + 1 for tally in self.tallies) <= MAX_CANDIDATES:
-            for mode, counts in product(self.modes, filter(self._is_allowed, self._all_counts())):
+            for mode, counts in product(modes, filter(self._is_allowed, self._all_counts())):
                 if len(corners := self._corners(mode, counts)):
                     self.table.append((mode, counts, (corners @ self.directions.T).max(axis=0).tolist()))
         if len(self.table) > MAX_CONFIGURATIONS:
@@ -110,7 +112,7 @@ class Configurations:
             cycle.total((b for b in cycle.turbines if b.part.name == tally.type_name), tally.flow)
             for tally in self.tallies
         ]
-        entries = [[mode == own for own in self.modes] + list(counts) for mode, counts, _ in self.table]
+        entries = [[mode.flow == own.flow for own in self.modes] + list(counts) for mode, counts, _ in self.table]
         block.weight = pyo.Var(range(len(table)), steps, bounds=(0, None))
         block.unmatched = pyo.Var(range(len(counted)), steps, bounds=(0, None))
 
@@ -129,6 +131,22 @@ class Configurations:
             reach_mw = sum(reach[d] * b.weight[c, t] for c, (_, _, reach) in table)
             along_mw = gas * cycle.gas_mw[t] + steam * cycle.steam_mw[t] + duct * b.duct_mw[t]
             return along_mw <= reach_mw + cycle.size_mw * b.trip[t]
+
+        if self._edge:
+            self._add_edge_rows(cycle)
+
+    def _add_edge_rows(self, cycle: Cycle) -> None:
+        """The weight of the capped mode covers a plant in its first or its last dispatchable step."""
+        flows, rules, n = cycle.plant.flows, cycle.plant.part.rules, cycle.window.length
+        first, last = flows["_arrive"], [*flows["_stop"][1:], 0]
+        are_apart = all(start.least_dispatch > 1 for start in rules.start_types)
+        events = [[first[t] + last[t] for t in range(n)]] if are_apart else [first, last]
+        capped = [c for c, (mode, _, _) in enumerate(self.table) if mode == self._edge]
+        cycle.rows(
+            "configuration_edge",
+            lambda e, t: sum(cycle.block.weight[c, t] for c in capped) + cycle.trip[t] >= events[e][t],
+            range(len(events)),
+        )
 
 
 def _tallies(turbines: Sequence[Turbines]) -> Iterator[Tally]:

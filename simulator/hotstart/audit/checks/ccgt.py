@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 from hotstart.audit.commitment import (
     DISPATCHABLE,
     OFFLINE,
@@ -15,6 +14,7 @@ from hotstart.audit.commitment import (
     was_online,
 )
 from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 
 _NO_RAMPS = dict.fromkeys(("ramp_mw_per_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"))
 
