@@ -198,3 +198,11 @@ def test_a_guided_run_resumes_as_if_unbroken(tmp_path, monkeypatch):
 def test_a_wrong_limit_is_refused(limit, message):
     with pytest.raises(InputError, match=message):
         hotstart.load_case(limited(G | {"count": 2}, [1], "1h", **limit))
+
+
+def test_a_schedule_that_ignores_a_cap_gives_way_to_the_heat_still_to_serve():
+    # Following 50 MW throughout would spend the cap after 32 of the 48 hours.
+    keys = {"limits": {"quantity": "co2_t", "max": 15 * 48 + 110}, "settlement": {"schedule": "plan", "penalty_per_mwh": 9}}
+    case = heat_case({"C": ENGINE, "B": BOILER}, [60] * 48, [99] * 48, {"plan": [50] * 48}, length="6h", **keys)
+    summary = run(case).summary
+    assert (summary["unserved_heat_mwh"], summary["limits_missed"]) == pytest.approx((0, 0), abs=1e-6)

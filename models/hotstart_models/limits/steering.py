@@ -17,9 +17,11 @@ from hotstart_models.window import Flows, Moment, Window
 Stock = Quota | Store
 #: Near its target, and further off, a stock's price moves against the window by these shares.
 NEAR_SURCHARGE, FAR_SURCHARGE = 0.02, 0.5
-#: As shares of the price of unserved energy: the highest shadow price, and the price beyond floor and ceiling.
-#: Both are low enough that no load is shed today for the sake of a forecast.
-_HIGHEST_PRICE_SHARE, _STEEP_PRICE_SHARE = 0.02, 0.05
+#: As shares of the price of unserved energy: the highest shadow price, and the prices below the floor and above
+#: the ceiling. The last outweighs reserve and keeping to a schedule, but none sheds load for a forecast's sake.
+_HIGHEST_PRICE_SHARE, _FLOOR_PRICE_SHARE, _CEILING_PRICE_SHARE = 0.02, 0.05, 0.3
+#: So much fuel emits about a tonne of CO2, which puts that ceiling's price on the same footing.
+_FUEL_MWH_PER_T = 3.0
 #: Breaks ties in favour of the target where the shadow price is zero.
 _LEAST_SURCHARGE = 1e-4
 _BANDS = ("near", "far", "beyond")
@@ -55,6 +57,8 @@ class Steering(Component):
     def __init__(self, stock: Stock, setting: Setting) -> None:
         super().__init__(f"guidance/{stock.key}", setting)
         self.stock = stock
+        is_co2 = isinstance(stock, Quota) and stock.flow == "co2_t"
+        self._beyond_shares = _CEILING_PRICE_SHARE * (_FUEL_MWH_PER_T if is_co2 else 1.0), _FLOOR_PRICE_SHARE
 
     def build(self, window: Window, block: Any) -> Flows:
         """guidance:  stock[t] = target[t] + sum over bands of (above[band,t] - below[band,t])
@@ -101,7 +105,7 @@ class Steering(Component):
             is_below, band = divmod(move, len(_BANDS))
             price = min(max(aim.price, -_HIGHEST_PRICE_SHARE * shortfall), _HIGHEST_PRICE_SHARE * shortfall)
             if _BANDS[band] == "beyond":
-                prices[now.active - 1] = _STEEP_PRICE_SHARE * shortfall
+                prices[now.active - 1] = self._beyond_shares[is_below] * shortfall
             else:
                 surcharge = (NEAR_SURCHARGE, FAR_SURCHARGE)[band] * abs(price) + _LEAST_SURCHARGE
                 prices[now.active - 1] = (-price if is_below else price) + surcharge
