@@ -67,6 +67,12 @@ def test_guidance_does_not_leave_a_minimum_take_until_too_late():
     assert "limit" in broken_rules(blind, lambda data: data.tables["limits"].update(missed=np.zeros(1)))
 
 
+def test_a_minimum_take_allows_for_a_slow_start():
+    # The last four hours lose least, but a unit started only then would give 10 + 20 + 30 + 100.
+    unit = G | {"starts": {"any": {"profile_mw": [10, 20, 30]}}}
+    assert run(limited(unit, [0] * 8 + [20] * 4, "4h", min=400)).summary["limits_missed"] == 0
+
+
 def test_a_maximum_that_cannot_be_met_is_reported():
     results = run(limited(G | {"must_run": True}, [99] * 4, "2h", max=120))
     assert results.table("limits")["missed"].tolist() == pytest.approx([80])
@@ -123,13 +129,12 @@ def test_a_minimum_of_fuel_is_not_met_by_leaving_the_curve():
 
 
 def test_a_cap_leaves_enough_for_the_heat_that_must_be_served():
-    # The boiler alone emits 15 t an hour and the engine 26; 220 t are left for 20 engine hours,
-    # less a margin of 18 t, a tenth of the boiler's next window.
+    # The boiler alone emits 15 t an hour and the engine 26; 220 t are left for 20 engine hours.
     limits = [{"quantity": "co2_t", "max": 15 * 96 + 220}]
     case = heat_case({"C": ENGINE, "B": BOILER}, [60] * 96, days(60, 90, 70, 0), length="12h", limits=limits)
     guided = run(case)
     assert guided.summary["unserved_heat_mwh"] == pytest.approx(0, abs=1e-6)
-    assert guided.steps["C.power_mw"].resample("D").sum().tolist() == pytest.approx([0, 900, 0, 0], abs=1e-3)
+    assert guided.steps["C.power_mw"].resample("D").sum().tolist() == pytest.approx([0, 1000, 0, 0], abs=1e-3)
     assert run(case, guidance=False).summary["unserved_heat_mwh"] > 1000
 
 
@@ -202,7 +207,12 @@ def test_a_wrong_limit_is_refused(limit, message):
 
 def test_a_schedule_that_ignores_a_cap_gives_way_to_the_heat_still_to_serve():
     # Following 50 MW throughout would spend the cap after 32 of the 48 hours.
-    keys = {"limits": {"quantity": "co2_t", "max": 15 * 48 + 110}, "settlement": {"schedule": "plan", "penalty_per_mwh": 9}}
-    case = heat_case({"C": ENGINE, "B": BOILER}, [60] * 48, [99] * 48, {"plan": [50] * 48}, length="6h", **keys)
+    keys = {
+        "limits": {"quantity": "co2_t", "max": 15 * 48 + 110},
+        "settlement": {"schedule": "plan", "penalty_per_mwh": 9},
+    }
+    case = heat_case(
+        {"C": ENGINE, "B": BOILER}, [60] * 48, [99] * 48, {"plan": [50] * 48}, length="6h", **keys
+    )
     summary = run(case).summary
     assert (summary["unserved_heat_mwh"], summary["limits_missed"]) == pytest.approx((0, 0), abs=1e-6)

@@ -4,6 +4,7 @@ A start in a window's last step brings its trajectory, its minimum time and its 
 sets that aside, the next window may find the quota spent and the unit unable to stop.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -12,8 +13,19 @@ import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING
 from hotstart_models.setting import Array
+from hotstart_models.units.base import Unit
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.window import Moment, Window
+
+
+def lead_steps(unit: Unit) -> int:
+    """The most steps that a unit which has just begun to stop needs before it gives its full output."""
+    rules, ramps = getattr(unit, "rules", None), getattr(unit, "ramps", None)
+    ramp_steps = math.ceil((ramps.high - ramps.low) / ramps.up) if ramps and ramps.can_bind else 0
+    if rules is None:
+        return ramp_steps
+    start_steps = max(len(start.profile_mw) for start in rules.start_types)
+    return len(rules.stop_profile_mw) + rules.min_down - 1 + start_steps + ramp_steps
 
 
 class Obligations:

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.limits.obligations import Obligations
+from hotstart_models.limits.obligations import Obligations, lead_steps
 from hotstart_models.limits.spec import ENERGIES, LimitSpec
 from hotstart_models.setting import Array, Setting
 from hotstart_models.units.base import Unit
@@ -54,6 +54,8 @@ class Quota(Component):
         capped = [u for u in self.units if isinstance(u, CommittedUnit) and spec.max is not None]
         obligations = [Obligations(unit, self.flow, self.factor) for unit in capped]
         self._obligations = [o for o in obligations if o.outlast(overlap_steps)]
+        #: By how much the slowest unit's way back to full output outlasts what a window looks ahead.
+        self.unseen_lead_steps = max([0, *(lead_steps(unit) - overlap_steps for unit in self.units)])
 
     def steps_left(self, step: int) -> int:
         """Steps from `step` to the end of its period; none past the run."""

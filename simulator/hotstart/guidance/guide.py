@@ -11,6 +11,7 @@ from hotstart.case.case import Case
 from hotstart.guidance.links import QuotaLink, StoreLink
 from hotstart.guidance.programme import Programme
 from hotstart.guidance.slices import Slices, make_slices, stage_edges
+from hotstart.series.forecasts.outlook import uncertain_names
 from hotstart.solve.compiled import CompiledModel
 from hotstart_models.limits.quota import Quota
 from hotstart_models.limits.spec import GuidanceSpec
@@ -47,6 +48,7 @@ class Guide:
         self._quotas = [part for part in system.components if isinstance(part, Quota)]
         self._stores = [part for part in system.components if isinstance(part, Store)]
         self._model = _steady_model(case, system)
+        self._is_certain = not (uncertain_names(case.spec) or system.setting.separate_units)
         self._day = system.setting.to_steps(1440)
 
     def renewed(self, state: State, expected: Callable[[int], Mapping[str, Array]]) -> State:
@@ -96,7 +98,9 @@ class Guide:
             programme.flow([s.key], name).indices for s in self._stores for name in (s.charge, s.discharge)
         ]
         for key in guided.intersection(quotas):
-            quotas[key].find_extremes(idle=np.concatenate(rates) if rates else ())
+            quotas[key].find_extremes(
+                idle=np.concatenate(rates) if rates else (), is_certain=self._is_certain
+            )
         for link in quotas.values():
             link.link()
         stores = {s.key: StoreLink(programme, s, step, state.parts[s.key].level_mwh) for s in self._stores}

@@ -12,8 +12,8 @@ from hotstart_models.units.stores import FINAL_LEVEL_PRICE_SHARE, Store
 
 #: "Near the target" is within this share of a store's capacity, or of what a period has still to use.
 _NEAR_SHARE = 0.1
-#: The steady model knows no starts, ramps or minimum loads, so a limit's floor and ceiling allow for this
-#: share of one more window's amount.
+#: Where an extreme plan runs a fraction of a unit, or rests on forecasts, the floor or ceiling that follows
+#: from it allows for this share of one more window's amount.
 _MARGIN_SHARE = 0.1
 #: No MWh of load takes this much of any limited quantity, so an extreme plan still serves the load.
 _SLACK_WEIGHT = 1e3
@@ -73,16 +73,18 @@ class QuotaLink:
         self._programme, self._quota, self._used = programme, quota, used
         self._ends = quota.ends[quota.ends > step] - step
         self._amount = quota.factor * programme.flow([unit.key for unit in quota.units], quota.flow)
-        self._extremes: dict[int, Array] = {}
+        #: For the least (1) and the most (-1): the amount by step, and the signed margin on it.
+        self._extremes: dict[int, tuple[Array, float]] = {}
 
-    def find_extremes(self, idle: Any) -> None:
+    def find_extremes(self, idle: Any, is_certain: bool) -> None:
         """The least and the most that each slice could add, with no help from stores. Call it before any link."""
         programme, quota = self._programme, self._quota
         slack = programme.flow(["balance"], "_slack_mw") + programme.flow(["markets/reserve"], "_unserved_mw")
         for sign, applies in ((1, quota.spec.max is not None), (-1, bool(quota.spec.min))):
             cost = (sign * self._amount + _SLACK_WEIGHT * slack).sum(axis=0)
             if applies and (solution := programme.solve(cost, idle)):
-                self._extremes[sign] = self._by_step(solution)
+                is_exact = is_certain and programme.is_integral(solution)
+                self._extremes[sign] = self._by_step(solution), 0.0 if is_exact else sign * _MARGIN_SHARE
 
     def link(self) -> None:
         programme, quota, slices = self._programme, self._quota, self._programme.slices
@@ -115,13 +117,19 @@ class QuotaLink:
             total = np.append(0.0, by_step.cumsum())
             return total[until] - total[since]
 
-        def still_to_come(sign: int) -> Array:
-            extreme, soon = self._extremes[sign], np.minimum(steps + 1 + window_steps, end)
-            return added(extreme, steps + 1, end) + sign * _MARGIN_SHARE * added(extreme, steps + 1, soon)
+        def still_to_come(sign: int, delay: int) -> Array:
+            (extreme, margin), since = self._extremes[sign], np.minimum(steps + 1 + delay, end)
+            return added(extreme, since, end) + margin * added(
+                extreme, since, np.minimum(since + window_steps, end)
+            )
 
         most = quota.most * (steps + 1 < self._ends[period])
-        ceiling = np.clip(quota.most - still_to_come(1), 0, most) if 1 in self._extremes else most
-        floor = np.clip(quota.least - still_to_come(-1), 0, ceiling) if -1 in self._extremes else 0 * most
+        ceiling = np.clip(quota.most - still_to_come(1, 0), 0, most) if 1 in self._extremes else most
+        floor = (
+            np.clip(quota.least - still_to_come(-1, quota.unseen_lead_steps), 0, ceiling)
+            if -1 in self._extremes
+            else 0 * most
+        )
         target = np.clip(self._used * (period == 0) + added(amounts, first, steps + 1), floor, ceiling)
         price = -solution.duals[self._rows[self._cuts.searchsorted(steps, "right")]]
         width = _NEAR_SHARE * np.maximum(added(amounts, steps + 1, end), 0)

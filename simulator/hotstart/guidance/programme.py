@@ -43,7 +43,7 @@ class Programme:
         matrix = _diagonal([problem.matrix for problem in problems])
         self._highs = new_highs(problems[0]._replace(cost=self.cost, offset=0.0, matrix=matrix, **joined))
         self._flows = _diagonal([problem.flow_matrix for problem in problems])
-        self._flow_count = len(model.system.flow_names)
+        self._flow_count, self._integers = len(model.system.flow_names), model.integers
 
     def flow(self, keys: Sequence[str], name: str) -> Any:
         """The matrix that gives each slice's sum of a flow over some components."""
@@ -68,6 +68,10 @@ class Programme:
         sides = (np.broadcast_to(side, count).astype(float) for side in (lower, upper))
         self._highs.addRows(count, *sides, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         return first + np.arange(count)
+
+    def is_integral(self, solution: Solution) -> bool:
+        counts = solution.x[: len(self.cost)].reshape(len(self.slices.size), -1)[:, self._integers]
+        return bool(np.allclose(counts, counts.round(), rtol=0, atol=1e-6))
 
     def solve(self, cost: Array | None = None, idle: Any = ()) -> Solution | None:
         """The optimum; or the one for another `cost` of the slices' columns, with those `idle` held at zero."""
