@@ -17,7 +17,7 @@ from hotstart_models.units.thermal import ThermalSpec
 
 MAX_UNITS = 200
 _NAME_KEYS = ("name", "unit")
-_IGNORED_COLUMNS = ("note", "notes", "comment", "comments")
+_IGNORED_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 
 def _folded(text: str) -> str:

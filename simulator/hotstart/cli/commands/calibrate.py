@@ -61,6 +61,7 @@ def command(
 
 def _print_summary(records: dict[str, dict]) -> None:
     from hotstart.cli.display import print_table
+    from hotstart.cli.table_options import printable
 
     rows = [
         [
@@ -70,7 +71,8 @@ def _print_summary(records: dict[str, dict]) -> None:
         ]
         for name, record in records.items()
     ]
-    print_table(rows, ["unit", *(title for title, _ in _COLUMNS.values()), "t CO2 a start"], left=(0, 1))
+    header = ["unit", *(title for title, _ in _COLUMNS.values()), "t CO2 a start"]
+    print_table([list(map(printable, row)) for row in rows], header, left=(0, 1))
     print("\nCO2 = a x load + b. The spread is how far equally good fits stray from the chosen one.")
     for name, record in records.items():
         for note in record["notes"]:
