@@ -1,6 +1,6 @@
 # Case I of González-Sierra and Wogrin (2022): TEBSA, five gas and two steam turbines, stops and starts hot.
-# The paper shows its hourly targets only in figures. The one here is reconstructed from its prose, and so is the
-# heuristic's schedule, which takes every start as hot. Figures marked assumed are not printed in the paper.
+# The paper shows its hourly targets only in figures. The one here is reconstructed from its prose. The plant is
+# held to the schedule that the paper's heuristic makes for it. Figures marked assumed are not printed.
 name: tebsa-case-1
 time: {start: 2016-12-04, end: 2016-12-05, step: 1h, timezone: America/Bogota}
 horizon: {length: 24h, advance: 24h}
@@ -8,7 +8,8 @@ series:
   target:
     daily: [210, 210, 210, 210, 210, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 210, 800, 800, 800, 465, 210]
 settlement:
-  schedule: target
+  schedule: heuristic
+  target_mw: target
   penalty_per_mwh: 120
   follow: {shortfall_per_mwh: 500, surplus_per_mwh: 0}
 units:
@@ -50,5 +51,5 @@ units:
         min_up: 2h  # assumed
         min_down: 1h  # assumed
         starts:  # the costs are assumed
-          hot: {offline_below: 8h, profile_mw: [80], gas_turbine_lead: 1h, cost: 5000}
-          cold: {profile_mw: [30], gas_turbine_lead: 3h, cost: 10000}
+          hot: {offline_below: 8h, profile_mw: [80], gas_turbine_lead: 1h, cost: 1000}
+          cold: {profile_mw: [30], gas_turbine_lead: 3h, cost: 2000}

@@ -51,5 +51,5 @@ units:
         min_up: 2h  # assumed
         min_down: 1h  # assumed
         starts:  # the costs are assumed
-          hot: {offline_below: 8h, profile_mw: [80], gas_turbine_lead: 1h, cost: 5000}
-          cold: {profile_mw: [30], gas_turbine_lead: 3h, cost: 10000}
+          hot: {offline_below: 8h, profile_mw: [80], gas_turbine_lead: 1h, cost: 1000}
+          cold: {profile_mw: [30], gas_turbine_lead: 3h, cost: 2000}

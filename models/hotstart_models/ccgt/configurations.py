@@ -88,7 +88,7 @@ class Configurations:
         sums = np.array(counts)[:, None] * np.array([tally[-3:] for tally in self.tallies])
         is_gas = np.array([tally.is_gas for tally in self.tallies])
         gas, steam = sums[is_gas].sum(axis=0), sums[~is_gas].sum(axis=0)
-        used_mw = gas[2] + steam[2] + is_coupled * spec.auxiliary_mw
+        used_mw = gas[2] + steam[2] + (mode.high_mw > 0) * spec.auxiliary_mw
         withheld_mw = 0.0 if is_coupled else Lineup.whole(spec).withheld_limit_mw(mode.high_mw)
         ranges = [
             ((1, 0, 0), gas[0], gas[1]),
@@ -112,7 +112,9 @@ class Configurations:
             cycle.total((b for b in cycle.turbines if b.part.name == tally.type_name), tally.flow)
             for tally in self.tallies
         ]
-        entries = [[mode.flow == own.flow for own in self.modes] + list(counts) for mode, counts, _ in self.table]
+        entries = [
+            [mode.flow == own.flow for own in self.modes] + list(counts) for mode, counts, _ in self.table
+        ]
         block.weight = pyo.Var(range(len(table)), steps, bounds=(0, None))
         block.unmatched = pyo.Var(range(len(counted)), steps, bounds=(0, None))
 

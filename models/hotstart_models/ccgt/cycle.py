@@ -122,9 +122,13 @@ def add_net_output(cycle: Cycle) -> Terms:
                 withheld_mw[t] <= sum(mw * plant.flows[f"_level{k}"][t] for k, mw in enumerate(limits_mw))
             ),
         )
+    delivers = [
+        cycle.coupled,
+        *(plant.flows[f"_level{k}"] for k, mw in enumerate(plant.part.levels_mw) if mw),
+    ]
     excess_mw = [
         sum(b.flows["power_mw"][t] - b.part.keys.auxiliary_mw * b.flows["online"][t] for b in cycle.turbines)
-        - (cycle.spec.auxiliary_mw * cycle.coupled[t] + withheld_mw[t] + planned_mw[t])
+        - (cycle.spec.auxiliary_mw * sum(terms[t] for terms in delivers) + withheld_mw[t] + planned_mw[t])
         for t in steps
     ]
     cycle.rows("net_output", lambda sign, t: sign * excess_mw[t] <= 2 * cycle.size_mw * trip[t], [-1, 1])

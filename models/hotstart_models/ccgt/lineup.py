@@ -64,7 +64,7 @@ class Lineup(NamedTuple):
 
     def withheld_limit_mw(self, block_mw: float) -> float:
         """How far a trajectory's block lies below the minimum of the fewest gas turbines that reach it."""
-        least_mw = most_mw = 0.0
+        least_mw = most_mw = -self.plant.auxiliary_mw * (block_mw > 0)
         for turbine in self.gas:
             least_mw += turbine.min_mw - turbine.auxiliary_mw
             most_mw += turbine.max_mw - turbine.auxiliary_mw

@@ -23,11 +23,11 @@ def plant_report(unit: "Ccgt", records: Records) -> Report:
     gas = [columns for _, part, columns in turbines if part.is_gas]
     steam = [columns for _, part, columns in turbines if not part.is_gas]
     gas_mw, steam_mw = _total(gas, "power_mw"), _total(steam, "power_mw")
-    duct_mw = flows["duct_mw"] * stands
+    duct_mw = np.maximum(flows["duct_mw"], 0.0) * stands
     plant |= {
         "duct_mw": duct_mw,
         "wasted_steam_mw": np.maximum(spec.steam_ratio * gas_mw + duct_mw - steam_mw, 0.0),
-        "auxiliary_mw": spec.auxiliary_mw * (plant["status"] == DISPATCHABLE)
+        "auxiliary_mw": spec.auxiliary_mw * ((plant["status"] == DISPATCHABLE) | (plant["power_mw"] > 0))
         + sum(part.keys.auxiliary_mw * columns["online"] for _, part, columns in turbines),
         "withheld_mw": flows["_withheld_mw"] * stands,
         "gas_turbines_online": _total(gas, "online"),

@@ -31,7 +31,9 @@ class PlantSpec(CommittedSpec):
 
     min_mw: NonNegative = Field(description="Least net output while dispatchable.")
     max_mw: Positive = Field(description="Most net output. The turbines may set a lower limit.")
-    auxiliary_mw: NonNegative = Field(0.0, description="Consumed by the plant while dispatchable.")
+    auxiliary_mw: NonNegative = Field(
+        0.0, description="Consumed by the plant itself while it delivers power."
+    )
     gas_turbines: dict[str, GasTurbineSpec] = Field(
         min_length=1, max_length=MAX_TURBINES, description="Each type of gas turbine, by name."
     )

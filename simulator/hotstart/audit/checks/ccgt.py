@@ -60,8 +60,13 @@ def _check_plant(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Tu
     sudden = (np.diff(shares, prepend=1.0) < 0).any(axis=0) | cut_off
     down = (spec.ramp_down_mw_per_h or spec.ramp_mw_per_h or np.inf) * audit.step_h
     stop_steps = len(spec.stop.profile_mw) * round(1 / audit.step_h)
-    # The run may begin too close to a known derating for the ramp to meet it.
-    sudden[0] |= (known[: stop_steps + int(high_mw / down) + 1] < 1).any()
+    # A fall is also excused where the ramp could not have met a known derating or outage.
+    last_mw = np.append(high_mw, columns["power_mw"][:-1])
+    for ahead in range(min(audit.steps, stop_steps + int(high_mw / down) + 1)):
+        left_mw, end = known[ahead:] * high_mw, audit.steps - ahead
+        sudden[:end] |= ~runs(left_mw) | (
+            (left_mw < high_mw) & (last_mw[:end] - down * (ahead + 1) > left_mw)
+        )
     _check_plant_ramps(audit, plant, sudden)
     cut_off[0] |= columns["status"][0] == OFFLINE and not runs(known[: stop_steps + 1] * high_mw).all()
     return cut_off
@@ -115,19 +120,20 @@ def _check_outputs(audit: Audit, plant: Member, gas: list[Turbine], steam: list[
     audit.equal("steam_coupling", name, columns["wasted_steam_mw"], raised_mw - steam_mw)
     audit.at_least("duct_firing", name, duct_mw, 0.0)
     audit.at_most("duct_firing", name, duct_mw, duct_limit_mw)
-    used_mw = spec.auxiliary_mw * coupled + sum(
-        t.keys.auxiliary_mw * t.member.columns["online"] for t in gas + steam
-    )
+    own_use_mw = spec.auxiliary_mw * (coupled | (columns["power_mw"] > 0))
+    used_mw = own_use_mw + sum(t.keys.auxiliary_mw * t.member.columns["online"] for t in gas + steam)
     audit.equal("auxiliaries", name, columns["auxiliary_mw"], used_mw)
     net_mw, withheld_mw = columns["power_mw"], columns["withheld_mw"]
     audit.equal("net_output", name, net_mw, gas_mw + steam_mw - used_mw - withheld_mw)
     least_mw, most_mw = np.cumsum(
         [np.array([t.keys.min_mw, t.keys.max_mw]) - t.keys.auxiliary_mw for t in gas], 0
     ).T
-    needed = np.minimum(np.searchsorted(most_mw, net_mw), len(gas) - 1)
+    needed = np.minimum(np.searchsorted(most_mw, net_mw + own_use_mw), len(gas) - 1)
     on_trajectory = np.isin(columns["status"], (STARTING, STOPPING))
     audit.at_least("withheld", name, withheld_mw, 0.0)
-    audit.at_most("withheld", name, withheld_mw, np.maximum(least_mw[needed] - net_mw, 0) * on_trajectory)
+    audit.at_most(
+        "withheld", name, withheld_mw, np.maximum(least_mw[needed] - own_use_mw - net_mw, 0) * on_trajectory
+    )
     if "reserve_mw" in columns:
         most_mw = capacity_mw(
             spec, gas, steam, lambda t: np.minimum(t.known, t.forced) * t.member.columns["online"]
