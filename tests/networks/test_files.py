@@ -143,6 +143,11 @@ def test_tables_give_lines_pipes_and_loads(tables, lines):
     ("lines", "message"),
     [
         ("from_bus,to_bus,reactance_pu,maxmv\na,b,0.1,5\n", "unknown column 'maxmv'; did you mean max_mw"),
+        (
+            "name,from_bus,to_bus,reactance_pu\n#1,a,b,0.1\n# note\nTotal,,,0.1\n",
+            "line 4: looks like a row of totals",
+        ),
+        ("from_bus,to_bus,reactance_pu\na,b,0,1\n", "line 2: has more cells than the header"),
         ("from_bus,to_bus,max_mw\na,b,5\n", "no column 'reactance_pu'"),
         (
             "from_bus,to_bus,reactance_pu\na,b,0.1\na,b,high\n",

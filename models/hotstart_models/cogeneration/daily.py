@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,9 +31,9 @@ class DailyRatios(Component):
         self._sizes = [len(unit.patches.spans) for unit in units]
 
     def build(self, window: Window, block: Any) -> Flows:
-        """daily_ratio:  weight of ratio r [t] <= held[r,t],  sum_r held[r,t] = 1,
+        """daily_ratio:  weight of ratio r [t] <= at_least[r,t] - at_least[r+1,t],
 
-        held[r,t] = held[r,t-1] + change[r,t],  where change is 0 unless step t opens a day
+        at_least[r,t] = at_least[r,t-1] + change[r,t],  where change is 0 unless step t opens a day
         """
         block.unit = pyo.Block(range(len(self.units)))
         opens = window.given(window.length, lambda now: window_of(self.opens_day, now.step, now.length))
@@ -61,19 +62,24 @@ class DailyRatios(Component):
 
 
 def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -> list[Terms]:
-    ratios, steps = range(len(before)), window.steps
-    block.held = pyo.Var(ratios, steps, domain=pyo.Binary)
-    block.change = pyo.Var(ratios, steps)
-    block.one_ratio = pyo.Constraint(steps, rule=lambda b, t: sum(b.held[r, t] for r in ratios) == 1)
+    """The binaries say "at least ratio r", so that a branch halves the ratios instead of removing one."""
+    higher, steps = range(1, len(before)), window.steps
+    block.at_least = pyo.Var(higher, steps, domain=pyo.Binary)
+    block.change = pyo.Var(higher, steps)
     block.new_day = pyo.Constraint(
-        (1, -1), ratios, steps, rule=lambda b, s, r, t: s * b.change[r, t] <= opens[t]
+        (1, -1), higher, steps, rule=lambda b, s, r, t: s * b.change[r, t] <= opens[t]
     )
 
-    @block.Constraint(ratios, steps)
+    @block.Constraint(higher, steps)
     def daily_ratio(b: Any, r: int, t: int) -> Any:
-        return b.held[r, t] == (b.held[r, t - 1] if t else before[r]) + b.change[r, t]
+        return b.at_least[r, t] == (b.at_least[r, t - 1] if t else sum(before[r:])) + b.change[r, t]
 
-    return [[block.held[r, t] for t in steps] for r in ratios]
+    levels = [
+        [1] * window.length,
+        *([block.at_least[r, t] for t in steps] for r in higher),
+        [0] * window.length,
+    ]
+    return [[level[t] - above[t] for t in steps] for level, above in pairwise(levels)]
 
 
 def _add_limit(window: Window, block: Any, flows: Flows, held: Sequence[Terms]) -> None:

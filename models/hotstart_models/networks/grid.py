@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 
 from hotstart_models.balance import Exchange
 from hotstart_models.component import Component, Records, Report
-from hotstart_models.networks.grid_report import grid_report
+from hotstart_models.networks.reporting import AT_LIMIT_MW, added_up, over_the_run
 from hotstart_models.networks.spec import GridSpec
 from hotstart_models.networks.topology import feeder_directions, loops
 from hotstart_models.setting import Array, Setting
@@ -25,8 +25,6 @@ from hotstart_models.window import Flows, Moment, Terms, Window
 KEY = "grid"
 #: Stands in for the limit of a lossy line that has none.
 UNRATED_MW = 100_000.0
-#: Less fictitious loss than this on a line is rounding error.
-_NOISE_MW = 1e-6
 
 
 class Guard(NamedTuple):
@@ -148,20 +146,17 @@ class Grid(Component):
     def guard(self, now: Moment) -> Guard:
         return now.parts.get(KEY) or Guard(np.zeros(now.length), np.zeros((len(self.two_way), now.length)))
 
-    def opposed_flows(self, plan: Mapping[str, Array], steps: int) -> Array:
-        """By (two-way line, step): the sign of the net flow where a plan burns power, and else 0."""
-        flow_mw, size_mw = (
-            np.array([plan[f"_{what}:{self.names[i]}"][:steps] for i in self.two_way])
-            for what in ("flow", "size")
-        )
-        burnt_mw = (size_mw - np.abs(flow_mw)) * np.take(self.losses, self.two_way)[:, None]
-        return np.where(flow_mw < 0, -1.0, 1.0) * (burnt_mw > _NOISE_MW)
-
     def report(self, records: Records) -> Report:
-        flows = records.flows[KEY]
-        flow_mw = {name: flows[f"_flow:{name}"] for name in self.names}
-        loss_mw = {
-            name: loss * flows.get(f"_size:{name}", np.abs(flow_mw[name]))
-            for name, loss in zip(self.names, self.losses, strict=True)
-        }
-        return grid_report(self.spec, flow_mw, loss_mw, records, self.setting.step_h)
+        """The loss is the one planned, so that the audit would see opposed flows."""
+        flows, step_h = records.flows[KEY], self.setting.step_h
+        lines: dict[str, dict[str, Any]] = {}
+        for name, line, loss in zip(self.names, self.lines, self.losses, strict=True):
+            size_mw = np.abs(flow_mw := flows[f"_flow:{name}"])
+            lines[name] = {
+                "flow_mw": flow_mw,
+                "power_use_mw": loss * flows.get(f"_size:{name}", size_mw),
+                "congested": (size_mw >= (line.max_mw or np.inf) - AT_LIMIT_MW).astype(np.int8),
+            }
+        loss_mw, congested = (added_up(lines, quantity) for quantity in ("power_use_mw", "congested"))
+        totals = {"power_loss_mwh": loss_mw, "congested_line_hours": congested}
+        return Report({"lines": lines}, {"power_loss_mw": loss_mw}, totals=over_the_run(totals, step_h))

@@ -6,12 +6,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hotstart_models.component import Component, Records, Report
+from hotstart_models.networks.reporting import AT_LIMIT_MW, added_up, over_the_run
 from hotstart_models.networks.spec import HeatNetworkSpec
 from hotstart_models.setting import Setting
 from hotstart_models.window import Flows, Window
-
-#: A flow this close to a limit is at it.
-AT_LIMIT_MW = 1e-4
 
 
 class HeatNetwork(Component):
@@ -47,14 +45,12 @@ class HeatNetwork(Component):
                 "congested": (flow_mw >= pipe.design_mw - AT_LIMIT_MW).astype(np.int8),
                 "at_minimum": ((flow_mw <= least_mw + AT_LIMIT_MW) & (least_mw > 0)).astype(np.int8),
             }
-        loss_mw, congested, at_minimum = (
-            np.sum([columns[quantity] for columns in pipes.values()], axis=0)
-            for quantity in ("heat_use_mw", "congested", "at_minimum")
-        )
-        by_step = {
+        loss_mw = added_up(pipes, "heat_use_mw")
+        totals = {
             "heat_loss_mwh": loss_mw,
-            "congested_pipe_hours": congested,
-            "minimum_flow_pipe_hours": at_minimum,
+            "congested_pipe_hours": added_up(pipes, "congested"),
+            "minimum_flow_pipe_hours": added_up(pipes, "at_minimum"),
         }
-        totals = {name: float(values.sum()) * self.setting.step_h for name, values in by_step.items()}
-        return Report({"pipes": pipes}, {"heat_loss_mw": loss_mw}, totals=totals)
+        return Report(
+            {"pipes": pipes}, {"heat_loss_mw": loss_mw}, totals=over_the_run(totals, self.setting.step_h)
+        )

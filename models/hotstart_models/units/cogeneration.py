@@ -11,10 +11,11 @@ from pydantic import Field
 from hotstart_models.cogeneration.patches import MAX_PATCHES, Patches, Span, TooCurvedError, cut_into_patches
 from hotstart_models.cogeneration.surface import MAX_COLUMNS, Surface, SurfaceSpec
 from hotstart_models.commitment.formulation import Switching
-from hotstart_models.commitment.rules import DISPATCHABLE
+from hotstart_models.commitment.rules import DISPATCHABLE, Rules
 from hotstart_models.component import Records, Report
 from hotstart_models.setting import Setting
 from hotstart_models.spec import NonNegative
+from hotstart_models.units.base import UnitSpec
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.committed_spec import CommittedSpec
 from hotstart_models.window import Flows, Window
@@ -63,6 +64,10 @@ class CogenerationSpec(CommittedSpec):
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Cogeneration":
         return Cogeneration(name, members, self, setting)
 
+    def steady(self, setting: Setting) -> UnitSpec:
+        free = {"strategy": "S2"} if self.strategy in DAILY else {}
+        return super().steady(setting).model_copy(update=free)
+
     def can_share_counts(self, setting: Setting) -> bool:
         # Copies that share a count split their output evenly, which only one convex patch allows.
         return super().can_share_counts(setting) and len(self.patches().vertices) == 1
@@ -101,6 +106,8 @@ class Cogeneration(CommittedUnit):
     ) -> None:
         super().__init__(name, members, spec, setting)
         self.surface, self.patches = Surface(spec.surface, spec.strategy != "S0"), spec.patches()
+        # A start ends at the table's last column under every strategy, so that strategies compare fairly.
+        self.rules = Rules.of(spec, spec.surface.power_mw[0][-1], setting)
         self._burn = "fuel_mwh" if spec.fuel else "co2_t"
         #: Whether `DailyRatios` chooses among its spans.
         self.holds_ratio = spec.strategy in DAILY and len(self.patches.spans) > 1

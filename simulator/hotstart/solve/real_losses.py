@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart.solve.plan import NoPlanError, Plan, Solver, proven_gap
 from hotstart_models.balance import Balance
 from hotstart_models.networks.grid import Grid, Guard
 from hotstart_models.setting import Array
 from hotstart_models.system import System
 from hotstart_models.window import Moment
+
+#: A flow or a fictitious loss below this is rounding error.
+_NOISE_MW = 1e-6
 
 
 class _WithDirections(NamedTuple):
@@ -73,19 +76,36 @@ class RealLossSolver(Solver):
         return self._exact
 
     def _opposed(self, now: Moment, plan: Plan) -> Array:
-        signs = self._grid.opposed_flows(self.system.view(plan.flows, self._grid.key), now.active)
-        return np.pad(signs, ((0, 0), (0, now.length - now.active)))
+        """By (two-way line, step): the sign of the net flow where a plan burns power, and else 0."""
+        flow_mw, size_mw = self._by_line(now, plan, "flow"), self._by_line(now, plan, "size")
+        burnt_mw = (size_mw - np.abs(flow_mw)) * np.take(self._grid.losses, self._grid.two_way)[:, None]
+        return np.where(flow_mw < 0, -1.0, 1.0) * (burnt_mw > _NOISE_MW)
+
+    def _by_line(self, now: Moment, plan: Plan, what: str) -> Array:
+        flows, grid = self.system.view(plan.flows, self._grid.key), self._grid
+        values = np.array([flows[f"_{what}:{grid.names[i]}"][: now.active] for i in grid.two_way])
+        return np.pad(values, ((0, 0), (0, now.length - now.active)))
 
     def _guarded(self, now: Moment, guard: Guard) -> Moment:
         return now._replace(parts={**now.parts, self._grid.key: guard})
 
     def _impose(self, now: Moment, plan: Plan, solve: Callable[[Moment], Plan]) -> Plan:
-        """Solve again, with each line that burnt power held to the direction of its net flow."""
-        guard = self._grid.guard(now)
-        while (signs := self._opposed(now, plan) * (guard.imposed == 0)).any():
-            guard = guard._replace(imposed=guard.imposed + signs)
+        """Solve again, with each line that burnt power held to the direction of its net flow.
+
+        Burning distorts the net flows, so a line that then stands still is turned round, while that gains.
+        """
+        guard, best = self._grid.guard(now), None
+        while True:
+            while (signs := self._opposed(now, plan) * (guard.imposed == 0)).any():
+                guard = guard._replace(imposed=guard.imposed + signs)
+                plan = solve(self._guarded(now, guard))
+            if best is not None and not proven_gap(best.objective, plan.objective, plan.scale):
+                return best
+            best, is_still = plan, np.abs(self._by_line(now, plan, "flow")) < _NOISE_MW
+            if not (is_still & (guard.imposed != 0)).any():
+                return best
+            guard = guard._replace(imposed=np.where(is_still, -guard.imposed, guard.imposed))
             plan = solve(self._guarded(now, guard))
-        return plan
 
     def _choose(self, now: Moment, plan: Plan) -> Plan:
         """Solve again, with direction binaries in each step that burnt power."""

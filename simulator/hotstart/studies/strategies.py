@@ -1,6 +1,6 @@
 """Runs a case under each strategy for heat of Rigo-Mariani et al. (2019)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import get_args
 
@@ -10,9 +10,11 @@ from hotstart.results.results import Results
 from hotstart.simulation import simulate
 from hotstart_models.units.cogeneration import Strategy
 
-__all__ = ["STRATEGIES", "applies_to", "run_strategies", "with_strategy"]
+__all__ = ["STRATEGIES", "applies_to", "in_order", "run_strategies", "with_strategy"]
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
+#: The strategies whose plans each one could also choose.
+_INCLUDES = {"S3": ("S1",), "S2": ("S1", "S3", "greedy")}
 
 
 def applies_to(case: Case) -> bool:
@@ -45,4 +47,29 @@ def run_strategies(case: Case, progress: Callable[[str], None] | None = None) ->
         if progress:
             progress(strategy)
         results[strategy] = simulate(variant)
-    return results
+    return in_order(results)
+
+
+def in_order(results: Mapping[str, Results]) -> dict[str, Results]:
+    """A strategy that did worse than one it includes was cut short by `solver.gap`, and is run once more."""
+    ordered = dict(results)
+    for free, included in _INCLUDES.items():
+        rivals = [_objective(ordered[name]) for name in included if name in ordered]
+        if free in ordered and rivals and _objective(ordered[free]) > min(rivals):
+            ordered[free] = _closer(ordered[free])
+    return ordered
+
+
+def _objective(results: Results) -> float:
+    summary = results.summary
+    return summary["co2_t"] if results.case.spec.objective == "emissions" else -summary["profit"]
+
+
+def _closer(results: Results) -> Results:
+    """The better of a run and the same at a tenth of its gap, if that can prove more."""
+    spec, summary = results.case.spec, results.summary
+    if not summary["worst_gap"] or summary["windows_at_limit"]:
+        return results
+    solver = spec.solver.model_copy(update={"gap": spec.solver.gap / 10})
+    again = simulate(replace(results.case, spec=spec.model_copy(update={"solver": solver})))
+    return min(results, again, key=_objective)

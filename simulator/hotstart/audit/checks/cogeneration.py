@@ -15,7 +15,9 @@ def check(audit: Audit) -> None:
         allowed = _allowed_ratios(spec)
         knots = np.clip(spec.surface.ratios, allowed[0], allowed[-1]) if _is_free(spec) else allowed
         power_mw = _table(spec, "power_mw", *np.meshgrid(spec.surface.gas_turbine_mw, knots))
-        check_committed(audit, member, "power_mw", power_mw.min(), power_mw.max())
+        check_committed(
+            audit, member, "power_mw", power_mw.min(), power_mw.max(), spec.surface.power_mw[0][-1]
+        )
         _check_ratio(audit, member, allowed)
         _check_surface(audit, member)
         hours = (columns["status"] != OFFLINE) * audit.step_h

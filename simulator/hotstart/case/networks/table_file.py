@@ -48,13 +48,17 @@ def open_table(value: Any, base_dir: Path, known: Collection[str], required: Col
     return table
 
 
+def _is_data(row: tuple[str, ...]) -> bool:
+    """`#1` may be a name; `# text` is a comment."""
+    return any(row) and not (row[0].startswith("# ") or (row[0].startswith("#") and not any(row[1:])))
+
+
 def _below(sheet: Sheet, header_row: int, decimal: str | None) -> Table:
     rows = sheet.head(3 * MAX_LINES + 1)
     if len(rows) > 3 * MAX_LINES:
         raise InputError(f"{sheet.source}: is longer than the limit of {3 * MAX_LINES:,} rows")
     header = rows[header_row]
-    body = [i for i in range(header_row + 1, len(rows)) if any(rows[i]) and rows[i][0][:1] != "#"]
-    body = [i for i in body if rows[i] != header]
+    body = [i for i in range(header_row + 1, len(rows)) if _is_data(rows[i]) and rows[i] != header]
     if not body:
         raise InputError(f"{sheet.source}: has a header but no rows of data")
     named = [column for column, name in enumerate(header) if name]
@@ -75,4 +79,6 @@ def _below(sheet: Sheet, header_row: int, decimal: str | None) -> Table:
             raise InputError(
                 f"{table.place(row)}: has more cells than the header; quote a number with a comma"
             )
+    if fold(rows[body[-1]][named[0]]) in ("total", "totals", "sum"):
+        raise InputError(f"{table.place(body[-1])}: looks like a row of totals; remove or rename it")
     return table.take(np.array(body))
