@@ -94,3 +94,16 @@ def test_a_ccgt_is_told_the_rule_that_its_heuristic_broke():
     comparison = compare("tebsa-case-2", policies=["heuristic", "optimised"])
     assert comparison.worst_days("heuristic")["rule"].tolist() == ["tebsa: start_type"]
     assert comparison.table.loc["optimised", "deviation_penalty"] == 0
+
+
+def test_strategies_for_heat_are_compared_beside_policies():
+    table = compare("two-unit-cogeneration", policies=["heuristic", "S0"]).table
+    assert table.loc["heuristic", "co2_t"] < table.loc["S0", "co2_t"]
+
+
+def test_a_limit_is_named_only_where_it_binds():
+    for most_mwh, rule in ((150, "limit (quota)"), (500, "market_limit")):
+        limits = [{"name": "quota", "quantity": "power_mwh", "max": most_mwh, "per": "run"}]
+        case = scheduled([100, 100], prices=[1, 1], limits=limits)
+        case["market"]["max_sell_mw"] = 90
+        assert compare(case, policies=["given"]).worst_days("given")["rule"].tolist() == [rule]

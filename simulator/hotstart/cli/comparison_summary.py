@@ -18,6 +18,7 @@ _LABELS = {
     "deviation_mwh": "Energy deviated, MWh",
     "starts": "Starts",
     "power_mwh": "Power generated, MWh",
+    "heat_mwh": "Heat produced, MWh",
     "fuel_mwh": "Fuel, MWh",
     "co2_t": "CO2, t",
     "gef_kg_per_kwh": "GEF, kg/kWh",
@@ -45,6 +46,9 @@ def print_comparison(comparison: Comparison) -> None:
             days, ("Policy", "Day", "Penalty", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5)
         )
     print()
+    for policy, summary in comparison.summaries.items():
+        if limited := summary["windows_at_limit"]:
+            print(f"{policy}: {limited:,} windows stopped at solver.time_limit before their gap was proven.")
     print_verdict(findings(comparison))
 
 

@@ -121,8 +121,16 @@ def _plant_rules(data: RunData, generators: list[Any], step: int, is_short: bool
         yield "min_output"
     if spec.settlement and spec.settlement.mode == "weigh":
         yield "none (deviating paid)"
-    if spec.limits:
-        yield "limit"
+    if spec.market and spec.market.max_sell_mw is not None and is_short:
+        most_mw = data.case.series.get(str(spec.market.max_sell_mw), spec.market.max_sell_mw)
+        if (data.sections["markets"]["spot"]["sold_mw"] > np.resize(most_mw, data.steps) - _NOTICEABLE_MW)[
+            step
+        ]:
+            yield "market_limit"
+    if limits := data.tables.get("limits"):
+        covers = (limits["step"] <= step) & (step < limits["step"] + limits["steps"])
+        binds = np.isclose(limits["amount"], limits["max" if is_short else "min"], rtol=1e-4)
+        yield from (f"limit ({name})" for name in limits["limit"][covers & binds])
     if "unserved_heat_mw" in data.system:
         yield "balance (no use for the heat)" if is_short else "balance (the heat was needed)"
     if any(isinstance(unit, Ccgt) for unit in committed):

@@ -48,7 +48,8 @@ class DayAhead:
     @cached_property
     def units(self) -> pd.DataFrame:
         """As expected at midnight, a row a unit: `status` and the hours spent in it, or a store's level."""
-        parts, rows = self._desk.moment(self._day).parts, {}
+        parts = self._desk.moment(self._day).parts
+        rows: dict[str, tuple[str | None, float, float]] = {}
         for unit in self._desk.system.units:
             if isinstance(unit, Store):
                 rows |= dict.fromkeys(

@@ -30,7 +30,7 @@ GIVEN = "given"
 #: The production cost in González-Sierra and Wogrin, for a case that has no costs.
 _FALLBACK_PENALTY_PER_MWH = 120.0
 _LEADING = ("deviation_penalty", "periods_outside_band", "deviation_mwh", "starts")
-_TRAILING = ("power_mwh", "fuel_mwh", "co2_t", "gef_kg_per_kwh", "cost", "profit")
+_TRAILING = ("power_mwh", "heat_mwh", "fuel_mwh", "co2_t", "gef_kg_per_kwh", "cost", "profit")
 _SHORTFALLS = ("unserved_power_mwh", "unserved_heat_mwh")
 
 
@@ -73,7 +73,7 @@ def compare(
 ) -> Comparison:
     """Simulate a case, or anything that `load_case` takes, once for each policy.
 
-    `policies` lists names of policies or series, or maps labels to those names or to Python policies. By
+    `policies` lists names of policies, series or strategies for heat, or maps labels to those names or to Python policies. By
     default they are `heuristic`, `optimised` and whatever else suits the case. With `output`, all runs go to
     that HDF5 file. A case without `settlement` gets its defaults, and its production cost as the penalty.
     """
@@ -93,8 +93,6 @@ def compare(
         )
         for done, (label, policy) in enumerate(chosen.items())
     }
-    if policies is None and strategies.applies_to(case):
-        results |= strategies.run_strategies(case)
     comparison = Comparison(results)
     if output is not None:
         write_comparison(Path(output), comparison)
@@ -116,7 +114,10 @@ def _default_settlement(case: Case) -> SettlementSpec:
 
 def _default_policies(case: Case, keys: SettlementSpec) -> list[str]:
     own = str(keys.schedule) if keys.schedule in POLICIES else GIVEN
-    return list(dict.fromkeys([*([] if own == "optimised" else [own]), *compared_policies(case.spec)]))
+    for_heat = strategies.STRATEGIES if strategies.applies_to(case) else ()
+    return list(
+        dict.fromkeys([*([] if own == "optimised" else [own]), *compared_policies(case.spec), *for_heat])
+    )
 
 
 def _labelled(policies: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
@@ -128,7 +129,9 @@ def _labelled(policies: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _under(policy: Any, case: Case, keys: SettlementSpec) -> Case:
-    """The case with its schedules made by `policy`."""
+    """The case with its schedules made by `policy`, or with its cogeneration units under that strategy."""
+    if policy in strategies.STRATEGIES and strategies.applies_to(case):
+        return strategies.with_strategy(case, policy)
     is_given, changes = keys.schedule not in POLICIES, {}
     if policy != GIVEN or not is_given:
         if is_given and keys.target_mw is None and not has_buyer(case.spec):

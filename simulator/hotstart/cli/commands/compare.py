@@ -39,7 +39,7 @@ def command(
         print(json.dumps(comparison.summaries, indent=2))
     else:
         print_comparison(comparison)
-        if loaded.spec.settlement is None:
+        if loaded.spec.settlement is None and any("policy" in s for s in comparison.summaries.values()):
             print("The case has no settlement, so default terms apply; see --set settlement.penalty_per_mwh.")
         if output:
             print(f"Results are in {output}")

@@ -50,9 +50,11 @@ def _power_mw(plant: SteadyPlant, now: Moment) -> Array:
     courses = _courses(turbines, now, loading.chord > 0)
     runs = np.array([course.is_dispatchable for course in courses])
     if (runs != (loading.chord > 0)).any():
-        # A steam turbine runs on what the gas turbines give, so only its absence is fixed.
+        # A steam turbine runs on what the gas turbines give, so it stays free.
         takes_steam = np.array([[turbine.net_mw[:, STEAM].min() < 0] for turbine in turbines])
-        loading = RandomSearch(plant, now.step, runs & ~takes_steam, runs).best()
+        loading = RandomSearch(
+            plant, now.step, runs & ~takes_steam, np.where(takes_steam, may_run, runs)
+        ).best()
         courses = [steer(t, now, on) for t, on in zip(turbines, loading.chord > 0, strict=True)]
     power_mw = plant.settle(loading)[1]
     for index, (turbine, course) in enumerate(zip(turbines, courses, strict=True)):

@@ -77,7 +77,7 @@ def load_mw(system: System, now: Moment, carrier: str) -> Array:
     """The expected demand for a carrier, contracts included."""
     keys = [part.spec for part in system.components if isinstance(part, Demand | Load | Contract)]
     loads = [(getattr(load, f"{carrier}_mw", None) or 0.0, getattr(load, "scale", 1.0)) for load in keys]
-    return sum((now.value(mw) * now.value(scale) for mw, scale in loads), np.zeros(now.length))
+    return np.zeros(now.length) + sum(now.value(mw) * now.value(scale) for mw, scale in loads)
 
 
 def _machines_of(unit: Unit, now: Moment) -> Iterator[Machine]:

@@ -62,19 +62,19 @@ class RandomSearch:
                 dice < 0.55, random.uniform(-0.3, 1.4, size), new.fraction[index] + nudge
             )
             self._keep_in_range(new, index)
-        self._close_a_balance(new, moved)
+        self._close_a_balance(new)
         return trials
 
-    def _close_a_balance(self, trials: Loading, moved: Any) -> None:
+    def _close_a_balance(self, trials: Loading) -> None:
         """In half of the trials one turbine takes exactly the heat or steam that is left, as no draw would."""
         size, mismatch_mw = len(trials.step), self._plant.mismatch_mw(trials)
-        closer = self._random.integers(2 * len(moved), size=size)
+        closer = self._random.integers(2 * len(trials.chord), size=size)
         by_steam = self._random.random(size) < 0.5
-        for position, index in enumerate(moved):
+        for index in range(len(trials.chord)):
             rise_mw = self._plant.chords[index].rise_mw[:, trials.chord[index]]
             carrier = np.where(by_steam & (rise_mw[STEAM] != 0) | (rise_mw[HEAT] == 0), STEAM, HEAT)
             slope_mw, left_mw = (table[carrier, np.arange(size)] for table in (rise_mw, mismatch_mw))
-            closes = (closer == position) & (slope_mw != 0)
+            closes = (closer == index) & (slope_mw != 0)
             trials.fraction[index] -= np.divide(left_mw, slope_mw, out=np.zeros(size), where=closes)
             self._keep_in_range(trials, index)
 
