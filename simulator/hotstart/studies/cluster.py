@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Cases and results travel over its connections, so no disk is shared."""
 
+import logging
 import pickle
 import threading
 import warnings
@@ -34,6 +35,17 @@ def _run(plan: StudyPlan, scenario: int, variant: int) -> Outcome:
 
 
 @contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs a lost scheduler as a traceback; the study reports it as a message."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
+@contextmanager
 def connected(address: str) -> Iterator[Any]:
     """A client of the scheduler. It only connects; nothing here listens."""
     try:
@@ -46,7 +58,7 @@ def connected(address: str) -> Iterator[Any]:
         raise InputError(
             f"--scheduler {address}: cannot connect to a Dask scheduler there ({error})"
         ) from None
-    with client:
+    with _without_tracebacks(), client:
         if not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting for one", stacklevel=2)
         yield client

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from hotstart.case.sections.scenarios import MeanReverting
@@ -38,7 +39,7 @@ def _slots(wall: Ints) -> Ints:
     return wall % DAY + DAY * is_weekend(wall)
 
 
-def _is_jump(residual: Array) -> Array:
+def _is_jump(residual: Array) -> NDArray[np.bool_]:
     """Outside a band, which is narrowed until the jumps no longer widen it."""
     cut = residual
     for _ in range(10):

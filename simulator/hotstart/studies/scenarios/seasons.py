@@ -1,6 +1,7 @@
 """Local time and slow levels, which the generators share."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import fftconvolve
 
 from hotstart.series.localtime import DAY, Ints, to_wall
@@ -17,7 +18,7 @@ def wall_minutes(grid: TimeGrid) -> Ints:
     return np.maximum.accumulate(to_wall(grid.minutes, parse_zone(grid.timezone)))
 
 
-def is_weekend(wall: Ints) -> Array:
+def is_weekend(wall: Ints) -> NDArray[np.bool_]:
     return (wall // DAY + 3) % 7 >= 5  # 1970 began on a Thursday
 
 

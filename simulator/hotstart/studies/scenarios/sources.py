@@ -41,7 +41,8 @@ def _arrays(case: Case, place: str) -> dict[str, Array]:
 
 def load_sources(case: Case, base_dir: Path) -> dict[str, Array]:
     """The arrays that scenarios need, so that the case can travel to a worker without its files."""
-    settings, arrays = settings_of(case.spec), {}
+    settings = settings_of(case.spec)
+    arrays: dict[str, Array] = {}
     if settings.history:
         grid = settings.history.period(case.spec.time).grid()
         arrays |= _load("history", _history_specs(case.spec), grid, base_dir)
