@@ -181,7 +181,9 @@ def test_a_column_that_fills_every_other_row_has_the_longer_step(read):
 
 def test_a_row_of_totals_does_not_count_as_a_period(read):
     rows = [("2024-03-01", p + 1, 0.5) for p in range(48)]
-    assert read(table("Date,Period,v", [*rows, ("Total", 1176, 24)])).rows == 48
+    found = read(table("Date,Period,v", [*rows, ("Total", 1176, 24)]))
+    assert (found.rows, found.non_numbers) == (48, {})
+    assert "totals or footers: 1, the first at" in found.notes[-1]
 
 
 def test_readings_every_ten_seconds_are_averaged(load):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,6 +13,7 @@ from hotstart.series.spec import SeriesSpec
 from hotstart.series.tables import names, numbers
 from hotstart.series.tables.files import describe
 from hotstart.series.tables.table import Table, stack
+from hotstart.series.times.date_order import NO_DAY
 from hotstart.series.times.layout import find_timeline
 from hotstart.series.times.timeline import Timeline
 from hotstart.series.times.wide import to_long
@@ -51,13 +53,18 @@ class Column:
     values: Floats
     timeline: Timeline
     layout: str
+    skipped_rows: tuple[int, ...] = ()  # totals and footers: they have a number but no time
+
+    @cached_property
+    def has_time(self) -> np.ndarray:
+        return (next(iter(self.timeline.days.values())) != NO_DAY) & ~np.isnan(self.timeline.times.minute)
 
     @property
     def name(self) -> str:
         return self.table.header[self.index]
 
     def non_numbers(self) -> Counter[str]:
-        counts = pc.value_counts(self.table.columns[self.index].filter(np.isnan(self.values)))
+        counts = pc.value_counts(self.table.columns[self.index].filter(np.isnan(self.values) & self.has_time))
         return Counter({item["values"][:40]: item["counts"] for item in counts[:1000].to_pylist()})
 
 
@@ -168,5 +175,5 @@ def describe_non_numbers(counts: Counter[str]) -> str:
 
 
 def _no_numbers(column: Column) -> InputError:
-    found = describe_non_numbers(column.non_numbers())
+    found = describe_non_numbers(column.non_numbers()) or "rows without a time"
     return InputError(f"{column.table.source}: {column.name!r} has no numbers, only {found}")

@@ -140,6 +140,12 @@ def _notes(reading: Reading, spec: SeriesSpec) -> list[str]:
     is_local = np.isnan(resolved.written.offset_minutes).any() and not column.timeline.zone.zones
     if is_local and not spec.timezone and resolved.zone == "UTC" and step < DAY:
         notes.append("the file names no zone; a case reads it in time.timezone unless timezone is set")
+    for one in reading.columns:
+        if one.skipped_rows:
+            first = one.table.place(one.skipped_rows[0])
+            notes.append(
+                f"rows left out as totals or footers: {len(one.skipped_rows):,}, the first at {first}"
+            )
     if non_numbers := describe_non_numbers(reading.non_numbers()):
         notes.append(f"cells without a number: {non_numbers}")
     if not reading.is_first.all():

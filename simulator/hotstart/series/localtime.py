@@ -35,6 +35,12 @@ def to_utc(wall: Ints, zone: tzinfo) -> tuple[Ints, Ints, NDArray[np.bool_]]:
     return earliest, np.where(fits_after, after, before), fits_before | fits_after
 
 
+def distinct(times: np.ndarray) -> np.ndarray:
+    """Sorted, without repeats. On times that are nearly in order this is far faster than `np.unique`."""
+    ordered = np.sort(times, kind="stable")
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
+
+
 def format_utc(minute: int, zone: tzinfo) -> str:
     """ISO 8601 with the zone's offset."""
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(minutes=int(minute))

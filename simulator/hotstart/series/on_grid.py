@@ -7,7 +7,7 @@ import numpy as np
 
 from hotstart.errors import InputError
 from hotstart.series.columns import describe_non_numbers
-from hotstart.series.localtime import DAY, Ints, format_utc, to_utc, to_wall
+from hotstart.series.localtime import DAY, Ints, distinct, format_utc, to_utc, to_wall
 from hotstart.series.reading import Reading
 from hotstart.series.resample import Floats, average_over
 from hotstart.series.spec import SeriesSpec
@@ -92,7 +92,7 @@ def _one_value_a_time(reading: Reading, spec: SeriesSpec) -> tuple[Intervals, np
 
 
 def _with_gaps_filled(data: Intervals, edges: Ints, fill: str | float) -> Intervals:
-    cuts = np.unique(np.concatenate([edges, data.start, data.end]).clip(edges[0], edges[-1]))
+    cuts = distinct(np.concatenate([edges, data.start, data.end]).clip(edges[0], edges[-1]))
     is_gap = _interval_at(data, cuts[:-1]) < 0
     start, end = cuts[:-1][is_gap], cuts[1:][is_gap]
     if fill == "interpolate":

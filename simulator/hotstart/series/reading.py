@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.errors import InputError
 from hotstart.series.columns import Column, find_columns
-from hotstart.series.localtime import DAY, Ints
+from hotstart.series.localtime import DAY, Ints, distinct
 from hotstart.series.resample import Floats
 from hotstart.series.spec import SeriesSpec
 from hotstart.series.tables.files import TableCache, describe
@@ -101,7 +101,7 @@ def read_series(spec: SeriesSpec, case_zone: str | None, base_dir: Path, cache: 
     if (end <= start).any():
         raise InputError(f"{source}: has a single time, so its step is unknown; set step, such as step: 1h")
     if resolved[0].written.step_days:  # a price held past the end of one file gives way to the next file's
-        times = np.unique(start)
+        times = distinct(start)
         end = np.minimum(end, np.append(times[1:], end.max())[np.searchsorted(times, start)])
     order = np.argsort(start, kind="stable")
     arrays: list[np.ndarray] = [array[order] for array in (start, end, values, part, row, is_copy)]
@@ -127,9 +127,10 @@ def _with_timed_values(column: Column) -> Column:
     """Drop totals and footers. Any other value whose time cannot be read is an error, never a lost row."""
     table, timeline = column.table, column.timeline
     has_day = next(iter(timeline.days.values())) != NO_DAY
-    has_time = has_day & ~np.isnan(timeline.times.minute)
+    has_time = column.has_time
     last = np.flatnonzero(has_time).max(initial=-1)
-    for row in np.flatnonzero(~has_time & ~np.isnan(column.values)).tolist():
+    skipped = np.flatnonzero(~has_time & ~np.isnan(column.values)).tolist()
+    for row in skipped:
         index = timeline.times.columns[0] if has_day[row] and timeline.times.columns else timeline.columns[0]
         cell = table.columns[index][row].as_py()
         beside = words(" ".join(cells[row].as_py() for cells in table.columns[:8]))
@@ -142,4 +143,4 @@ def _with_timed_values(column: Column) -> Column:
             raise InputError(f"{table.place(row)}: {problem if cell else 'has a value but no time'}")
     if not (has_time & ~np.isnan(column.values)).any():
         raise InputError(f"{table.source}: no row has both a time and a number in {column.name!r}")
-    return replace(column, values=np.where(has_time, column.values, np.nan))
+    return replace(column, values=np.where(has_time, column.values, np.nan), skipped_rows=tuple(skipped))

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hotstart.series.localtime import Ints
+from hotstart.series.localtime import Ints, distinct
 from hotstart.series.times.stamp_forms import Order
 from hotstart.series.times.stamps import Stamps
 
@@ -25,7 +25,7 @@ def possible_days(stamps: Stamps, stated: str | None, is_daily: bool) -> dict[st
 
     An order is ruled out if it makes fewer dates valid, or scatters dates that another keeps together.
     """
-    kinds = set(np.unique(stamps.order[stamps.is_read])) - {Order.FIXED}
+    kinds = set(distinct(stamps.order[stamps.is_read])) - {Order.FIXED}
     if stated or not kinds:
         return {stated or "ymd": _days(stamps, stated or "dmy")}
     orders = ["dmy"]
@@ -70,7 +70,7 @@ def _calendar(year: Ints, month: Ints, day: Ints) -> Ints:
 
 def _regularity(days: Ints, is_daily: bool) -> float:
     """The share of dates that follow the one before by a day or a weekend; or by a week or a month."""
-    steps = np.diff(np.unique(days[days != NO_DAY]))
+    steps = np.diff(distinct(days[days != NO_DAY]))
     if not len(steps):
         return 1.0
     shares = [np.mean(steps <= _LONG_WEEKEND_DAYS)]

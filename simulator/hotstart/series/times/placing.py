@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hotstart.series.localtime import DAY, Ints, to_utc
+from hotstart.series.localtime import DAY, Ints, distinct, to_utc
 from hotstart.series.resample import Floats
 from hotstart.series.times.clock_changes import Instants, localize, localize_periods
 from hotstart.series.times.lengths import calendar_ends, interval_lengths, usual_step
@@ -44,12 +44,12 @@ class Written:
             return 0
         if self.step:
             return self.step // DAY
-        steps = np.diff(np.unique(self.wall))
+        steps = np.diff(distinct(self.wall))
         if not len(steps):
             return int(not self.minute.any())
         if np.median(steps) < _ABOUT_A_DAY:
             return 0
-        days = usual_step(np.unique((self.wall - self.minute.min() + 60) // DAY)) or 1
+        days = usual_step(distinct((self.wall - self.minute.min() + 60) // DAY)) or 1
         return days if days >= 28 or (days >= 7 and len(steps) > 2) else 1
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.series.localtime import DAY, Ints
+from hotstart.series.localtime import DAY, Ints, distinct
 from hotstart.series.resample import Floats
 from hotstart.series.spec import SeriesSpec
 from hotstart.series.tables.table import Table
@@ -89,7 +89,7 @@ def _without_interleaved_blanks(rows: Ints, wall: Floats, values: Floats) -> Int
     valued = rows[~np.isnan(values[rows])]
     if len(valued) < _LEAST_PATTERN or len(valued) > 0.55 * len(rows):
         return rows
-    steps = np.diff(np.unique(wall[valued]))
+    steps = np.diff(distinct(wall[valued]))
     is_regular = len(steps) > 0 and np.median(steps) <= 60 and np.mean(steps == np.median(steps)) > 0.95
     return valued if is_regular else rows
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hotstart.series.localtime import DAY
+from hotstart.series.localtime import DAY, distinct
 from hotstart.series.spec import SeriesSpec
 from hotstart.series.times.lengths import usual_step
 from hotstart.series.times.placing import Written
@@ -35,7 +35,7 @@ def _midnight_closes_the_day(written: Written) -> bool:
 
 def _runs_to_midnight(written: Written) -> bool:
     """Whether the stamps go from one step after midnight to midnight, as the ends of whole days do."""
-    times = np.unique(written.wall)
+    times = distinct(written.wall)
     step = usual_step(times)
     is_hourly_offset = step == 60 and not np.isnan(written.offset_minutes).any()
     return bool(0 < step <= 60 and times[0] % DAY == step and times[-1] % DAY == 0 and not is_hourly_offset)
@@ -46,7 +46,7 @@ def check_start_or_end(resolved: Resolved, timeline: Timeline, spec: SeriesSpec)
     if spec.stamps or timeline.times.are_ends is not None or not written.are_ends:
         return
     resolved.keys["stamps"] = "end"
-    if usual_step(np.unique(written.wall)) < 60 or written.minute.max() == DAY:
+    if usual_step(distinct(written.wall)) < 60 or written.minute.max() == DAY:
         resolved.notes.append("the stamps run up to midnight, so each is taken as the end of its interval")
     else:  # a year of one zone's days, stamped in the next zone, looks just the same
         resolved.doubt(
