@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/hotstart run merchant-ccgt -o demo.h5 --force
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -3,9 +3,11 @@
 import copy
 
 import pandas as pd
+import pytest
 
 import hotstart
 from hotstart.audit.auditor import audit_run
+from hotstart.clock.processes import recorder
 from hotstart.results.results import run_data
 
 #: 50 to 100 MW at 30 a MWh.
@@ -57,3 +59,19 @@ def broken_rules(results, corrupt):
     data = copy.deepcopy(run_data(results))
     corrupt(data)
     return {finding.rule for finding in audit_run(data)}
+
+
+class Stop(Exception):
+    pass
+
+
+def interrupt(case, path, step, monkeypatch):
+    """Begin a run, and break it off at a step with its checkpoints left behind."""
+
+    def progress(done, _total):
+        if done >= step:
+            raise Stop
+
+    monkeypatch.setattr(recorder, "CHECKPOINT_EVERY_S", 0)
+    with pytest.raises(Stop):
+        hotstart.simulate(case, path, progress=progress)

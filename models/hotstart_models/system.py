@@ -102,6 +102,8 @@ class System:
             if is_gross:
                 weights[1, row] += money
         weights[:, :, now.active :] = 0
+        if now.is_actual:
+            weights[0, self.flow_rows["balance"]["_slack_mw"], 0] *= 10
         return weights
 
     @cached_property

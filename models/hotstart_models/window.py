@@ -26,6 +26,8 @@ class Moment(NamedTuple):
     parts: Mapping[str, Any]
     #: What the planner expects of each series: `length` values from `step` on.
     series: Mapping[str, Array]
+    #: Whether the first step holds actual values, whose shortfall outweighs any that is only forecast.
+    is_actual: bool = False
 
     def value(self, value: float | str) -> Array | float:
         """A number, or the expected values of a named series."""

@@ -12,7 +12,11 @@ if TYPE_CHECKING:
     from hotstart.case.case import Case
     from hotstart.case.loading import load_case
     from hotstart.results.results import Results, open_results
+    from hotstart.series import inspect_file
     from hotstart.simulation import simulate
+    from hotstart.studies.api import montecarlo, sweep
+    from hotstart.studies.scenarios.draw import draw_scenario
+    from hotstart.studies.study import Study, open_study
 
 __all__ = [
     "Case",
@@ -20,9 +24,15 @@ __all__ = [
     "InputError",
     "Results",
     "RunError",
+    "Study",
+    "draw_scenario",
+    "inspect_file",
     "load_case",
+    "montecarlo",
     "open_results",
+    "open_study",
     "simulate",
+    "sweep",
 ]
 
 _MODULE_OF = {
@@ -30,7 +40,13 @@ _MODULE_OF = {
     "Results": "results.results",
     "load_case": "case.loading",
     "open_results": "results.results",
+    "Study": "studies.study",
+    "draw_scenario": "studies.scenarios.draw",
+    "inspect_file": "series",
+    "montecarlo": "studies.api",
+    "open_study": "studies.study",
     "simulate": "simulation",
+    "sweep": "studies.api",
 }
 
 

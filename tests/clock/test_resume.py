@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 
 import hotstart
-from hotstart.clock.processes import recorder
 from hotstart.solve.plan import NoPlanError
 from hotstart.solve.tuned import TunedSolver
-from support import G, small_case
+from support import G, interrupt, small_case
 
 WEEK = {"time.end": "2025-01-08"}
 KILLED_RUN = f"""
@@ -19,20 +18,6 @@ recorder.CHECKPOINT_EVERY_S = 0.01
 die = lambda done, total: done == 100 and os.kill(os.getpid(), signal.SIGKILL)
 hotstart.simulate(hotstart.load_case("merchant-ccgt", {WEEK}), sys.argv[1], progress=die)
 """
-
-
-class Stop(Exception):
-    pass
-
-
-def interrupt(case, path, step, monkeypatch):
-    def progress(done, _total):
-        if done >= step:
-            raise Stop
-
-    monkeypatch.setattr(recorder, "CHECKPOINT_EVERY_S", 0)
-    with pytest.raises(Stop):
-        hotstart.simulate(case, path, progress=progress)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

@@ -80,6 +80,15 @@ class Switching:
         ]
         return flows
 
+    def pin(self, path: Callable[[Moment], Any]) -> None:
+        """must_run:  starts and the dispatchable count follow `history.must_run_path`"""
+        n, steps, rows = self.window.length, self.window.steps, len(self.rules.start_types) + 1
+        pinned = self.window.given(rows * n, path)
+        self.block.must_start = pyo.Constraint(
+            self.types, steps, rule=lambda b, i, t: b.start[i, t] == pinned[i * n + t]
+        )
+        self.block.must_run = pyo.Constraint(steps, rule=lambda b, t: b.dispatchable[t] == pinned[t - n])
+
     def _obligations(self, now: Moment) -> Any:
         rows = obligations(self.rules, self._statuses(now), now.length)
         if self._may_dispatch is not None:

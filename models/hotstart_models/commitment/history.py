@@ -66,16 +66,19 @@ def along_past_trajectories(
 def must_run_path(
     rules: Rules, statuses: Sequence[Status], may_start: Sequence[Array], may_dispatch: Array
 ) -> Array:
-    """Dispatchable units in each step if each starts as soon as it may and stops only when it must."""
-    path = np.zeros(len(may_dispatch))
+    """By step, the starts of each type and then the dispatchable units, if each unit starts as soon as it may
+    and stops only when it must.
+    """
+    path = np.zeros((len(may_start) + 1, len(may_dispatch)))
     for status in statuses:
         for t, allowed in enumerate(may_dispatch):
             start_type = rules.type_after(status.elapsed) if status.phase == OFFLINE else -1
             if start_type >= 0 and may_start[start_type][t]:
                 status = rules.start(status)
+                path[start_type, t] += 1
             elif status.phase == DISPATCHABLE and not allowed:
                 status = rules.stop(status)
             else:
                 status = rules.carry_on(status)
-            path[t] += status.phase == DISPATCHABLE
-    return path
+            path[-1, t] += status.phase == DISPATCHABLE
+    return path.ravel()

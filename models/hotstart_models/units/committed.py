@@ -96,8 +96,7 @@ class CommittedUnit(Unit):
         if self.availability is not None:
             self.availability.add_rows(on, _plus(flows[self.output], reserve_mw))
         if self.spec.must_run:
-            path = window.given(window.length, self._must_run_path)
-            block.must_run = pyo.Constraint(window.steps, rule=lambda _, t: on.dispatchable[t] == path[t])
+            on.pin(self._must_run_path)
         self._add_trajectories(on, flows)
         return {**flows, "online": on.online, **on.flows()}
 

@@ -7,6 +7,7 @@ import numpy as np
 from hotstart.case.case import Case
 from hotstart.case.problems import walk
 from hotstart.case.section import all_sections
+from hotstart.series.forecasts.outlook import uncertain_names
 from hotstart_models.component import Component
 from hotstart_models.markets.demand import Demand
 from hotstart_models.markets.spot import SpotMarket
@@ -15,7 +16,14 @@ from hotstart_models.system import System
 
 _SHORTFALL_T_PER_MWH = 1e4
 _LEAST_SHORTFALL_PRICE = 1e6
-_PRICE_KEYS = ("price_per_mwh", "cost_per_mwh", "penalty_per_mwh", "price_per_t")
+_PRICE_KEYS = (
+    "price_per_mwh",
+    "cost_per_mwh",
+    "penalty_per_mwh",
+    "subsidy_per_mwh",
+    "price_per_t",
+    "price_per_mw_h",
+)
 
 
 def _shortfall_per_mwh(case: Case) -> float:
@@ -24,8 +32,10 @@ def _shortfall_per_mwh(case: Case) -> float:
         return case.spec.solver.shortfall_per_mwh
     if case.spec.objective == "emissions":
         return _SHORTFALL_T_PER_MWH
+    # What the planner cannot know must not sway it, so an uncertain series counts by its first value.
+    known = {**case.series, **{name: 10 * case.series[name][0] for name in uncertain_names(case.spec)}}
     prices = [
-        np.abs(case.series[value] if isinstance(value, str) else value).max()
+        np.abs(known[value] if isinstance(value, str) else value).max()
         for location, value in walk(case.spec)
         if isinstance(value, float | str) and str(location[-1]).endswith(_PRICE_KEYS)
     ]

@@ -74,6 +74,7 @@ def _notes(data: RunData) -> Iterator[str]:
     if limited := data.summary["windows_at_limit"]:
         yield f"{limited:,} windows stopped at solver.time_limit before their gap was proven."
     yield from (f"Series {name}: {n:,} steps were filled." for name, n in data.case.filled_steps.items() if n)
+    yield from _missed_limits(data)
     episodes = sorted(shortfalls(data), key=lambda episode: -episode.energy_mwh)
     for episode in episodes[:_SHORTFALLS_SHOWN]:
         yield (
@@ -82,6 +83,22 @@ def _notes(data: RunData) -> Iterator[str]:
         )
     if len(episodes) > _SHORTFALLS_SHOWN:
         yield f"{len(episodes) - _SHORTFALLS_SHOWN:,} smaller shortfalls are in the table `shortfalls`."
+
+
+def _missed_limits(data: RunData) -> Iterator[str]:
+    table = data.tables.get("limits", {"missed": np.zeros(0)})
+    missed = np.flatnonzero(table["missed"])
+    for row in missed[:_SHORTFALLS_SHOWN]:
+        when, amount = data.case.grid.stamp(table["step"][row]), table["missed"][row]
+        yield f"The limit on {table['quantity'][row]} from {when} was missed by {amount:,.2f}."
+    if len(missed) > _SHORTFALLS_SHOWN:
+        yield f"{len(missed) - _SHORTFALLS_SHOWN:,} more missed limits are in the table `limits`."
+    for key, what in (
+        ("final_missed_mwh", "Stores missed final_mwh"),
+        ("unserved_reserve_mwh", "Reserve fell short"),
+    ):
+        if data.summary.get(key, 0) > 1e-4:
+            yield f"{what} by {data.summary[key]:,.2f} MWh."
 
 
 def print_verdict(findings: list[str]) -> None:

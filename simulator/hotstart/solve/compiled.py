@@ -1,6 +1,7 @@
 """The Pyomo model, compiled once. After that a window is only numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,9 +38,12 @@ class Problem(NamedTuple):
     def objective(self, x: Array) -> float:
         return float(self.cost @ x + self.offset)
 
-    def is_satisfied_by(self, x: Array) -> bool:
+    def is_satisfied_by(self, x: Array, but_for: Indices | None = None) -> bool:
         rows = self.matrix @ x
-        excess = (self.row_lower - rows, rows - self.row_upper, self.lower - x, x - self.upper)
+        row_excess = np.maximum(self.row_lower - rows, rows - self.row_upper)
+        if but_for is not None:
+            row_excess[but_for] = 0
+        excess = (row_excess, self.lower - x, x - self.upper)
         return all(part.max(initial=0.0) <= FEASIBILITY_TOLERANCE for part in excess)
 
 
@@ -80,18 +84,37 @@ def decision_variables(window: Window) -> list[Any]:
     ]
 
 
+def _by_name(
+    window: Window, kind: Any, position_of: Mapping[int, int]
+) -> dict[tuple[str, str], dict[Any, int]]:
+    return {
+        (key, family.local_name): {i: position_of[id(m)] for i, m in family.items() if id(m) in position_of}
+        for key, block in window.blocks.items()
+        for family in block.component_objects(kind, descend_into=False)
+    }
+
+
+def is_commitment(variable: Any) -> bool:
+    """Whether it starts or stops something. Other integers, such as a curve's segment, belong to the dispatch."""
+    return variable.is_integer() and variable.parent_component().local_name in (
+        "start",
+        "stop",
+        "dispatchable",
+    )
+
+
 class _Rows:
     """Constraints with their two sides."""
 
     def __init__(self, rows: list[tuple[Any, Linear]], window: Window, columns: int, givens: int) -> None:
         self.affine = AffineRows((terms for _, terms in rows), columns, givens)
         self.timeline = Timeline([constraint for constraint, _ in rows], window)
-        self._lower = np.array([-np.inf if c.lb is None else c.lb for c, _ in rows], dtype=float)
-        self._upper = np.array([np.inf if c.ub is None else c.ub for c, _ in rows], dtype=float)
+        self.lower = np.array([-np.inf if c.lb is None else c.lb for c, _ in rows], dtype=float)
+        self.upper = np.array([np.inf if c.ub is None else c.ub for c, _ in rows], dtype=float)
 
     def sides(self, given: Array, now: Moment) -> tuple[Array, Array]:
         constants = self.affine.constants(given)
-        lower, upper = self._lower - constants, self._upper - constants
+        lower, upper = self.lower - constants, self.upper - constants
         if now.active < now.length:
             dropped = self.timeline.step >= now.active
             lower[dropped], upper[dropped] = -np.inf, np.inf
@@ -108,8 +131,9 @@ class CompiledModel:
         shape = len(column_of), len(given_of)
         self.columns = Timeline(variables, window)
         self.integers = np.flatnonzero([v.is_integer() for v in variables]).astype(np.int32)
-        self._lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
-        self._upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
+        self.commitments = np.flatnonzero([is_commitment(v) for v in variables]).astype(np.int32)
+        self.lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
+        self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
 
         rows: list[tuple[Any, Linear]] = []
         bounds: list[tuple[Any, Linear]] = []
@@ -118,6 +142,9 @@ class CompiledModel:
             is_bound = len(terms.columns) == 1 and not terms.products
             (bounds if is_bound else rows).append((constraint, terms))
         self._rows, self._bounds = _Rows(rows, window, *shape), _Rows(bounds, window, *shape)
+        self.row_lower, self.row_upper = self._rows.lower, self._rows.upper
+        #: Columns with a bound that a constraint sets, and so may differ between windows.
+        self.bounded_columns = np.unique(self._bounds.affine.fixed.indices)
         self.rows, self.coefficients = self._rows.timeline, self._rows.affine
         row_of = {id(constraint): r for r, (constraint, _) in enumerate(rows)}
         balances = [row_of[id(row)] for place in system.places for row in window.balances[place]]
@@ -130,6 +157,14 @@ class CompiledModel:
             (slice(end - size, end), source) for end, (size, source) in zip(ends, window.sources, strict=True)
         ]
         self._given_count = len(given_of)
+        #: By component key and Pyomo name: the column or row of each index.
+        self.columns_by_name = _by_name(window, pyo.Var, column_of)
+        self.rows_by_name = _by_name(window, pyo.Constraint, row_of)
+
+    @cached_property
+    def branching_weights(self) -> Array:
+        """For each integer column. Early steps come first, since they are executed and settle later ones."""
+        return 2.0 - self.columns.step[self.integers] / self.length
 
     def problem(self, now: Moment) -> Problem:
         given = np.empty(self._given_count)
@@ -151,7 +186,7 @@ class CompiledModel:
         )
 
     def _column_bounds(self, given: Array, now: Moment) -> tuple[Array, Array]:
-        lower, upper, single = self._lower.copy(), self._upper.copy(), self._bounds.affine.fixed
+        lower, upper, single = self.lower.copy(), self.upper.copy(), self._bounds.affine.fixed
         if single.nnz:
             one, other = (side / single.data for side in self._bounds.sides(given, now))
             np.maximum.at(lower, single.indices, np.minimum(one, other))

@@ -89,6 +89,10 @@ class Relaxation:
     def row_duals(self) -> Array:
         return np.array(self._highs.getSolution().row_dual)
 
+    def values_and_duals(self) -> tuple[Array, Array]:
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
     def basis(self) -> "Basis":
         basis = self._highs.getBasis()
         return Basis(basis.col_status, basis.row_status)

@@ -14,7 +14,7 @@ from pyomo.opt import TerminationCondition
 
 from hotstart.case.time_spec import SolverSpec
 from hotstart.errors import InputError
-from hotstart.solve.compiled import decision_variables
+from hotstart.solve.compiled import decision_variables, is_commitment
 from hotstart.solve.plan import NoPlanError, Plan, Solver
 from hotstart_models.setting import Array
 from hotstart_models.system import System
@@ -48,9 +48,20 @@ class PlainSolver(Solver):
         self._last_scale = 0.0
 
     def plan(self, now: Moment) -> Plan:
+        plan = self._plan(now, {})
+        self._last_scale = plan.scale
+        return plan
+
+    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+        shift = now.step - plan.step
+        return self._plan(now, {(name, rest, t - shift): n for (name, rest, t), n in plan.decisions.items()})
+
+    def _plan(self, now: Moment, commitments: Mapping[Any, int]) -> Plan:
         deadline = time.perf_counter() + self.spec.time_limit
         (window, weights), solver = self._build(now), pyomo_solver(self.spec.name)
         integers = [v for v in decision_variables(window) if v.is_integer()]
+        for variable in filter(is_commitment, integers if commitments else ()):
+            variable.bounds = (commitments[_key(variable)],) * 2
         # The gap's scale belongs to the plan, so the last plan's stands in until this one is known.
         scale = max(0.9 * self._last_scale, self.system.least_scale)
         while True:
@@ -61,14 +72,9 @@ class PlainSolver(Solver):
             if plan.gap <= self.spec.gap or hit_limit or plan.scale >= scale:
                 break
             scale = plan.scale
-        self._last_scale = plan.scale
-        decisions = {_key(v): round(v.value or 0) for v in integers}
-        return self._price(now, window, weights, solver, decisions, plan.bound)._replace(hit_limit=hit_limit)
-
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
-        shift = now.step - plan.step
-        decisions = {(name, rest, t - shift): value for (name, rest, t), value in plan.decisions.items()}
-        return self._price(now, *self._build(now), pyomo_solver(self.spec.name), decisions, np.inf)
+        decisions = {_key(v): round(v.value) for v in integers if is_commitment(v)}
+        priced = self._price(now, window, weights, solver, plan.bound)
+        return priced._replace(hit_limit=hit_limit and priced.gap > self.spec.gap, decisions=decisions)
 
     def _build(self, now: Moment) -> tuple[Window, Array]:
         now = now._replace(
@@ -102,25 +108,16 @@ class PlainSolver(Solver):
         bound = results.problem.lower_bound
         return -np.inf if bound is None else float(bound), hit_limit
 
-    def _price(
-        self,
-        now: Moment,
-        window: Window,
-        weights: Array,
-        solver: Any,
-        decisions: Mapping[Any, int],
-        bound: float,
-    ) -> Plan:
-        """Fix the commitments and solve the dispatch again, for its duals."""
+    def _price(self, now: Moment, window: Window, weights: Array, solver: Any, bound: float) -> Plan:
+        """Fix the integers and solve the dispatch again, for its duals."""
         for variable in decision_variables(window):
             if variable.is_integer():
-                variable.domain = pyo.Reals
-                variable.bounds = (decisions[_key(variable)],) * 2
+                variable.domain, variable.bounds = pyo.Reals, (round(variable.value),) * 2
         dual = window.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         self._solve(solver, window, 0.0, 1e7)
         duals = [[dual.get(row, np.nan) for row in window.balances[place]] for place in self.system.places]
         plan = self._read(now, window, weights, bound)
-        return plan._replace(prices=np.array(duals) / self.system.setting.step_h, decisions=decisions)
+        return plan._replace(prices=np.array(duals) / self.system.setting.step_h)
 
     def _read(self, now: Moment, window: Window, weights: Array, bound: float) -> Plan:
         for variable in decision_variables(window):

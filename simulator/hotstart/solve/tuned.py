@@ -1,19 +1,28 @@
-"""The default method: the model is compiled once, and the relaxation is tried before branch and bound."""
+"""The default method: a ladder of ever dearer ways to a plan and a bound, left at the first that proves the gap."""
 
-import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hotstart.case.time_spec import SolverSpec
-from hotstart.solve.compiled import CompiledModel, Problem
-from hotstart.solve.highs import Basis, Relaxation, branch_and_bound, new_highs
-from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart.solve import ladder
+from hotstart.solve.attempt import Attempt
+from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.highs import Basis, Relaxation, new_highs
+from hotstart.solve.plan import Plan, Solver
 from hotstart_models.setting import Array
 from hotstart_models.system import System
 from hotstart_models.window import Moment
+
+if TYPE_CHECKING:
+    from hotstart.solve.fleet.programmes import Programme
+
+#: Loading the dynamic programmes takes about a second. They lead only in runs of this many steps, and are
+#: otherwise kept for windows with this many integer columns that the relaxation has not settled.
+LONG_RUN_STEPS, MANY_INTEGERS = 1_000, 300
 
 
 class TunedSolver(Solver):
@@ -21,81 +30,73 @@ class TunedSolver(Solver):
         super().__init__(system, length, spec)
         self.model = CompiledModel(system, length)
         self._relaxation = Relaxation(self.model)
-        self._basis: Basis | None = None
-        self._step = 0
+        self._is_long = system.setting.steps >= LONG_RUN_STEPS
+        self._wants_programme = self._is_long or len(self.model.integers) >= MANY_INTEGERS
+        self.restore({})
+
+    @cached_property
+    def _programme(self) -> "Programme | None":
+        from hotstart.solve.fleet.programmes import find_programme
+
+        return find_programme(self.model)
 
     def plan(self, now: Moment) -> Plan:
-        deadline = time.perf_counter() + self.spec.time_limit
-        problem, relaxation = self.model.problem(now), self._relaxation
-        relaxation.load(problem, self._shifted_basis(now))
-        if (bound := relaxation.solve()) == np.inf:
-            raise NoPlanError("its constraints contradict each other")
-        relaxed, self._basis, self._step = relaxation.values(), relaxation.basis(), now.step
-        best = self._dispatch(now, problem, relaxed, bound, "relaxation")
-        scale = self.model.scale(problem, problem.flows(relaxed))
-        while best is None or (best.gap > self.spec.gap and not best.hit_limit):
-            seconds = max(deadline - time.perf_counter(), 1e-3)
-            start = None if best is None else best.decisions
-            search = branch_and_bound(
-                problem, self.model.integers, 0.99 * self.spec.gap * scale, seconds, start
-            )
-            bound = max(bound, search.bound)
-            found = (
-                None
-                if search.x is None
-                else self._dispatch(now, problem, search.x, bound, "branch_and_bound")
-            )
-            if (found := found or best) is None:
-                raise NoPlanError(
-                    "none was found within solver.time_limit" if search.hit_limit else "it is infeasible"
-                )
-            best = found._replace(hit_limit=search.hit_limit)
-            if best.scale >= scale:
-                break
-            scale = best.scale
-        return best
+        attempt = self._attempt(now)
+        plan = attempt.climb(self._rungs(attempt))
+        self._basis = attempt.relaxed.basis if attempt.relaxed else None
+        self._last, self._step = plan.decisions, now.step
+        return plan
+
+    def _attempt(self, now: Moment) -> Attempt:
+        return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
+
+    def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
+        leads = self._is_long and self._programme is not None and not self._programme.follows_relaxation
+        if leads:
+            yield self._run_programme
+        yield partial(Attempt.relax, keep_duals=self._wants_programme)
+        yield ladder.take_if_whole
+        if self._wants_programme and not leads:
+            yield self._run_programme
+        if self._last is not None and 0 <= (shift := attempt.now.step - self._step) < self.length:
+            yield partial(ladder.extend_last_plan, last=self._last, shift=shift)
+        yield from ladder.SEARCHES
+
+    def _run_programme(self, attempt: Attempt) -> None:
+        if self._programme is not None:
+            self._notes = self._programme.run(attempt, self._notes)
 
     def redispatch(self, now: Moment, plan: Plan) -> Plan:
-        problem = self.model.problem(now)
-        self._relaxation.load(problem, self._shifted_basis(now))
-        x = plan.decisions[self.model.columns.later(now.step - plan.step)]
-        x[self.model.columns.step >= now.active] = 0
-        if (found := self._dispatch(now, problem, x, np.inf, plan.rung)) is None:
-            raise NoPlanError("its commitments cannot be kept")
-        return found
-
-    def _shifted_basis(self, now: Moment) -> Basis | None:
-        steps = now.step - self._step
-        return (
-            self._basis.shifted(self.model, steps)
-            if self._basis and 0 <= steps < self.length
-            else self._basis
-        )
-
-    def _dispatch(self, now: Moment, problem: Problem, x: Array, bound: float, rung: str) -> Plan | None:
-        """The best dispatch and its prices under the rounded commitments of `x`, if they are feasible."""
-        integers, relaxation = self.model.integers, self._relaxation
-        fixed = np.rint(x[integers])
-        if (fixed < problem.lower[integers] - 1e-6).any() or (fixed > problem.upper[integers] + 1e-6).any():
-            return None
-        relaxation.bound_columns(integers, fixed, fixed)
-        if (objective := relaxation.solve()) == np.inf:
-            return None
-        x = relaxation.values()
-        x[integers] = fixed
-        flows = problem.flows(x)
-        prices = relaxation.row_duals()[self.model.balance_rows] / self.system.setting.step_h
-        scale = self.model.scale(problem, flows)
-        return Plan(
-            now.step, now.active, flows, prices, objective, min(bound, objective), scale, rung, False, x
-        )
+        attempt, model = self._attempt(now), self.model
+        x = plan.decisions[model.columns.later(now.step - plan.step)]
+        x[model.columns.step >= now.active] = 0
+        attempt.fix(model.commitments, x[model.commitments])
+        rungs = [partial(Attempt.relax, keep_duals=False), ladder.take_if_whole, *ladder.SEARCHES]
+        if len(model.commitments) == len(model.integers):
+            rungs.insert(0, partial(ladder.dispatch_fixed, x=x))
+        if self._is_long and self._programme is not None:
+            rungs.insert(0, partial(self._programme.redispatch, x=x))
+        return attempt.climb(rungs)._replace(rung=plan.rung)
 
     def write_mps(self, now: Moment, path: Path) -> None:
         new_highs(self.model.problem(now), self.model.integers).writeModel(str(path))
 
     def memory(self) -> dict[str, Any]:
-        return {"step": np.array(self._step), **self._basis.as_arrays()} if self._basis else {}
+        if self._last is None:
+            return {}
+        memory = {"shape": self._shape(), "step": np.array(self._step), "plan": self._last}
+        memory |= {f"notes_{name}": values for name, values in self._notes.items()}
+        return memory | (self._basis.as_arrays() if self._basis else {})
 
     def restore(self, memory: Mapping[str, Any]) -> None:
-        self._basis = Basis.from_arrays(memory) if memory else None
+        # What a release with another formulation remembered is only a warm start, and is dropped.
+        memory = memory if np.array_equal(memory.get("shape", ()), self._shape()) else {}
+        self._basis = Basis.from_arrays(memory) if "basis_rows" in memory else None
+        self._last: Array | None = memory.get("plan")
         self._step = int(memory.get("step", 0))
+        self._notes: Mapping[str, Any] = {
+            n.removeprefix("notes_"): v for n, v in memory.items() if n.startswith("notes_")
+        }
+
+    def _shape(self) -> Any:
+        return np.array(self.model.coefficients.fixed.shape)

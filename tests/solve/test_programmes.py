@@ -1,0 +1,132 @@
+"""The dynamic programmes, made to run on cases small enough for the plain path and brute force to check."""
+
+import pytest
+from brute_force import best_objective
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from random_cases import fleets, objective, prices, tens, thermal_units
+from support import G, interrupt, run, small_case
+
+import hotstart
+from hotstart.case.assembly import make_system
+from hotstart.solve import tuned
+from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.fleet import programmes
+
+# One group, so that only one test worker compiles the kernels.
+pytestmark = pytest.mark.xdist_group("programmes")
+
+
+@pytest.fixture(autouse=True)
+def programmes_lead(monkeypatch):
+    monkeypatch.setattr(tuned, "LONG_RUN_STEPS", 0)
+
+
+def assert_bounds_are_valid(case, gap):
+    """The recorded bound lies below the true optimum, and the plan within the gap above it."""
+    optimum = run(case, solver__method="plain").windows["objective"].iloc[0]
+    window = run(case, solver__gap=gap).windows.iloc[0]
+    slack = 1e-4 + 1e-9 * abs(optimum)
+    assert window["bound"] - slack <= optimum <= window["objective"] + slack
+    assert window["objective"] - window["bound"] <= gap * window["scale"] + slack
+
+
+@st.composite
+def heat_plants(draw):
+    """CHP blocks, a boiler and a tank under a heat load."""
+    keys = ("count", "min_up", "min_down", "starts", "stop", "cost_per_h")
+    points = [{"power_mw": 30, "heat_mw": 40, "fuel_mw": 90}, {"power_mw": 70, "heat_mw": 70, "fuel_mw": 160}]
+    rules = draw(thermal_units(draw(st.integers(1, 2))))
+    tank = {"capacity_mwh": 100, "max_charge_mw": draw(tens(10, 60)), "max_discharge_mw": draw(tens(10, 60))}
+    tank |= {"initial_mwh": draw(tens(0, 100)), "loss_per_h": draw(st.sampled_from([0, 0.05]))}
+    units = {
+        "block": {
+            "kind": "chp",
+            "fuel": "gas",
+            "operating_points": points,
+            **{key: rules[key] for key in keys},
+        },
+        "boiler": {"kind": "boiler", "fuel": "gas", "max_mw": draw(tens(10, 150)), "efficiency": 0.9},
+        "tank": {"kind": "heat_store", "cost_per_mwh": draw(st.sampled_from([0, 2])), **tank},
+    }
+    price = draw(prices(4, 10))
+    heat = draw(st.lists(st.integers(0, 130), min_size=len(price), max_size=len(price)))
+    fuels = {"gas": {"price_per_mwh": 20}}
+    return small_case(units, prices=price, series={"heat": heat}, demand={"heat_mw": "heat"}, fuels=fuels)
+
+
+@settings(max_examples=80)
+@given(fleets(), st.integers(1, 3))
+def test_fleets_agree_with_brute_force_also_when_rolling(case, advance):
+    assert objective(run(case, horizon__advance=f"{advance}h")) == pytest.approx(
+        best_objective(case), abs=0.01
+    )
+
+
+@settings(max_examples=40)
+@given(fleets(counts=((3, 2), (2, 2, 1)), steps=(6, 12), span_mw=40), st.sampled_from([0, 0.01, 0.2]))
+def test_fleet_bounds_are_valid(case, gap):
+    assert_bounds_are_valid(case, gap)
+
+
+@settings(max_examples=40)
+@given(st.data(), st.sampled_from([0, 0.05]))
+def test_bounds_stay_valid_with_ramps_availability_and_reserve(data, gap):
+    case = data.draw(fleets(counts=((2, 1),), steps=(5, 8), span_mw=40))
+    steps = len(case["series"]["load"]["values"])
+    share = data.draw(st.lists(st.sampled_from([1, 1, 1, 0.8, 0]), min_size=steps, max_size=steps))
+    case["series"]["share"] = {"values": share}
+    case["units"]["U0"] |= data.draw(st.sampled_from([{}, {"availability": "share"}, {"must_run": True}]))
+    case["units"]["U1"] = data.draw(thermal_units(ramps=True))
+    assert_bounds_are_valid(case | data.draw(st.sampled_from([{}, {"reserve": {"requirement_mw": 10}}])), gap)
+
+
+@settings(max_examples=60)
+@given(heat_plants(), st.sampled_from([0, 0.02]))
+def test_bounds_with_a_store_are_valid(case, gap):
+    assert_bounds_are_valid(case, gap)
+
+
+LOAD = {"series": {"load": [120, 260, 70, 180]}, "demand": {"power_mw": "load"}}
+COSTLY = G | {"count": 3, "cost_per_h": 300, "starts": {"any": {"cost": 500}}}
+BATTERY = {"kind": "battery", "capacity_mwh": 20, "max_charge_mw": 10, "max_discharge_mw": 10}
+LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1}
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        (small_case({"G": COSTLY}, prices=[50, 0, 50]), programmes.PriceTakers),
+        (small_case({"G": COSTLY}, **LOAD), programmes.SharedLoad),
+        (small_case({"G": COSTLY, "B": BATTERY | LOSSLESS}, **LOAD), programmes.WithStore),
+        (small_case({"G": COSTLY | {"ramp_mw_per_h": 10}}, prices=[50, 0, 50]), type(None)),
+    ],
+)
+def test_structure_decides_the_programme(case, expected):
+    loaded = hotstart.load_case(case)
+    assert (
+        type(programmes.find_programme(CompiledModel(make_system(loaded), loaded.window_steps))) is expected
+    )
+    assert (set(run(case).windows["rung"]) == {"dynamic_programme"}) == (expected is not type(None))
+
+
+def test_like_units_in_different_plants_are_one_class():
+    units = {"north": COSTLY | {"plant": "N", "count": 1}, "south": COSTLY | {"plant": "S", "count": 2}}
+    case = small_case(units, **LOAD)
+    model = CompiledModel(make_system(hotstart.load_case(case)), 4)
+    assert programmes.find_programme(model).reduction.class_sizes.tolist() == [3]
+    assert run(case).summary["cost"] == pytest.approx(run(small_case({"G": COSTLY}, **LOAD)).summary["cost"])
+
+
+def test_the_merit_order_gives_the_marginal_price():
+    units = {"cheap": G | {"cost_per_h": 100}, "dear": G | {"cost_per_mwh": 45}}
+    results = run(small_case(units, series={"load": [70, 170]}, demand={"power_mw": "load"}))
+    assert results.system["marginal_price_per_mwh"].tolist() == pytest.approx([30, 45])
+
+
+def test_a_resumed_fleet_follows_the_unbroken_one(tmp_path, monkeypatch):
+    case = hotstart.load_case("jurong-island", {"time.end": "2025-01-02"})
+    interrupt(case, tmp_path / "run.h5", 17, monkeypatch)
+    resumed, unbroken = hotstart.simulate(case, tmp_path / "run.h5", resume=True), hotstart.simulate(case)
+    assert resumed.steps.equals(unbroken.steps)
+    assert resumed.windows["bound"].equals(unbroken.windows["bound"])
