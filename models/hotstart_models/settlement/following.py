@@ -11,6 +11,10 @@ from hotstart_models.setting import Array
 from hotstart_models.settlement.component import KEY, Settlement, Standing
 from hotstart_models.window import Flows, Moment, Terms, Window
 
+#: As shares of the price of unserved energy, which is at least 100 times any real price. So the schedule outranks
+#: the market, while reserve, limits and final levels, at a tenth or more, outrank the schedule.
+_SURPLUS_SHARE, _SHORTFALL_SHARE = 0.018, 0.09
+
 
 class Following(Settlement):
     """The plant keeps to the schedule step by step, whatever the market price and the band."""
@@ -33,8 +37,8 @@ class Following(Settlement):
 
     def charges(self) -> Sequence[Charge]:
         follow, unserved, step_h = self.spec.follow, self.setting.shortfall_per_mwh, self.setting.step_h
-        above = unserved / 50 if follow.surplus_per_mwh is None else follow.surplus_per_mwh
-        below = unserved / 10 if follow.shortfall_per_mwh is None else follow.shortfall_per_mwh
+        above = _SURPLUS_SHARE * unserved if follow.surplus_per_mwh is None else follow.surplus_per_mwh
+        below = _SHORTFALL_SHARE * unserved if follow.shortfall_per_mwh is None else follow.shortfall_per_mwh
         return [
             Charge(None, "_above_mw", self._is_priced, above * step_h),
             Charge(None, "_below_mw", self._is_priced, below * step_h),

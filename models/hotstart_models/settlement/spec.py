@@ -47,10 +47,10 @@ class FollowSpec(Spec):
     """Artificial prices that hold the plant to its schedule. They are in the objective's unit, and in no result."""
 
     shortfall_per_mwh: NonNegative | None = Field(
-        None, description="For output below the schedule; default a tenth of the price of unserved energy."
+        None, description="For output below the schedule; default 9 % of the price of unserved energy."
     )
     surplus_per_mwh: NonNegative | None = Field(
-        None, description="For output above the schedule; default a fiftieth of the price of unserved energy."
+        None, description="For output above the schedule; default 1.8 % of the price of unserved energy."
     )
 
 

@@ -73,9 +73,10 @@ def compare(
 ) -> Comparison:
     """Simulate a case, or anything that `load_case` takes, once for each policy.
 
-    `policies` lists names of policies, series or strategies for heat, or maps labels to those names or to Python policies. By
-    default they are `heuristic`, `optimised` and whatever else suits the case. With `output`, all runs go to
-    that HDF5 file. A case without `settlement` gets its defaults, and its production cost as the penalty.
+    `policies` lists names of policies, series or strategies for heat, or maps labels to those names or to
+    Python policies. By default they are `heuristic`, `optimised` and whatever else suits the case. With
+    `output`, all runs go to that HDF5 file. A case without `settlement` gets its defaults, and its production
+    cost as the penalty.
     """
     from hotstart.studies.comparison_file import write_comparison
 
@@ -93,7 +94,7 @@ def compare(
         )
         for done, (label, policy) in enumerate(chosen.items())
     }
-    comparison = Comparison(results)
+    comparison = Comparison(strategies.in_order(results) if strategies.applies_to(case) else results)
     if output is not None:
         write_comparison(Path(output), comparison)
     return comparison
