@@ -6,12 +6,13 @@ and a trip costs more than any shortfall.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyomo.environ as pyo
 
 from hotstart_models.ccgt.lineup import Lineup
-from hotstart_models.window import Flows, Terms, Window
+from hotstart_models.window import Flows, Moment, Terms, Window
 
 if TYPE_CHECKING:
     from hotstart_models.ccgt.spec import PlantSpec
@@ -152,12 +153,16 @@ def add_even_load(cycle: Cycle) -> None:
     for part, window, flows in gas:
         low, high = part.ramps[:2]
         own.append([(flows["power_mw"][t] - low * flows["online"][t]) / (high - low) for t in range(n)])
-        derated = [0] * n
+        derated: Terms = [0] * n
         if part.availability is not None:
-            derated = window.given(n, lambda now, p=part: p.availability.capacity_mw(now) < p.ramps.high)
+            derated = window.given(n, partial(_is_derated, part))
         excused.append([1 - flows["online"][t] + derated[t] + trip[t] for t in range(n)])
     cycle.rows("even_load_below", lambda k, t: own[k][t] <= load[t] + trip[t], range(len(gas)))
     cycle.rows("even_load_above", lambda k, t: own[k][t] >= load[t] - excused[k][t], range(len(gas)))
+
+
+def _is_derated(part: Any, now: Moment) -> Any:
+    return part.availability.capacity_mw(now) < part.ramps.high
 
 
 def add_reserve(cycle: Cycle) -> Terms:
