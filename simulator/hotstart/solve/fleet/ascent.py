@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import kernel, leaf
 from hotstart.solve.fleet.paths import Fleet, best_paths, count_limits
 from hotstart.solve.fleet.stages import Stages, candidate_prices, price_range, value_at
 
@@ -34,7 +34,7 @@ class Tables(NamedTuple):
     trajectories: int
 
 
-@kernel
+@leaf
 def _tabulate(
     stages: Stages, fleet: Fleet, tables: Tables, t: int, k: int, price: float, margins: Any
 ) -> None:
@@ -103,7 +103,7 @@ def merit_prices(stages: Stages, fleet: Fleet, tables: Tables) -> Any:
     return prices
 
 
-@kernel
+@leaf
 def _best_counts(tables: Tables, t: int, paid: Any, counts: Any, work: Any, trying: Any) -> float:
     """Depth-first search for the cheapest counts in one step. `counts` comes in as a guess; level 0 is the
     number of units on a trajectory, and level 1 + g that of class g.
@@ -152,7 +152,7 @@ def _best_counts(tables: Tables, t: int, paid: Any, counts: Any, work: Any, tryi
     return best
 
 
-@kernel
+@leaf
 def _trajectory_mw(stages: Stages, fleet: Fleet, tables: Tables, t: int, counts: Any, price: float) -> float:
     """What the step takes from trajectories at their price: the load that nothing cheaper can serve."""
     missing_mw = stages.demand_mw[t]

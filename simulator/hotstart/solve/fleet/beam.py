@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.solve.fleet.ascent import Dual, Tables
 from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import inner, kernel, leaf
 from hotstart.solve.fleet.paths import Fleet, onward_costs
 
 #: The columns of a label besides its excess. `DEVIATIONS` has a bit for each copy that leaves its best path.
@@ -19,7 +19,7 @@ KEY, PARENT, DEVIATIONS = range(3)
 BEST, OTHER = range(2)
 
 
-@kernel
+@leaf
 def _slot(slots: Any, labels: Any, key: int) -> int:
     """Where a joint state stands, or would stand, in the open hash table."""
     slot = key & (len(slots) - 1)
@@ -28,7 +28,7 @@ def _slot(slots: Any, labels: Any, key: int) -> int:
     return slot
 
 
-@kernel
+@inner
 def _keep_best(
     labels: Any, excess: Any, slots: Any, count: int, width: int, cutoff: float
 ) -> tuple[int, float]:
@@ -43,7 +43,7 @@ def _keep_best(
     return min(count, width), old_excess[order[width]] if count > width else cutoff
 
 
-@kernel
+@inner
 def _moves(automaton: Automaton, fleet: Fleet, dual: Dual, tables: Tables, t: int) -> tuple[Any, Any, Any]:
     """By state: its best and its other successor, the regret of the other, and its share of the step's cost."""
     states, paid, margins, prices = (
@@ -77,7 +77,7 @@ def _moves(automaton: Automaton, fleet: Fleet, dual: Dual, tables: Tables, t: in
     return moves, regret, share
 
 
-@kernel
+@leaf
 def _options(states: Any, regret: Any, room: float, order: Any) -> int:
     """Put the copies that could deviate in order of regret, with twins side by side; return how many."""
     options = 0
@@ -95,7 +95,7 @@ def _options(states: Any, regret: Any, room: float, order: Any) -> int:
     return options
 
 
-@kernel
+@leaf
 def _next_set(
     states: Any, regret: Any, order: Any, options: int, at: Any, spent: Any, depth: int, cutoff: float
 ) -> tuple[int, int]:
@@ -110,7 +110,7 @@ def _next_set(
     return -1, 0
 
 
-@kernel
+@inner
 def _expand(
     keys: Any,
     moves: Any,
@@ -174,7 +174,7 @@ def _expand(
     return labels[:count], excess[:count], cutoff
 
 
-@kernel
+@leaf
 def _step_excess(moves: Any, regret: Any, share: Any, base: Any, before: Any, after: Any) -> float:
     """The excess of one given step."""
     regrets, most = 0.0, 0.0

@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.solve.fleet.automaton import Automaton
 from hotstart.solve.fleet.joint import Joint
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import inner, kernel, leaf
 from hotstart.solve.fleet.paths import Fleet
 from hotstart.solve.fleet.pieces import FROM, INTERCEPT, SLOPE, SOURCE, TO, append, lower_envelope, step_on
 from hotstart.solve.fleet.stages import Stages, candidate_prices, value_at
@@ -42,7 +42,7 @@ class Prospect(NamedTuple):
     by_state: Any
 
 
-@kernel
+@leaf
 def _cost_of_change(lines: Any, prices: Any, tank: Tank, t: int, change: Any) -> int:
     """The step's cost by change of level: the highest of  lines[k] + prices[k] * net charge,  plus the store's."""
     count, mw = 0, -tank.max_discharge_mw[t]
@@ -63,7 +63,7 @@ def _cost_of_change(lines: Any, prices: Any, tank: Tank, t: int, change: Any) ->
     return count
 
 
-@kernel
+@inner
 def _lines(
     automaton: Automaton, fleet: Fleet, states: Any, prices: Any, bases: Any, margins: Any, t: int
 ) -> Any:
@@ -79,7 +79,7 @@ def _lines(
     return lines
 
 
-@kernel
+@leaf
 def _move_cost(automaton: Automaton, action_cost: Any, states: Any, switches: Any) -> float:
     cost = 0.0
     for copy, state in enumerate(states):
@@ -168,7 +168,7 @@ def best_moves(
     return _trace_back(pieces, total, history, moves, path)
 
 
-@kernel
+@leaf
 def _adopt(envelope: Any, size: int, pieces: Any, first: int, history: Any, labels: int) -> int:
     """Copy an envelope to `pieces`, making each unbroken run from one source a label; return the labels so far."""
     for i in range(size):
@@ -185,7 +185,7 @@ def _adopt(envelope: Any, size: int, pieces: Any, first: int, history: Any, labe
     return labels
 
 
-@kernel
+@inner
 def _trace_back(pieces: Any, count: int, history: Any, moves: int, path: Any) -> tuple[Any, float]:
     least, label = np.inf, 0
     for i in range(count):

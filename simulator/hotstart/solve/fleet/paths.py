@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import kernel, leaf
 from hotstart.solve.fleet.stages import Stages, price_range, value_at
 
 
@@ -43,7 +43,7 @@ def state_costs(automaton: Automaton, fleet: Fleet, multipliers: Any) -> Any:
     return costs
 
 
-@kernel
+@leaf
 def onward_costs(ahead: Any, stay: int, switch: int, action_cost: float) -> tuple[float, float]:
     """The cost to the end of the window of carrying on, and of switching."""
     return ahead[stay], ahead[switch] + action_cost if switch >= 0 else np.inf

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import leaf
 
 FROM, TO, INTERCEPT, SLOPE, SOURCE = range(5)
 _SHORT_MWH, _SAME_COST = 1e-9, 1e-7
 
 
-@kernel
+@leaf
 def append(
     out: Any, count: int, start: float, end: float, intercept: float, slope: float, source: float
 ) -> int:
@@ -31,7 +31,7 @@ def append(
     return count + 1
 
 
-@kernel
+@leaf
 def step_on(
     pieces: Any, first: int, end: int, change: Any, changes: int, kept: float, limits: Any, out: Any
 ) -> int:
@@ -64,7 +64,7 @@ def step_on(
     return count
 
 
-@kernel
+@leaf
 def lower_envelope(old: Any, olds: int, new: Any, news: int, out: Any) -> int:
     """The lesser of two functions, wherever either is defined. A tie keeps the old one."""
     i, j, count, level = 0, 0, 0, -np.inf

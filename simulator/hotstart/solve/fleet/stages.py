@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.solve.fleet.kernel import kernel
+from hotstart.solve.fleet.kernel import kernel, leaf
 
 _TIE = 1e-9
 
@@ -30,7 +30,7 @@ class Stages(NamedTuple):
     demand_mw: Any
 
 
-@kernel
+@leaf
 def price_range(stages: Stages, t: int) -> tuple[float, float]:
     """Columns without a bound, such as slacks, keep the price between these."""
     floor, cap = -np.inf, np.inf
@@ -45,7 +45,7 @@ def price_range(stages: Stages, t: int) -> tuple[float, float]:
     return floor, cap
 
 
-@kernel
+@leaf
 def candidate_prices(stages: Stages, t: int, prices: Any) -> int:
     """Fill `prices` with the distinct prices at which some column is marginal; return how many."""
     floor, cap = price_range(stages, t)
@@ -62,14 +62,14 @@ def candidate_prices(stages: Stages, t: int, prices: Any) -> int:
     return found
 
 
-@kernel
+@leaf
 def _margin(cost: float, mw: float, price: float) -> float:
     """A column's cost net of what it earns; zero where that is only rounding error."""
     margin = cost - price * mw
     return margin if abs(margin) > _TIE * (abs(cost) + 100.0) else 0.0
 
 
-@kernel
+@leaf
 def value_at(stages: Stages, t: int, price: float, margins: Any) -> float:
     """The base at a price. Fills `margins` by unit, without `on_cost`."""
     base = price * stages.demand_mw[t]
@@ -105,7 +105,7 @@ def dispatch(stages: Stages, counts: Any, trajectory_mw: Any, values: Any) -> An
     return marginal
 
 
-@kernel
+@leaf
 def _dispatch_at(stages: Stages, t: int, price: float, counts: Any, missing_mw: float, values: Any) -> None:
     for g in range(len(counts)):
         missing_mw -= counts[g, t] * stages.on_mw[g, t]
