@@ -9,42 +9,65 @@ from typing import TYPE_CHECKING, Any
 from hotstart.errors import HotstartError, InputError, RunError
 
 if TYPE_CHECKING:
+    from hotstart.calibration.study import calibrate_units
+    from hotstart.case.bundled import init_case
     from hotstart.case.case import Case
     from hotstart.case.loading import load_case
+    from hotstart.fitting import fit_unit
+    from hotstart.importing.pglib_uc import import_pglib_uc
     from hotstart.results.results import Results, open_results
     from hotstart.series import inspect_file
+    from hotstart.settlement.user_policy import DayAhead
     from hotstart.simulation import simulate
     from hotstart.studies.api import montecarlo, sweep
+    from hotstart.studies.comparison import Comparison, compare
+    from hotstart.studies.comparison_file import read_comparison
     from hotstart.studies.scenarios.draw import draw_scenario
     from hotstart.studies.study import Study, open_study
 
 __all__ = [
     "Case",
+    "Comparison",
+    "DayAhead",
     "HotstartError",
     "InputError",
     "Results",
     "RunError",
     "Study",
+    "calibrate_units",
+    "compare",
     "draw_scenario",
+    "fit_unit",
+    "import_pglib_uc",
+    "init_case",
     "inspect_file",
     "load_case",
     "montecarlo",
     "open_results",
     "open_study",
+    "read_comparison",
     "simulate",
     "sweep",
 ]
 
 _MODULE_OF = {
     "Case": "case.case",
+    "Comparison": "studies.comparison",
+    "DayAhead": "settlement.user_policy",
     "Results": "results.results",
-    "load_case": "case.loading",
-    "open_results": "results.results",
     "Study": "studies.study",
+    "calibrate_units": "calibration.study",
+    "compare": "studies.comparison",
     "draw_scenario": "studies.scenarios.draw",
+    "fit_unit": "fitting",
+    "import_pglib_uc": "importing.pglib_uc",
+    "init_case": "case.bundled",
     "inspect_file": "series",
+    "load_case": "case.loading",
     "montecarlo": "studies.api",
+    "open_results": "results.results",
     "open_study": "studies.study",
+    "read_comparison": "studies.comparison_file",
     "simulate": "simulation",
     "sweep": "studies.api",
 }

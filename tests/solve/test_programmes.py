@@ -1,17 +1,17 @@
 """The dynamic programmes, made to run on cases small enough for the plain path and brute force to check."""
 
 import pytest
-from brute_force import best_objective
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_cases import fleets, objective, prices, tens, thermal_units
-from support import G, interrupt, run, small_case
 
 import hotstart
+from brute_force import best_objective
 from hotstart.case.assembly import make_system
 from hotstart.solve import tuned
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet import programmes
+from random_cases import fleets, objective, prices, tens, thermal_units
+from support import G, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
 pytestmark = pytest.mark.xdist_group("programmes")

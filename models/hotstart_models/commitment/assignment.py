@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING, Rules, Status
 from hotstart_models.setting import Array
@@ -33,6 +32,8 @@ def _starters(
     """The units to start now, chosen so that every later planned start still finds a unit of the right age."""
     if len(statuses) == 1:
         return [0]
+    from scipy.optimize import linear_sum_assignment  # slow to import, and most runs never need it
+
     idle = [m for m, status in enumerate(statuses) if status.phase in (OFFLINE, STOPPING)]
     yet_to_stop = [-t - len(rules.stop_profile_mw) for t in _times(stops)]
     ages = np.array([rules.age(statuses[m]) for m in idle] + yet_to_stop)

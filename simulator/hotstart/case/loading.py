@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from hotstart.case.approximations import approximated, approximation_problems
 from hotstart.case.assembly import make_setting
 from hotstart.case.bundled import find_case
 from hotstart.case.case import Case
@@ -66,7 +67,9 @@ def _build(raw: dict[str, Any], base_dir: Path, problems: list[str]) -> Case | N
     if spec is None:
         return None
     problems += spec_problems(spec, names["series"], names["fuels"])
+    problems += [] if problems else approximation_problems(spec)
     if not problems:
+        spec = approximated(spec)
         problems += [problem for section in all_sections() for problem in section.problems(spec)]
     if _mentions_time(problems):
         return None

@@ -39,6 +39,9 @@ class CoreKeys(Spec):
         "cost", description="Least cost net of revenue, or least CO2."
     )
     solver: SolverSpec = Field(default_factory=SolverSpec, description="How each window is solved.")
+    approximation: Literal["no_start_phases", "plant_priority_list"] | None = Field(
+        None, description="A simpler model of the thermal units; default the full one."
+    )
     series: dict[Name, SeriesSpec] = Field(
         default_factory=dict, max_length=5000, description="Series by name."
     )

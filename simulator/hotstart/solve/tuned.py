@@ -51,7 +51,8 @@ class TunedSolver(Solver):
         return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
 
     def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
-        leads = self._is_long and self._programme is not None and not self._programme.follows_relaxation
+        is_loaded = self._is_long or bool(self._notes)
+        leads = is_loaded and self._programme is not None and not self._programme.follows_relaxation
         if leads:
             yield self._run_programme
         yield partial(Attempt.relax, keep_duals=self._wants_programme)
