@@ -9,6 +9,9 @@ one linear programme over every step of the run, with all its rules and with int
 import argparse
 import time
 
+import highspy
+import numpy as np
+
 import hotstart
 from hotstart.case.assembly import make_system
 from hotstart.solve.compiled import CompiledModel
@@ -16,12 +19,21 @@ from hotstart.solve.highs import new_highs
 from hotstart_models.window import Moment
 
 
-def relaxed_cost(case: hotstart.Case) -> float:
-    """Cost net of market revenue, which no schedule can beat."""
+def relaxed_cost(case: hotstart.Case, cap_t: float) -> float:
+    """Cost net of market revenue, which no schedule under the cap can beat."""
     system, steps = make_system(case), case.grid.steps
-    now = Moment(0, steps, steps, system.initial_state().parts, case.series)
-    highs = new_highs(CompiledModel(system, steps).problem(now))
+    problem = CompiledModel(system, steps).problem(
+        Moment(0, steps, steps, system.initial_state().parts, case.series)
+    )
+    emits = np.repeat(
+        [key.startswith("units/") and name == "co2_t" for key, name in system.flow_names], steps
+    )
+    row = problem.flow_matrix.T @ emits.astype(float)
+    columns, highs = np.flatnonzero(row), new_highs(problem, solver="ipm")
+    highs.addRow(-np.inf, cap_t - problem.flow_constants[emits].sum(), len(columns), columns, row[columns])
     highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise SystemExit(f"the relaxation ended as {highs.getModelStatus()}")
     return highs.getObjectiveValue()
 
 
@@ -57,7 +69,7 @@ def main() -> None:
     capped = [*options.set, f"limits=[{{quantity: co2_t, max: {cap_t:.3f}, per: run}}]"]
     guided = run("cap, guided", hotstart.load_case(options.case, capped))
     run("cap, not guided", hotstart.load_case(options.case, [*capped, "guidance=false"]))
-    bound = relaxed_cost(hotstart.load_case(options.case, [*capped, "guidance=false"]))
+    bound = relaxed_cost(hotstart.load_case(options.case, [*options.set, "guidance=false"]), cap_t)
     print(
         f"cap {cap_t:,.1f} t; relaxation {bound:,.0f}; guided is {(net_cost(guided) - bound) / abs(bound):.2%} above"
     )
