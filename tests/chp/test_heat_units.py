@@ -135,6 +135,7 @@ def test_a_renewable_is_curtailed_down_to_its_minimum():
         (BOILER | {"min_mw": 300}, "above max_mw"),
         (BOILER | {"only_with": "X"}, "no unit named 'X'"),
         (BOILER | {"only_with": "U"}, "must be another unit"),
+        (BOILER | {"subsidy_per_mwh": 5}, "paid on power"),
         (TANK | {"initial_mwh": 101}, "above capacity_mwh"),
         (TANK | {"loss_per_h": 1}, "units.U.loss_per_h"),
         ({"kind": "power_to_heat", "max_mw": 5, "cop": 0}, "units.U.cop"),

@@ -26,10 +26,11 @@ from hotstart_models.markets.reserve import Reserve, ReserveSpec
 from hotstart_models.setting import Array, Setting
 from hotstart_models.spec import NonNegative, Positive, Spec
 from hotstart_models.units.base import Unit
-from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.cooler import CoolerSpec
 from hotstart_models.units.heaters import HeaterSpec
 from hotstart_models.units.interlock import Interlock
-from hotstart_models.units.stores import Store
+from hotstart_models.units.performance import PerformanceSpec
+from hotstart_models.units.stores import Store, StoreSpec
 
 if TYPE_CHECKING:
     from hotstart.case.case import Case
@@ -90,8 +91,10 @@ def _limit_problems(spec: "CaseSpec", limit: LimitSpec) -> Iterator[str]:
 def _interlock_problems(spec: "CaseSpec", name: str, heater: HeaterSpec, host_name: str) -> Iterator[str]:
     if (host := spec.units.get(host_name)) is None:
         yield unknown_name("unit", host_name, spec.units)
-    elif host_name == name or not isinstance(host, CommittedSpec) or not getattr(host, "is_committed", True):
-        yield f"{host_name!r} must be another unit that is started and stopped, such as a chp"
+    elif (
+        host_name == name or not isinstance(host, PerformanceSpec) or not getattr(host, "is_committed", True)
+    ):
+        yield f"{host_name!r} must be another unit: a chp, a thermal unit, or a heater that is started and stopped"
     has_trajectory = heater.stop.profile_mw or any(s.profile_mw or s.duration for s in heater.starts.values())
     can_fall = not (heater.ramp_mw_per_h or heater.ramp_down_mw_per_h or heater.stop_limit_mw is not None)
     if has_trajectory or heater.min_up or heater.must_run or not can_fall:
@@ -114,6 +117,8 @@ class TradingSection(Section):
             f"limits: two are named {n!r}" for n, times in Counter(spec.limit_names).items() if times > 1
         )
         for name, unit in spec.units.items():
+            if unit.subsidy_per_mwh and isinstance(unit, HeaterSpec | CoolerSpec | StoreSpec):
+                yield f"units.{name}.subsidy_per_mwh: is paid on power generated; use a negative cost_per_mwh"
             if isinstance(unit, HeaterSpec) and unit.only_with is not None:
                 problems = _interlock_problems(spec, name, unit, unit.only_with)
                 yield from (f"units.{name}.only_with: {problem}" for problem in problems)
