@@ -21,7 +21,8 @@ ISSUES = """issued,time,price
 def load(tmp_path):
     def case_with(text, step="1h", overrides=(), **keys):
         (tmp_path / "issues.csv").write_text(text)
-        forecast = {"kind": "file", "file": str(tmp_path / "issues.csv"), "issued_column": "issued", **keys}
+        forecast = {"kind": "file", "file": str(tmp_path / "issues.csv"), "issued_column": "issued"}
+        forecast |= {"fill": "persistence", **keys}
         return hotstart.load_case(
             small_case({"G": G}, prices=[7] * 6, step=step, forecasts={"price": forecast}), overrides
         )
@@ -36,6 +37,11 @@ def seen(case, known, length):
 def test_the_latest_issue_so_far_counts_and_persistence_fills_in(load):
     case = load(ISSUES)
     assert [seen(case, known, 4 - known) for known in range(3)] == [[10, 11, 12, 7], [21, 22, 7], [32, 7]]
+
+
+def test_steps_that_no_issue_forecasts_are_refused_without_fill(load):
+    with pytest.raises(InputError, match="in time for 3 of the run's steps, the first at 2025-01-01T03:00"):
+        load(ISSUES + "Total,,108\n", fill=None)
 
 
 def test_rows_are_held_averaged_and_scaled(load):

@@ -106,6 +106,19 @@ def test_a_boiler_trips_and_a_store_is_maintained():
     assert column(results, "unserved_heat_mw") == [0, 40, 0]
 
 
+def test_a_turbine_trips_alone_and_its_type_names_them_all():
+    outages = {"tebsa.GT.2": {"trips": {"start": "2016-01-01 02:00", "duration": "2h"}}}
+    outages["tebsa.ST"] = {"maintenance": {"start": "2016-01-01 05:00", "duration": "1h", "share": 0.9}}
+    keys = {"time.end": "2016-01-01 06:00", "horizon.advance": "6h", "settlement": None, "outages": outages}
+    keys |= {"market.price_per_mwh": 200, "units.tebsa.initial": {"online_for": "24h", "mw": 800}}
+    results = hotstart.simulate(hotstart.load_case("tebsa", keys))
+    assert results.audit() == []
+    assert results.table("outages")["unit"].tolist() == ["tebsa.GT.2", "tebsa.ST.1", "tebsa.ST.2"]
+    power_mw = column(results, "tebsa.power_mw")
+    assert power_mw[1] == 800
+    assert 600 < power_mw[2] < 800
+
+
 @pytest.mark.parametrize("step_minutes", [15, 60])
 @pytest.mark.parametrize(("rate", "repair_h"), [(0.05, 48), (0.2, 0.5)])
 def test_the_share_of_time_out_matches_the_rate(step_minutes, rate, repair_h):

@@ -12,8 +12,9 @@ from hotstart.clock import processes
 from hotstart.discovery import modules_of
 from hotstart.results.journal import Journal
 from hotstart.results.log import Log
-from hotstart.series.forecasts import Outlook
+from hotstart.series.forecasts.outlook import Outcome, Outlook
 from hotstart.solve.plan import Plan, Solver
+from hotstart.solve.real_losses import with_real_losses
 from hotstart.solve.solvers import make_solver
 from hotstart.solve.stochastic import StochasticSolver
 from hotstart_models.system import State, System
@@ -21,6 +22,7 @@ from hotstart_models.window import Moment
 
 #: Called with the steps done and the steps in all.
 Progress = Callable[[int, int], None]
+Role = Literal["planner", "schedule"]
 
 
 class Turn(IntEnum):
@@ -52,17 +54,19 @@ class Run:
         self.env = simpy.Environment()
         self.planner: simpy.Process | None = None
 
-    def make_solver(self, system: System, length: int, role: Literal["planner", "schedule"]) -> Solver:
+    def weighs_scenarios(self, role: Role) -> bool:
+        stochastic = self.case.spec.stochastic
+        return stochastic is not None and stochastic.applies_to in (role, "both")
+
+    def make_solver(self, system: System, length: int, role: Role) -> Solver:
         """A solver that weighs the case's scenarios, as they look when it is called, if `role` is to."""
-        spec = self.case.spec
-        if spec.stochastic is None or spec.stochastic.applies_to not in (role, "both"):
-            return make_solver(system, length, spec.solver)
-        return StochasticSolver(
-            system,
-            length,
-            spec.solver,
-            lambda now: self.outlook.outcomes(self.state.step, now.step, now.series),
-        )
+        spec = self.case.spec.solver
+        if not self.weighs_scenarios(role):
+            return make_solver(system, length, spec)
+        return with_real_losses(system, lambda part: StochasticSolver(part, length, spec, self._outcomes))
+
+    def _outcomes(self, now: Moment) -> list[Outcome]:
+        return self.outlook.outcomes(self.state.step, now.step, now.series)
 
     def to_end(self) -> None:
         """Run every process from the current state."""

@@ -1,6 +1,5 @@
 """Dispatches a plan again with its starts and stops fixed, on the small programme that they leave."""
 
-import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,8 +14,6 @@ from hotstart.solve.plan import NoPlanError, Plan
 from hotstart_models.setting import Array
 from hotstart_models.window import Moment
 
-#: The flows in which `Switching.flows` hands its decisions on.
-_COMMITMENT_FLOW = re.compile(r"_.*(start\d+|stop|dispatchable)")
 #: Well above the solver's tolerance on costs, and far below any real difference.
 _TIE_BREAK = 2e-6
 
@@ -52,7 +49,7 @@ class Dispatcher:
             (np.arange(1.0, matrix.nnz + 1), matrix.indices, matrix.indptr), matrix.shape
         )
         is_open = np.ones(matrix.shape[1], bool)
-        is_open[_commitments(model, example)] = False
+        is_open[model.commitments] = False
         # Columns are linked by the rows they share. A group that reaches no flow only keeps the books.
         links = self._places @ sparse.diags_array(1.0 * is_open)
         links.eliminate_zeros()
@@ -131,12 +128,3 @@ def _chosen(problem: Problem, integers: Indices, absolute_gap: float) -> Array:
     if x is None:
         raise NoPlanError("its commitments cannot be kept")
     return np.rint(x[integers])
-
-
-def _commitments(model: CompiledModel, example: Problem) -> Indices:
-    is_commitment = [
-        key.startswith("units/") and bool(_COMMITMENT_FLOW.fullmatch(name))
-        for key, name in model.system.flow_names
-    ]
-    rows = np.flatnonzero(np.repeat(is_commitment, model.length))
-    return np.intersect1d(example.flow_matrix[rows].indices, model.integers)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from hotstart.case.problems import dotted, unknown_name, walk
+from hotstart.case.problems import Location, dotted, unknown_name, walk
 from hotstart.case.section import Section
 from hotstart.outages.events import share_left, stated
 from hotstart.outages.members import outages_by_member, owner_of
@@ -111,10 +111,17 @@ def _forecast_problems(spec: "CaseSpec") -> Iterator[str]:
             continue
         keys = spec.forecasts.get(name)
         is_late = isinstance(keys, ImperfectSpec) and keys.revealed == "afterwards"
-        if place[0] == "units" and place[-1] in ("availability", "temperature_c"):
+        if _sets_capacity(spec, place):
             yield f"{dotted(place)}: sets a capacity that is known ahead, so {name} can have no forecast or scenarios"
         elif is_late and not any(word in str(place[-1]) for word in _MONEY_WORDS):
             yield f"forecasts.{name}.revealed: only a price can be revealed afterwards, not {dotted(place)}"
+
+
+def _sets_capacity(spec: "CaseSpec", place: Location) -> bool:
+    if place[0] != "units":
+        return False
+    ambient = getattr(spec.units[str(place[1])], "ambient", None) if place[-1] == "temperature_c" else None
+    return any(point.capacity < 1 for point in ambient.points) if ambient else place[-1] == "availability"
 
 
 def _stochastic_problems(spec: "CaseSpec") -> Iterator[str]:

@@ -9,7 +9,6 @@ from hotstart.clock.run import Run, Turn
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.dispatch import Dispatcher
 from hotstart.solve.plan import NoPlanError, Plan
-from hotstart.solve.stochastic import StochasticSolver
 from hotstart_models.window import Moment
 
 
@@ -19,7 +18,7 @@ def start(run: Run) -> None:
 
 def _plant(run: Run) -> Generator[Any, Any, None]:
     # The flows of a stochastic plan are only a mean over its scenarios.
-    is_uncertain = bool(run.outlook.revealed) or isinstance(run.solver, StochasticSolver)
+    is_uncertain = bool(run.outlook.revealed) or run.weighs_scenarios("planner")
     control_room = ControlRoom(run)
     for step in range(run.state.step, run.steps):
         yield run.turn(step, Turn.OPERATE)
@@ -93,4 +92,5 @@ class ControlRoom:
         for name, values in run.outlook.met(now.step, steps).items():
             series[name] = series[name].copy()
             series[name][:steps] = values
-        return now._replace(active=plan.step + plan.active - now.step, series=series)
+        looks_ahead = self._dispatcher is None or not self._dispatcher.has_independent_steps
+        return now._replace(active=plan.step + plan.active - now.step, series=series, is_actual=looks_ahead)

@@ -14,12 +14,14 @@ from hotstart.series.localtime import DAY, Ints, format_utc, to_utc, to_wall
 from hotstart.series.reading import checked_zone
 from hotstart.series.spec import SeriesSpec
 from hotstart.series.tables.files import read_table
+from hotstart.series.tables.names import words
 from hotstart.series.tables.table import Table
 from hotstart.series.times.date_order import NO_DAY
 from hotstart.series.times.layout import find_timeline
 from hotstart.series.times.lengths import usual_step
 from hotstart.series.times.placing import Written, place
 from hotstart.series.times.timeline import Counting, Timeline
+from hotstart.series.times.words import SUMMARY
 from hotstart.timegrid import TimeGrid
 from hotstart_models.setting import Array
 
@@ -49,6 +51,11 @@ def read_issued(spec: IssuedSpec, series: SeriesSpec, grid: TimeGrid, base_dir: 
         encoding=spec.encoding,
     )
     rows = _on_steps(_read_rows(table, spec, grid), grid, table.source)
+    if spec.fill is None and len(gaps := np.setdiff1d(np.arange(grid.steps), rows[0])):
+        raise InputError(
+            f"{table.source}: no forecast was issued in time for {len(gaps):,} of the run's steps, the first at "
+            f"{grid.stamp(gaps[0])}; check timezone and stamps, or set fill: persistence"
+        )
     scale = series.scale if spec.scale is None else spec.scale
     rows[2] = rows[2] * scale + (series.offset if spec.offset is None else spec.offset)
     return rows
@@ -62,9 +69,15 @@ def _read_rows(table: Table, spec: IssuedSpec, grid: TimeGrid) -> _Rows:
     issue = find_timeline(table, keys.model_copy(update={"time_column": spec.issued_column}), others)
     columns = named or [column for column in value_columns(table, target) if column != issued_at]
     if len(columns) != 1:
-        raise SeveralColumnsError(table, columns) if columns else InputError(f"{table.source}: has no values")
+        raise (
+            SeveralColumnsError(table, columns)
+            if columns
+            else InputError(f"{table.source}: has no column of numbers")
+        )
     values = table.numbers(columns[0])
     line = np.flatnonzero(~np.isnan(values))
+    if len(line) and words(table.columns[0][int(line[-1])].as_py()) & SUMMARY:
+        line = line[:-1]
     if not len(line):
         raise InputError(f"{table.source}: {table.header[columns[0]]!r} has no numbers")
     issue_wall, target_days = _wall(table, issue, target, line), _wall(table, target, issue, line)

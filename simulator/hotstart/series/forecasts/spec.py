@@ -105,6 +105,9 @@ class IssuedSpec(ImperfectSpec):
         None, description="The decimal mark, if the file leaves it open."
     )
     encoding: str | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
+    fill: Literal["persistence"] | None = Field(
+        None, description="Allows steps that no issue forecasts. Without it, they are an error."
+    )
     scale: Number | None = Field(
         None, description="Multiplies every value. Default: the series' own `scale`."
     )
