@@ -1,0 +1,95 @@
+"""One window of a Hotstart case as a PyPSA network: thermal and coupled CHP units, boilers, tanks and a market."""
+
+import logging
+import time
+import warnings
+
+import numpy as np
+import pandas as pd
+import pypsa
+
+import hotstart
+
+_ENDLESS_MW = 1e5
+
+
+def _commitment(case: hotstart.Case, unit, copy: int) -> dict:
+    step, initial = case.grid.step_minutes, unit.initial_of(copy)
+    past = max(1, (initial.online_for or initial.offline_for or 10**6) // step)
+    return {
+        "committable": True,
+        "min_up_time": max(1, -(-unit.min_up // step)),
+        "min_down_time": max(1, -(-unit.min_down // step)),
+        "up_time_before": past if initial.is_online else 0,
+        "down_time_before": 0 if initial.is_online else past,
+        "start_up_cost": max((s.cost for s in unit.starts.values()), default=0)
+        * (case.spec.objective == "cost"),
+    }
+
+
+def _add_unit(network: pypsa.Network, case: hotstart.Case, name: str, unit, copy: int) -> None:
+    spec = case.spec
+    fuel = spec.fuels[unit.fuel] if getattr(unit, "fuel", None) else None
+    fuel_price = fuel.price_per_mwh + fuel.co2_t_per_mwh * spec.co2_price_per_t if fuel else 0
+    if unit.kind == "thermal":
+        by_fuel = (fuel_price * unit.fuel_mwh_per_mwh, fuel_price * unit.fuel_mwh_per_h) if fuel else None
+        per_mwh, per_h = (unit.co2_t_per_mwh, unit.co2_t_per_h) if spec.objective == "emissions" else by_fuel
+        limits = {"p_nom": unit.max_mw, "p_min_pu": unit.min_mw / unit.max_mw}
+        network.add(
+            "Generator",
+            name,
+            bus="power",
+            marginal_cost=per_mwh,
+            stand_by_cost=per_h,
+            **limits,
+            **_commitment(case, unit, copy),
+        )
+    elif unit.kind == "chp":
+        # With an unlimited power market, a coupled unit is exactly a heat source whose power earns the price.
+        low, high = unit.operating_points
+        price = pd.Series(case.series[spec.market.price_per_mwh], network.snapshots)
+        low_cost, high_cost = (fuel_price * point.fuel_mw - price * point.power_mw for point in (low, high))
+        per_mwh = (high_cost - low_cost) / (high.heat_mw - low.heat_mw)
+        costs = {"marginal_cost": per_mwh, "stand_by_cost": low_cost - per_mwh * low.heat_mw}
+        limits = {"p_nom": high.heat_mw, "p_min_pu": low.heat_mw / high.heat_mw}
+        network.add("Generator", name, bus="heat", **costs, **limits, **_commitment(case, unit, copy))
+    elif unit.kind == "boiler":
+        network.add(
+            "Generator", name, bus="heat", p_nom=unit.max_mw, marginal_cost=fuel_price / unit.efficiency
+        )
+    else:
+        rates = {"p_nom": unit.max_discharge_mw, "p_min_pu": -unit.max_charge_mw / unit.max_discharge_mw}
+        levels = {
+            "max_hours": unit.capacity_mwh / unit.max_discharge_mw,
+            "state_of_charge_initial": unit.initial_mwh,
+        }
+        network.add("StorageUnit", name, bus="heat", **rates, **levels)
+
+
+def solve_with_pypsa(case: hotstart.Case, absolute_gap: float) -> tuple[float, float]:
+    """The objective, and the processor time of `optimize`, which is what PyPSA's rolling horizon repeats."""
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    spec, network = case.spec, pypsa.Network()
+    network.set_snapshots(np.arange(case.grid.steps))
+    network.snapshot_weightings.loc[:, :] = case.grid.step_h
+    carrier = "power" if spec.demand.power_mw is not None else "heat"
+    network.add("Bus", carrier)
+    network.add(
+        "Load", "demand", bus=carrier, p_set=case.series[getattr(spec.demand, f"{carrier}_mw")].copy()
+    )
+    if spec.market and carrier == "power":
+        price = case.series[spec.market.price_per_mwh].copy()
+        network.add("Generator", "market", bus="power", p_nom=_ENDLESS_MW, p_min_pu=-1, marginal_cost=price)
+    for name, unit in spec.units.items():
+        for copy, member in enumerate(unit.member_names(name)):
+            _add_unit(network, case, member, unit, copy)
+    options = {
+        "mip_abs_gap": absolute_gap,
+        "mip_rel_gap": 0,
+        "threads": 1,
+        "time_limit": spec.solver.time_limit,
+    }
+    began = time.process_time()
+    network.optimize(solver_name="highs", solver_options={**options, "output_flag": False}, progress=False)
+    return network.objective, time.process_time() - began
