@@ -80,6 +80,7 @@ def test_the_case_amends_what_is_imported(matpower):
     [
         ("mpc.bus_name", "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nx", "line 27: changes bus by code"),
         ("    0 200 0];", "0 200 0] * 2;", "line 13: gen is not a plain matrix"),
+        ("mpc.bus_name", "mpc = scale_load(2, mpc);\nx", "line 27: changes the case by code"),
         ("145", "system(1)", r"line 10: 'system\(1\)' is not a number"),
         ("145 0 5", "145 0", "line 10: this row of bus has 4 numbers; expected 5"),
         ("    2 3 0.01", "    2 7 0.01", "line 18: there is no bus 7"),

@@ -1,7 +1,7 @@
 """Cuts a surface into the fewest patches that are flat enough to be modelled by their convex hull."""
 
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +59,7 @@ def cut_into_patches(surface: Surface, spans: Sequence[Span], tolerance_mw: floa
 def _distinct(surface: Surface, spans: Sequence[Span]) -> list[Span]:
     """Of single ratios that give the same, as all do at which the steam turbine stands still, the highest."""
     columns = surface.points(surface.loads_mw, [low for low, _ in spans])
-    same_as_next = np.isclose(columns[:, :-1], columns[:, 1:], rtol=1e-9).all(axis=(0, 2))
+    same_as_next = [np.allclose(one, higher, rtol=1e-9) for one, higher in pairwise(columns.swapaxes(0, 1))]
     return [span for span, same in zip(spans, [*same_as_next, False], strict=True) if not same]
 
 

@@ -13,6 +13,7 @@ _WIDTHS = {"bus": 5, "gen": 10, "branch": 11, "gencost": 4, "dcline": 3}
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL)
 _TEXT_OR_COMMENT = re.compile(r"'[^'\n]*'|\"[^\"\n]*\"|[%#].*|(?<=\.\.\.).*")
 _FIELD = re.compile(rf"\b\w+\.(baseMVA|{'|'.join(_WIDTHS)})\b\s*(=(?!=)|\([^=\n;]*\)\s*=(?!=))\s*")
+_WHOLE_CASE = re.compile(r"(?:^|;)[ \t]*mpc[ \t]*=(?![ \t]*struct\b)", re.MULTILINE)
 _MATRIX = re.compile(r"\[([^\[\]]*)\][ \t]*(?:[;,\n]|\Z)")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|[Ii]nf|NaN|nan)")
 _SAVE_IT = "load the case in MATPOWER and write it again with savecase"
@@ -31,6 +32,9 @@ class MatpowerFile(NamedTuple):
 
 def read_matpower(path: Path, label: str) -> MatpowerFile:
     text = _code(path, label)
+    if call := _WHOLE_CASE.search(text):
+        line = text.count("\n", 0, call.end()) + 1
+        raise InputError(f"{label}, line {line}: changes the case by code, which is never run; {_SAVE_IT}")
     base_mva, matrices = None, {}
     for field in _FIELD.finditer(text):
         name, line = field[1], text.count("\n", 0, field.end()) + 1
