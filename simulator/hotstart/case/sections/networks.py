@@ -38,7 +38,8 @@ class NetworkKeys(Spec):
 
 
 class NetworkSection(Section):
-    rank = 10
+    # After the contracts, which a shortfall hits before the loads.
+    rank = 25
 
     def resolve(self, raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, Any], list[str]]:
         if not raw.keys() & {"grid", "heat_network", "loads"}:
