@@ -18,7 +18,7 @@ from hotstart_models.system import System
 from hotstart_models.window import Moment
 
 if TYPE_CHECKING:
-    from hotstart.solve.fleet.programmes import Programme
+    from hotstart.solve.fleet.programme import Programme
 
 #: Loading the dynamic programmes takes about a second. They lead only in runs of this many steps, and are
 #: otherwise kept for windows with this many integer columns that the relaxation has not settled.

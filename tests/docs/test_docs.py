@@ -1,0 +1,55 @@
+"""The manual's commands and snippets run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    found = BLOCK.findall(page.read_text(encoding="utf-8"))
+    return [(language, text) for language, text in found if language != "yaml" or text.startswith("# file: ")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, text in blocks(page):
+        if language == "yaml":
+            Path(text.splitlines()[0].removeprefix("# file: ").strip()).write_text(text, encoding="utf-8")
+        elif language == "python":
+            exec(compile(text, str(page), "exec"), names)
+        else:
+            for words in filter(
+                None, (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines())
+            ):
+                assert words[0] == "hotstart", "other commands belong in a console block"
+                finished = cli(*words[1:])
+                assert finished.status == 0, (words, finished.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (
+                target,
+                anchor,
+            )
+
+
+def test_generated_pages_are_current():
+    for name, text in runpy.run_path(ROOT / "docs/generate.py")["pages"]().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, (
+            f"{name} is out of date: run make docs"
+        )
