@@ -35,6 +35,7 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[])
     arguments = parser.parse_args()
     base, first_s = hotstart.load_case(arguments.case, arguments.set), None
+    hotstart.simulate(base)  # so that no variant pays for imports and compiling
     for label, keys in variants(base).items():
         case = hotstart.load_case(
             arguments.case, [*arguments.set, *(f"{k}={json.dumps(v)}" for k, v in keys.items())]

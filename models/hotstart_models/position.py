@@ -103,7 +103,8 @@ class Position(Component):
         def steering(side: str, price: float | str, sign: int) -> Charge:
             def premium(now: Moment) -> Array:
                 binds = np.arange(now.length) < len(now.parts[self.key].ahead)
-                return binds * np.maximum(sign * (now.value(price) - now.value(self._spot_price or 0.0)), 0)
+                distance = sign * (now.value(price) - now.value(self._spot_price or 0.0))
+                return np.where(binds, np.maximum(distance, 0.0), 0.0)
 
             return Charge(None, f"_{side}_mw", premium, self.setting.step_h)
 

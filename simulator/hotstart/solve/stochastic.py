@@ -111,7 +111,7 @@ class StochasticSolver(Solver):
         if (solution := optimum(highs)) is None:
             return None
         objective = highs.getObjectiveValue()
-        x, flows, scale = np.array(solution.col_value), 0.0, 0.0
+        x, flows, scale = np.array(solution.col_value), np.zeros(joint.problem.weights.shape[1:]), 0.0
         for (probability, part), places in zip(joint.parts, joint.columns, strict=True):
             own = part.flows(x[places])
             flows, scale = flows + probability * own, scale + probability * self.model.scale(part, own)
@@ -121,7 +121,7 @@ class StochasticSolver(Solver):
         return Plan(
             now.step,
             now.active,
-            np.asarray(flows),
+            flows,
             prices,
             objective,
             objective,

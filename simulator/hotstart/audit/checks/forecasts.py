@@ -13,7 +13,7 @@ def check(audit: Audit) -> None:
             _check_forecast(audit, name, spec)
     has_surprises = "planned_power_mw" in audit.data.system
     if audit.spec.market and not audit.spec.settlement and (has_surprises or audit.spec.imbalance):
-        _check_imbalance(audit)
+        _check_imbalance(audit, audit.spec.market.price_per_mwh)
 
 
 def _check_forecast(audit: Audit, name: str, spec: Any) -> None:
@@ -33,13 +33,13 @@ def _check_forecast(audit: Audit, name: str, spec: Any) -> None:
         audit.equal("forecast", name, expected, actual[np.clip(source, 0, audit.steps - 1)], where)
 
 
-def _check_imbalance(audit: Audit) -> None:
+def _check_imbalance(audit: Audit, spot_price: float | str) -> None:
     spot, columns = audit.data.sections["markets"]["spot"], audit.data.sections["imbalance"]["spot"]
     imbalance_mw = spot["sold_mw"] - spot["bought_mw"] - columns["planned_sale_mw"]
     audit.equal("imbalance", "spot", columns["imbalance_mw"], imbalance_mw)
     total_mwh = np.abs(imbalance_mw).sum() * audit.step_h
     audit.equal("imbalance", "summary", audit.data.summary["imbalance_mwh"], total_mwh)
-    keys, spot_price = audit.spec.imbalance, audit.spec.market.price_per_mwh
+    keys = audit.spec.imbalance
 
     def price(side: str) -> Any:
         stated = [keys.price_per_mwh, getattr(keys, f"{side}_price_per_mwh")] if keys else []

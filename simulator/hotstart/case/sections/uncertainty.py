@@ -109,8 +109,8 @@ def _forecast_problems(spec: "CaseSpec") -> Iterator[str]:
             or place[0] in ("forecasts", "stochastic")
         ):
             continue
-        keys = spec.forecasts.get(name)
-        is_late = isinstance(keys, ImperfectSpec) and keys.revealed == "afterwards"
+        forecast = spec.forecasts.get(name)
+        is_late = isinstance(forecast, ImperfectSpec) and forecast.revealed == "afterwards"
         if _sets_capacity(spec, place):
             yield f"{dotted(place)}: sets a capacity that is known ahead, so {name} can have no forecast or scenarios"
         elif is_late and not any(word in str(place[-1]) for word in _MONEY_WORDS):

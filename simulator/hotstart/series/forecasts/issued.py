@@ -1,5 +1,6 @@
 """A file of issued forecasts -> for each step, its forecasts in the order in which they became known."""
 
+from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from hotstart.timegrid import TimeGrid
 from hotstart_models.setting import Array
 
 MAX_VALUES = 20_000_000
+_BY_ROW = ("day", "minute", "length", "offset_minutes", "marks", "values")
 _TABLE_KEYS = {"file", "time_column", "stamps", "step", "date_order", "decimal"}
 
 
@@ -37,6 +39,9 @@ class _Rows(NamedTuple):
     end: Ints
     values: Array
     line: Ints
+
+    def take(self, which: np.ndarray) -> "_Rows":
+        return self._make(array[which] for array in self)
 
 
 def read_issued(spec: IssuedSpec, series: SeriesSpec, grid: TimeGrid, base_dir: Path) -> Array:
@@ -98,7 +103,7 @@ def _read_rows(table: Table, spec: IssuedSpec, grid: TimeGrid) -> _Rows:
         step=spec.step or usual_step(np.unique(target_days)) or grid.step_minutes,
     )
     start, end, exists = _intervals(written, issued, _zone(target, spec, grid))
-    rows = _Rows(*(array[exists] for array in (issued, start, end, values[line], line)))
+    rows = _Rows(issued, start, end, values[line], line).take(exists)
     return _without_repeats(rows, table, _zone(issue, spec, grid))
 
 
@@ -140,19 +145,15 @@ def _intervals(written: Written, issued: Ints, zone: tzinfo) -> tuple[Ints, Ints
     before, after = (to_wall(midnights, zone) - midnights).reshape(2, -1)
     for issue in np.unique(issued[(before != after) & np.isnan(written.offset_minutes)]):
         own = np.flatnonzero(issued == issue)
-        parts = {name: v[own] if isinstance(v, np.ndarray) else v for name, v in _fields(written).items()}
-        placed = place(Written(**parts), zone)
+        parts = {name: getattr(written, name)[own] for name in _BY_ROW}
+        placed = place(replace(written, **parts), zone)
         start[own], end[own], exists[own] = placed.start, placed.end, placed.is_kept
     return start, end, exists
 
 
-def _fields(written: Written) -> dict:
-    return {name: getattr(written, name) for name in written.__dataclass_fields__}
-
-
 def _without_repeats(rows: _Rows, table: Table, zone: tzinfo) -> _Rows:
     """Two values for one time in one issue are refused, but for the two issues of a repeated autumn hour."""
-    rows = _Rows(*(array[np.lexsort((rows.start, rows.issued))] for array in rows))
+    rows = rows.take(np.lexsort((rows.start, rows.issued)))
     is_repeated = (np.diff(rows.issued) == 0) & (np.diff(rows.start) == 0)
     for first in np.flatnonzero(is_repeated & (np.diff(rows.values) != 0)):
         earliest, latest, _ = to_utc(to_wall(rows.issued[first : first + 1], zone), zone)
@@ -161,7 +162,7 @@ def _without_repeats(rows: _Rows, table: Table, zone: tzinfo) -> _Rows:
                 f"{table.place(rows.line[first + 1])}: a second value for {format_utc(rows.start[first], zone)} "
                 f"in the issue of {format_utc(rows.issued[first], zone)}; choose the rows with where"
             )
-    rows = _Rows(*(array[np.append(~is_repeated, True)] for array in rows))
+    rows = rows.take(np.append(~is_repeated, True))
     following = np.where(np.diff(rows.issued) == 0, rows.start[1:], rows.end[:-1])
     return rows._replace(end=np.minimum(rows.end, np.append(following, rows.end[-1:])))
 

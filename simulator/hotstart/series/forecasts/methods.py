@@ -65,7 +65,7 @@ class GrowingError:
         return np.array(list(accumulate(news.tolist(), lambda past, new: kept * past + new, initial=0.0)))
 
     def _disturbed(self, values: Array, error: Array) -> Array:
-        size = self._spec.sd if self._spec.relative_sd is None else self._spec.relative_sd * np.abs(values)
+        size = (self._spec.sd or 0.0) + (self._spec.relative_sd or 0.0) * np.abs(values)
         return np.minimum(np.maximum(values + size * error, self._least), self._most)
 
     def __call__(self, known: int, steps: Ints) -> Array:
