@@ -2,8 +2,9 @@
 
     python benchmarks/ccgt_year.py [--prices 2016.xls] [--samples 6] [--days 2] [--year]
 
-Both methods run the same stretches, spread evenly over 2016, each from a standing plant. Times include building the
-model, the day-ahead schedules and the audit. `--year` then runs the whole year by the default method.
+Both methods run the same stretches, spread evenly over 2016, each from a standing plant. Times run from the end of
+the first step to the end of the last, day-ahead schedules included.
+`--year` then runs the whole year by the default method.
 """
 
 import argparse
@@ -26,11 +27,15 @@ def real_prices(path: Path) -> dict:
 
 def measure(label: str, runs: list[dict]) -> float:
     """Print what these runs took together, and return the CPU seconds a window."""
-    seconds, rungs, totals, findings = 0.0, Counter[str](), Counter[str](), []
+    seconds, windows, rungs, totals, findings = 0.0, 0, Counter[str](), Counter[str](), []
     for overrides in runs:
-        case, began = hotstart.load_case("tebsa", overrides), time.process_time()
-        results = hotstart.simulate(case)
-        seconds += time.process_time() - began
+        ticks: dict[int, float] = {}
+        case = hotstart.load_case("tebsa", overrides)
+        results = hotstart.simulate(
+            case, progress=lambda done, _, t=ticks: t.setdefault(done, time.process_time())
+        )
+        first, last = min(done for done in ticks if done), max(ticks)
+        seconds, windows = seconds + ticks[last] - ticks[first], windows + last - first
         rungs.update(results.windows["rung"].tolist())
         totals.update(
             {
@@ -40,9 +45,9 @@ def measure(label: str, runs: list[dict]) -> float:
             }
         )
         findings += results.audit()
-    print(f"{label}: {1000 * seconds / rungs.total():.1f} ms a window over {rungs.total()} windows")
+    print(f"{label}: {1000 * seconds / windows:.1f} ms a window over {windows} windows")
     print(f"  rungs {dict(rungs)}\n  totals {dict(totals)}\n  audit {findings or 'passed'}", flush=True)
-    return seconds / rungs.total()
+    return seconds / windows
 
 
 def main() -> None:
