@@ -1,0 +1,1 @@
+"""One offline HTML page, and its figures, from a run, a comparison or a study."""

@@ -1,0 +1,58 @@
+"""Reports and their figures, as Python calls."""
+
+from os import PathLike
+from pathlib import Path
+
+import plotly.graph_objects as go
+
+from hotstart.errors import InputError
+from hotstart.files import check_writable, replacing
+from hotstart.report.comparison import comparison_report
+from hotstart.report.document import Document
+from hotstart.report.drawing import plain
+from hotstart.report.page import render
+from hotstart.report.run.report import run_report
+from hotstart.report.study import study_report
+from hotstart.results.results import Results
+from hotstart.studies.any_file import AnyResults, open_any
+from hotstart.studies.comparison import Comparison
+from hotstart.studies.study import Study
+
+__all__ = ["figures", "write_report"]
+
+
+def write_report(source: AnyResults | str | Path, path: str | Path, *, force: bool = False) -> None:
+    """Write one HTML file that works offline. `source` is a run, a comparison or a study, or the file of one."""
+    path = Path(path)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: the name must end in .html")
+    check_writable(path, force)
+    page = render(_document(source))
+    with replacing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8")
+
+
+def figures(source: AnyResults | str | Path) -> dict[str, go.Figure]:
+    """The charts of the report of `source` as Plotly figures, by name, with every step in them."""
+    title_place = {"x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "font": {"size": 15}}
+    return {
+        chart.key: go.Figure(chart.figure).update_layout(
+            title={"text": plain(chart.title), **title_place},
+            margin_t=80,
+            height=chart.figure["layout"]["height"] + 50,
+        )
+        for chart in _document(source).charts()
+    }
+
+
+def _document(source: AnyResults | str | Path) -> Document:
+    opened = open_any(Path(source)) if isinstance(source, str | PathLike) else source
+    if isinstance(opened, Results):
+        return run_report(opened)
+    if isinstance(opened, Comparison):
+        return comparison_report(opened)
+    if isinstance(opened, Study):
+        return study_report(opened)
+    raise InputError(
+        f"expected a run, a comparison, a study or the path of one, not a {type(source).__name__}"
+    )

@@ -1,0 +1,95 @@
+"""What a result rests on: the case's settings, its series and its every key."""
+
+import json
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+import yaml
+
+from hotstart.case.case import Case
+from hotstart.report import words
+from hotstart.report.document import Block, Listing, Table
+from hotstart_models.spec import format_minutes
+
+#: Longer lists of numbers are series, which the table of series describes.
+_MAX_LISTED_VALUES = 100
+
+
+def data_warnings(case: Case) -> Iterator[str]:
+    if synthetic := [name for name, series in case.spec.series.items() if series.synthetic]:
+        yield f"Synthetic series, not measured ones: {words.listed(synthetic)}."
+    if filled := [f"{name} ({words.counted(n, 'step')})" for name, n in case.filled_steps.items() if n]:
+        yield f"Gaps in the data were filled: {words.listed(filled)}."
+
+
+def assumptions(case: Case) -> Iterator[Block]:
+    yield Table("Settings", [], [list(row) for row in _settings(case)], text_columns=(0, 1))
+    rows = [
+        [
+            *(name, _source(series)),
+            *(words.number(statistic(case.series[name])) for statistic in (min, lambda v: v.mean(), max)),
+            f"{case.filled_steps.get(name, 0):,}",
+        ]
+        for name, series in case.spec.series.items()
+        if name in case.series
+    ]
+    if rows:
+        headers = ["Series", "Source", "Lowest", "Mean", "Highest", "Steps filled"]
+        yield Table("Series", headers, rows, text_columns=(0, 1))
+    keys = _shortened(json.loads(case.to_json()))
+    text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+    yield Listing("Every key that the case sets", text)
+
+
+def _price(value: float | str, unit: str) -> str:
+    return f"the series {value}" if isinstance(value, str) else f"{value:,g} {unit}"
+
+
+def _settings(case: Case) -> Iterator[tuple[str, str]]:
+    spec, step_minutes = case.spec, case.grid.step_minutes
+    length, advance = (format_minutes(n * step_minutes) for n in (case.window_steps, case.advance_steps))
+    yield "Objective", "least cost net of revenue" if spec.objective == "cost" else "least CO₂"
+    yield "Planning", f"{length} ahead, renewed every {advance}, to a gap of {words.percent(spec.solver.gap)}"
+    forecasts = getattr(spec, "forecasts", None)
+    yield (
+        "Foresight",
+        f"forecasts of {words.listed(forecasts)}" if forecasts else "series are known within a window",
+    )
+    if spec.market:
+        yield "Market price", _price(spec.market.price_per_mwh, "a MWh")
+    for name, fuel in spec.fuels.items():
+        yield (
+            f"Fuel: {name}",
+            f"{_price(fuel.price_per_mwh, 'a MWh')}, with {fuel.co2_t_per_mwh:g} t of CO₂ a MWh",
+        )
+    yield "CO₂ price", _price(spec.co2_price_per_t, "a tonne")
+    if terms := spec.settlement:
+        surplus, shortfall = (_price(price, "a MWh") for price in terms.penalties)
+        price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
+        yield (
+            "Penalty",
+            f"{price}, on the {terms.charge} deviation outside a band of {words.percent(terms.band)}",
+        )
+        yield "Settlement", f"periods of {format_minutes(terms.period)}; gate closure at {terms.gate_closure}"
+    yield "Money", "in the currency of the case's prices"
+
+
+def _source(series: Any) -> str:
+    if series.synthetic:
+        return f"synthetic {series.synthetic.shape}, seed {series.synthetic.seed}"
+    if not series.file:
+        return "a daily profile in the case" if series.daily else "values in the case"
+    files = [series.file] if isinstance(series.file, str) else series.file
+    return words.listed(PurePath(file).name for file in files) + (
+        f", {series.column}" if series.column else ""
+    )
+
+
+def _shortened(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _shortened(item) for key, item in value.items()}
+    if isinstance(value, list):
+        is_series = len(value) > _MAX_LISTED_VALUES and isinstance(value[0], int | float)
+        return f"({len(value):,} values)" if is_series else [_shortened(item) for item in value]
+    return value

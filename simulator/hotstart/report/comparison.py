@@ -1,0 +1,127 @@
+"""The report of one period under several policies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hotstart.report import drawing, words
+from hotstart.report.assumptions import assumptions, data_warnings
+from hotstart.report.document import Block, Chart, Document, Table
+from hotstart.report.drawing import Panel
+from hotstart.report.run import verdict
+from hotstart.report.run.schedule import schedule
+from hotstart.results.data import RunData
+from hotstart.results.results import run_data
+from hotstart.studies.comparison import Comparison
+
+_HEADLINE = ("profit", "co2_t", "gef_kg_per_kwh", "deviation_penalty", "starts")
+_FURTHER = ("periods_outside_band", "deviation_mwh", "revenue", "cost", "power_mwh", "heat_mwh", "fuel_mwh")
+_CHARTED = ("profit", "deviation_penalty", "co2_t", "starts")
+_RUNNING_POINTS = 1500
+
+Runs = dict[str, RunData]
+
+
+def comparison_report(comparison: Comparison) -> Document:
+    runs = {policy: run_data(results) for policy, results in comparison.results.items()}
+    first, colours = next(iter(runs.values())), drawing.colours_of(runs)
+    troubles = [f"{policy}: {warning}" for policy, data in runs.items() for warning in verdict.warnings(data)]
+    document = Document(
+        first.case.name,
+        "Comparison of policies",
+        words.period(first.case, first.steps),
+        _lead(runs),
+        warnings=[*troubles, *data_warnings(first.case)],
+    )
+    document.add("Policies", [_side_by_side(runs)], _totals(runs, colours))
+    document.add("Over time", _running_totals(runs, colours), _by_month(comparison, colours))
+    document.add("Schedules", *(schedule(data, policy, colours[policy]) for policy, data in runs.items()))
+    document.add("Incidents", *(_incidents(policy, data) for policy, data in runs.items()))
+    document.add("Assumptions", assumptions(first.case))
+    return document
+
+
+def _lead(runs: Runs) -> str:
+    """Ranked by the case's own objective."""
+    by_cost = next(iter(runs.values())).case.spec.objective == "cost"
+    quantity, sign = ("profit", -1) if by_cost else ("co2_t", 1)
+    best, *others = sorted(runs, key=lambda policy: sign * runs[policy].summary[quantity])
+    if not others:
+        return ""
+    margins = {
+        policy: abs(runs[policy].summary[quantity] - runs[best].summary[quantity]) for policy in others
+    }
+    if max(margins.values()) < words.NOISE:
+        return f"Every policy gives the same {'profit' if by_cost else 'CO₂'}."
+    unit, verb = ("more", "earns") if by_cost else ("t less CO₂", "emits")
+    parts = [f"{words.number(margin)} {unit} than “{policy}”" for policy, margin in margins.items()]
+    short_mwh = sum(verdict.unserved_mwh(runs[best].summary).values())
+    caveat = f" It leaves {words.number(short_mwh)} MWh unserved." if short_mwh else ""
+    return f"The policy “{best}” {verb} {'; '.join(parts)}.{caveat}"
+
+
+def _side_by_side(runs: Runs) -> Table:
+    summaries = [data.summary for data in runs.values()]
+
+    def row(quantity: str) -> list[str]:
+        return [words.with_unit(quantity), *(words.number(s.get(quantity), quantity) for s in summaries)]
+
+    rows = [
+        *map(row, _HEADLINE),
+        ["Unserved energy (MWh)", *(words.number(sum(verdict.unserved_mwh(s).values())) for s in summaries)],
+        ["Audit", *("Failed" if data.findings else "Passed" for data in runs.values())],
+        ["Worst gap (%)", *(words.number(100 * s["worst_gap"]) for s in summaries)],
+        *(row(quantity) for quantity in _FURTHER if any(s.get(quantity) for s in summaries)),
+    ]
+    return Table("Side by side", ["", *runs], rows)
+
+
+def _totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
+    names = [drawing.plain(policy) for policy in runs]
+    for quantity in _CHARTED:
+        values = [data.summary[quantity] for data in runs.values()]
+        if np.abs(values).max() > words.NOISE:
+            bars = drawing.bars(words.label(quantity), names, values, list(colours.values()))
+            bars |= {"text": [words.number(value) for value in values], "hoverinfo": "skip"}
+            figure = drawing.figure({"type": "category"}, Panel(words.with_unit(quantity), [bars], 170))
+            yield Chart(quantity, words.label(quantity), figure, is_half_width=True)
+
+
+def _running_totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
+    first = next(iter(runs.values()))
+    for quantity in ("deviation_penalty", "profit", "co2_t"):
+        traces = []
+        for policy, data in runs.items():
+            settled = data.sections.get("markets", {}).get("settlement", {})
+            so_far = np.append(0.0, np.cumsum((settled | data.system).get(quantity, np.zeros(data.steps))))
+            at = np.unique(np.linspace(0, data.steps, _RUNNING_POINTS).astype(int))
+            traces.append(drawing.line(policy, drawing.local_edges(data)[at], so_far[at], colours[policy]))
+        is_wanted = quantity != "co2_t" or first.case.spec.objective == "emissions"
+        if is_wanted and any(np.abs(trace["y"]).max() > words.NOISE for trace in traces):
+            panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
+            figure = drawing.figure(drawing.time_axis(first), panel, showlegend=True)
+            yield Chart(f"running:{quantity}", f"{words.label(quantity)} so far", figure, is_half_width=True)
+
+
+def _by_month(comparison: Comparison, colours: dict[str, str]) -> Iterator[Block]:
+    tables = {policy: results.monthly for policy, results in comparison.results.items()}
+    months = max(map(len, tables.values()))
+    for quantity in ("profit", "co2_t"):
+        traces = [
+            drawing.bars(
+                policy, drawing.month_names(table.index), table[quantity].to_numpy(), colours[policy]
+            )
+            for policy, table in tables.items()
+        ]
+        if months > 1 and any(np.abs(trace["y"]).max() > words.NOISE for trace in traces):
+            panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
+            figure = drawing.figure(drawing.month_axis(months), panel, showlegend=True)
+            yield Chart(
+                f"monthly:{quantity}", f"{words.label(quantity)} by month", figure, is_half_width=True
+            )
+
+
+def _incidents(policy: str, data: RunData) -> Iterator[Table]:
+    for table in verdict.incidents(data):
+        table.title += f", under {policy}"
+        yield table

@@ -1,0 +1,84 @@
+"""Each limit's use against the calendar."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hotstart.report import drawing, words
+from hotstart.report.document import Block, Chart, Table
+from hotstart.report.drawing import Panel, Trace
+from hotstart.results.data import RunData
+
+_MAX_CHARTS = 12
+#: A limit with more periods is drawn as one amount a period.
+_MAX_RUNNING_PERIODS = 24
+_RUNNING_POINTS = 1500
+_BOUNDS = {"max": ("Most allowed", drawing.RED), "min": ("Least required", drawing.ORANGE)}
+
+
+def limits(data: RunData) -> Iterator[Block]:
+    if "limits" not in data.tables:
+        return
+    by_limit = list(pd.DataFrame(data.tables["limits"]).groupby("limit", sort=False))
+    for name, periods in by_limit[:_MAX_CHARTS]:
+        quantity, is_running = periods["quantity"].iloc[0], len(periods) <= _MAX_RUNNING_PERIODS
+        traces = _running(data, str(name), periods) if is_running else _by_period(data, periods)
+        panel = Panel(drawing.plain(words.with_unit(quantity)), traces, 220, {"rangemode": "tozero"})
+        title = f"{name}: {'used so far in its period' if is_running else 'used in each period'}"
+        yield Chart(f"limit:{name}", title, drawing.figure(drawing.time_axis(data), panel))
+    rows = [
+        [
+            *(str(name), words.with_unit(periods["quantity"].iloc[0]), f"{len(periods):,}"),
+            *map(words.number, (*periods.iloc[0][["min", "max"]], *periods["amount"].agg(["min", "max"]))),
+            *(f"{np.count_nonzero(periods['missed']):,}", words.number(periods["missed"].sum())),
+        ]
+        for name, periods in by_limit
+    ]
+    headers = [
+        "Limit",
+        "Quantity",
+        "Periods",
+        "Min",
+        "Max",
+        "Lowest use",
+        "Highest use",
+        "Missed",
+        "Missed by",
+    ]
+    yield Table("All limits", headers, rows, text_columns=(0, 1))
+
+
+def _bounds(periods: pd.DataFrame, ends: np.ndarray) -> list[Trace]:
+    return [
+        drawing.line(name, ends, [float(amount)] * 2, colour, dash="dash")
+        for side, (name, colour) in _BOUNDS.items()
+        if np.isfinite(amount := periods[side].iloc[0])
+    ]
+
+
+def _running(data: RunData, name: str, periods: pd.DataFrame) -> list[Trace]:
+    """Each period's line rises from zero, and is broken after its end."""
+    edges, stride = drawing.local_edges(data), data.steps // _RUNNING_POINTS + 1
+    so_far = data.sections["limits"][name][f"{periods['quantity'].iloc[0]}_so_far"]
+    target = periods[["max", "min"]].iloc[0].dropna().iloc[0]
+    at, used, even = [], [], []
+    for first, length in zip(periods["step"], periods["steps"], strict=True):
+        done = min(length, data.steps - first)
+        elapsed = np.append(np.arange(0, done, stride), done)
+        at += [first + elapsed, [first + done]]
+        used += [[0.0], so_far[first + elapsed[1:] - 1], [np.nan]]
+        even += [target * elapsed / length, [np.nan]]
+    times = edges[np.concatenate(at)]
+    return [
+        drawing.line("Used", times, np.concatenate(used), drawing.BLUE, width=2.2),
+        drawing.line("At an even pace", times, np.concatenate(even), drawing.GREY, dash="dot"),
+        *_bounds(periods, edges[[0, -1]]),
+    ]
+
+
+def _by_period(data: RunData, periods: pd.DataFrame) -> list[Trace]:
+    edges, amounts = drawing.local_edges(data), periods["amount"].to_numpy()
+    times = edges[np.append(periods["step"], data.steps)]
+    used = drawing.stairs("Used", times, np.append(amounts, amounts[-1]), drawing.BLUE)
+    return [used, *_bounds(periods, edges[[0, -1]])]

@@ -1,0 +1,72 @@
+"""The day-ahead schedule against output, with the free band and the worst days."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hotstart.report import drawing, words
+from hotstart.report.document import Block, Chart, Table
+from hotstart.report.drawing import Panel, Trace
+from hotstart.results.data import RunData
+from hotstart.settlement.broken_rules import worst_days
+
+_DAYS_LISTED, _DAYS_DRAWN = 5, 2
+
+
+def _against_schedule(data: RunData, steps: np.ndarray, times: np.ndarray, colour: str) -> list[Trace]:
+    schedule_mw, deviation_mw = (data.system[name][steps] for name in ("schedule_mw", "deviation_mw"))
+    share = data.case.spec.settlement.band if data.case.spec.settlement else 0.0
+    low_mw, high_mw = (schedule_mw + side * share * np.abs(schedule_mw) for side in (-1, 1))
+    return [
+        *drawing.band(f"Band of {words.percent(share)}", times, low_mw, high_mw, drawing.GREY, shape="hv"),
+        drawing.stairs("Schedule", times, schedule_mw, drawing.INK, dash="dot"),
+        drawing.stairs("Output", times, schedule_mw + deviation_mw, colour, width=1.8),
+    ]
+
+
+def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Iterator[Block]:
+    """`policy` tells the runs of a comparison apart."""
+    if "settlement" not in data.tables:
+        return
+    key, of_policy = (f":{policy}", f", under {policy}") if policy else ("", "")
+    times, deviation_mw = drawing.local_times(data), data.system["deviation_mw"]
+    deviations = [
+        drawing.area("Above schedule", times, np.maximum(deviation_mw, 0), drawing.GREY, "above"),
+        drawing.area("Below schedule", times, np.minimum(deviation_mw, 0), drawing.RED, "below"),
+    ]
+    figure = drawing.figure(
+        drawing.time_axis(data),
+        Panel("Power (MW)", _against_schedule(data, np.arange(data.steps), times, colour), 220),
+        Panel("Deviation (MW)", deviations, 100),
+    )
+    caption = "A settlement period is charged when its energy ends outside the band."
+    yield Chart(
+        f"schedule{key}", f"Schedule and output{of_policy}", figure, caption, data.case.grid.step_minutes
+    )
+
+    days = worst_days(data, _DAYS_LISTED)
+    for rank, day in enumerate(days.index[:_DAYS_DRAWN], 1):
+        steps = np.flatnonzero(times.astype("datetime64[D]") == np.datetime64(day))
+        edges = drawing.local_edges(data)[np.append(steps, steps[-1] + 1)]
+        panel = Panel("Power (MW)", _against_schedule(data, np.append(steps, steps[-1]), edges, colour), 190)
+        figure = drawing.figure(drawing.time_axis(data) | {"tickformat": "%H:%M"}, panel)
+        title = f"{'Worst' if rank == 1 else 'Next worst'} day{of_policy}: {day}"
+        yield Chart(f"worst_day_{rank}{key}", title, figure, is_half_width=True)
+    rows = [
+        [
+            str(day.Index),
+            *map(words.number, (day.penalty, day.deviation_mwh, day.periods_outside_band)),
+            *(f"{day.time:%H:%M}", day.rule),
+        ]
+        for day in days.itertuples()
+    ]
+    if rows:
+        headers = [
+            "Day",
+            "Penalty (currency)",
+            "Deviation (MWh)",
+            "Periods charged",
+            "Worst at",
+            "What bound",
+        ]
+        yield Table(f"Worst days{of_policy}", headers, rows, text_columns=(0, 4, 5))

@@ -1,0 +1,126 @@
+"""The units of a run: their colours, their totals and when they were online."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hotstart.report import drawing, words
+from hotstart.report.document import Block, Chart, Table
+from hotstart.report.drawing import Panel
+from hotstart.results.data import Columns, RunData
+
+CARRIERS = ("power", "heat", "steam")
+_SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
+_MAX_MAP_ROWS = 200
+_LEAST_CALENDAR_DAYS = 14
+
+
+def net_mw(columns: Columns, carrier: str) -> Any:
+    """What a unit gives, less what it takes; 0 if it has nothing to do with the carrier."""
+    return sum(sign * columns.get(carrier + ending, 0.0) for ending, sign in _SIGNS.items())
+
+
+def named_units(data: RunData) -> dict[str, Columns]:
+    """The units as the case names them, with copies added up."""
+    return {name: data.sections["units"][name] for name in data.case.spec.units}
+
+
+def unit_colours(data: RunData) -> dict[str, str]:
+    """In the case's order. If there are more units than colours, those that moved least energy get none."""
+    moved = {
+        name: sum(np.abs(net_mw(columns, carrier)).sum() for carrier in CARRIERS)
+        for name, columns in named_units(data).items()
+    }
+    busiest = set(sorted(moved, key=lambda name: -moved[name])[: len(drawing.PALETTE)])
+    return drawing.colours_of(name for name in moved if name in busiest)
+
+
+def unit_table(data: RunData) -> Iterator[Block]:
+    units, step_h = named_units(data), data.case.grid.step_h
+    sums = {
+        "Power (MWh)": ("power_mw", step_h),
+        "Heat (MWh)": ("heat_mw", step_h),
+        "Steam (MWh)": ("steam_mw", step_h),
+        "Discharged power (MWh)": ("power_discharge_mw", step_h),
+        "Discharged heat (MWh)": ("heat_discharge_mw", step_h),
+        "Power used (MWh)": ("power_use_mw", step_h),
+        "Heat used (MWh)": ("heat_use_mw", step_h),
+        "Fuel (MWh)": ("fuel_mwh", 1),
+        "CO₂ (t)": ("co2_t", 1),
+        "Online (h)": ("online", step_h),
+        "Starts": ("starts", 1),
+    }
+    sums = {
+        header: (q, factor) for header, (q, factor) in sums.items() if any(q in c for c in units.values())
+    }
+    rows = [
+        [
+            *(name, data.case.spec.units[name].kind.replace("_", " "), str(data.case.spec.units[name].count)),
+            *(words.number(columns[q].sum() * factor) if q in columns else "" for q, factor in sums.values()),
+        ]
+        for name, columns in units.items()
+    ]
+    yield Table("Totals by unit", ["Unit", "Kind", "Copies", *sums], rows, "Copies are added up.", (0, 1))
+
+
+def _commitments(data: RunData) -> Iterator[tuple[str, Any, str]]:
+    colours = unit_colours(data)
+    for name, unit in data.case.spec.units.items():
+        for member in unit.member_names(name):
+            if (online := data.sections["units"][member].get("online")) is not None:
+                yield member, online, colours.get(name, drawing.GREY)
+    yield from ((name, columns["online"], drawing.GREY) for name, columns in data.members("turbines"))
+
+
+def commitment_map(data: RunData) -> Iterator[Block]:
+    everything, edges = list(_commitments(data)), drawing.local_edges(data)
+    if not (rows := everything[:_MAX_MAP_ROWS]):
+        return
+    strips = [
+        {
+            "type": "heatmap",
+            "name": drawing.plain(name),
+            "x": edges,
+            "y": [row - 0.42, row + 0.42],
+            "z": [online.astype(np.uint8)],
+            "zmin": 0,
+            "zmax": 1,
+            "colorscale": [[0, "#f6f8fa"], [1, colour]],
+            "showscale": False,
+            "hovertemplate": "%{x}<br>online %{z:.0%} of the time",
+        }
+        for row, (name, online, colour) in enumerate(rows)
+    ]
+    names = {"tickvals": list(range(len(rows))), "ticktext": [strip["name"] for strip in strips]}
+    y_axis = names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
+    panel = Panel("", strips, max(40, len(rows) * (24 if len(rows) <= 30 else 14)), y_axis)
+    caption = (
+        "Coloured while online, starts and stops included. Paler shades are online for part of the time."
+    )
+    if len(everything) > len(rows):
+        caption += f" These are the first {len(rows)} of {len(everything):,} units."
+    figure = drawing.figure(drawing.time_axis(data) | {"showgrid": False}, panel, hovermode="closest")
+    yield Chart("commitment", "Commitment map", figure, caption, data.case.grid.step_minutes)
+
+
+def calendar(data: RunData) -> Iterator[Block]:
+    times, power_mw = pd.DatetimeIndex(drawing.local_times(data)), data.system["power_mw"]
+    days = pd.Series(power_mw).groupby([times.hour, times.normalize()]).mean().unstack()
+    if days.shape[1] < _LEAST_CALENDAR_DAYS or power_mw.max() < words.NOISE:
+        return
+    carpet = {
+        "type": "heatmap",
+        "x": list(days.columns.strftime("%Y-%m-%d")),
+        "y": [f"{hour:02}:00" for hour in days.index],
+        "z": list(days.to_numpy()),
+        "colorscale": "Cividis",
+        "colorbar": {"title": {"text": "MW"}, "thickness": 12, "outlinewidth": 0},
+        "hovertemplate": "%{x} %{y}<br>%{z:,.1f} MW<extra></extra>",
+    }
+    panel = Panel("Hour of the day", [carpet], 230, {"type": "category", "dtick": 3, "showgrid": False})
+    figure = drawing.figure(
+        drawing.axis("Local day", type="date", showgrid=False), panel, hovermode="closest"
+    )
+    yield Chart("calendar", "Power generated, by day and hour", figure)

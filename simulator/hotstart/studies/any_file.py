@@ -1,0 +1,25 @@
+"""Opens a run, a comparison or a study, whichever a file holds."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from hotstart.results.hdf5 import opening
+from hotstart.results.results import Results, open_results
+from hotstart.studies.comparison import Comparison
+from hotstart.studies.comparison_file import read_comparison
+from hotstart.studies.study import Study, open_study
+
+AnyResults = Results | Comparison | Study
+
+_READERS: dict[str, Callable[[Path], AnyResults]] = {
+    "hotstart-run": open_results,
+    "hotstart-comparison": read_comparison,
+    "hotstart-study": open_study,
+}
+
+
+def open_any(path: Path) -> AnyResults:
+    # Each reader checks the version of its own format.
+    with opening(path, dict.fromkeys(_READERS, 2**31)) as file:
+        read = _READERS[file.attrs["format"]]
+    return read(path)
