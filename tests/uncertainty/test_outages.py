@@ -60,6 +60,11 @@ def test_a_derating_outlasts_a_trip_within_it():
     assert column(results, "G.power_mw") == [100, 70, 0, 0, 70, 70, 100, 100]
 
 
+def test_an_initial_output_that_cannot_ramp_to_its_maintenance_may_stop_at_once():
+    case = case_of({"G": {"maintenance": at(0, 2, share=0.6)}}, 2, ramp_mw_per_h=7, stop_limit_mw=70)
+    assert column(run(case, market__price_per_mwh=0), "G.power_mw") == [0, 0]
+
+
 def test_min_down_counts_from_the_trip():
     results = run(case_of({"G": {"trips": at(1, 1)}}, 6, min_down="3h"))
     assert column(results, "G.power_mw") == [100, 0, 0, 0, 100, 100]

@@ -155,14 +155,19 @@ def _check_ramps(
     audit.at_most("ramp_up", name, output_mw - last_mw, up, running & ran)
     if spec.start_limit_mw is not None:
         audit.at_most("start_limit", name, output_mw, spec.start_limit_mw, running & ~ran)
-    # A fall is excused only where the ramp could not have met a coming derating or outage.
-    for t in np.flatnonzero(running & ran & (last_mw - output_mw > down + ABSOLUTE_TOLERANCE)):
+
+    def is_trapped(t: int) -> bool:
+        """Whether the ramp could not have met a coming derating or outage, which alone excuses a fall."""
         ahead_mw = known_mw[t:]
         if (outage := np.flatnonzero(known_out[t:])).size:
             last = max(0, outage[0] - stop_steps - 1)
             ahead_mw = np.append(ahead_mw[:last], min(ahead_mw[last], stop_limit))
-        if last_mw[t] - down <= (ahead_mw + down * np.arange(len(ahead_mw))).min():
+        rate = min(down, last_mw[t])
+        return bool(last_mw[t] - rate > (ahead_mw + rate * np.arange(len(ahead_mw))).min())
+
+    for t in np.flatnonzero(running & ran & (last_mw - output_mw > down + ABSOLUTE_TOLERANCE)):
+        if not is_trapped(t):
             audit.fail("ramp_down", name, f"falls by {last_mw[t] - output_mw[t]:g} MW, more than {down:g}", t)
     stops = ran & ~running & ~tripped
-    stops[0] &= not known_out[: stop_steps + 1].any()
+    stops[0] &= not (known_out[: stop_steps + 1].any() or is_trapped(0))
     audit.at_most("stop_limit", name, last_mw, stop_limit, stops)

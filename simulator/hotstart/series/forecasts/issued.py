@@ -41,7 +41,9 @@ class _Rows(NamedTuple):
     line: Ints
 
     def take(self, which: np.ndarray) -> "_Rows":
-        return self._make(array[which] for array in self)
+        return _Rows(
+            self.issued[which], self.start[which], self.end[which], self.values[which], self.line[which]
+        )
 
 
 def read_issued(spec: IssuedSpec, series: SeriesSpec, grid: TimeGrid, base_dir: Path) -> Array:
