@@ -166,7 +166,7 @@ def _check_ramps(
         return bool(last_mw[t] - rate > (ahead_mw + rate * np.arange(len(ahead_mw))).min())
 
     for t in np.flatnonzero(running & ran & (last_mw - output_mw > down + ABSOLUTE_TOLERANCE)):
-        if not is_trapped(t):
+        if not is_trapped(int(t)):
             audit.fail("ramp_down", name, f"falls by {last_mw[t] - output_mw[t]:g} MW, more than {down:g}", t)
     stops = ran & ~running & ~tripped
     stops[0] &= not (known_out[: stop_steps + 1].any() or is_trapped(0))
