@@ -180,3 +180,17 @@ def test_the_optimisers_own_schedules_draw_no_penalty():
     summary = hotstart.simulate(hotstart.load_case("merchant-ccgt", keys)).summary
     assert summary["starts"] > 2
     assert summary["deviation_mwh"] < 1e-3
+
+
+def test_the_schedule_may_come_from_the_system_operators_file(shared):
+    # TEBSA's dispatch is 392 MW but for 416, 400, 440, 440 and 408. A plant of 400 MW misses the band twice.
+    file = {"file": str(shared / "data/co-xm/dDEC1204.TXT"), "column": "TEBSA", "date": "2017-12-04"}
+    case = {
+        "time": {"start": "2017-12-04", "end": "2017-12-05", "timezone": "America/Bogota"},
+        "series": {"dispatch": file},
+        "units": {"G": G | {"max_mw": 400}},
+        "settlement": {"schedule": "dispatch", "penalty_per_mwh": 120},
+    }
+    summary = run(case).summary
+    assert summary["deviation_mwh"] == pytest.approx(16 + 40 + 40 + 8)
+    assert summary["deviation_penalty"] == pytest.approx(80 * 120)
