@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.installed
 	$(BIN)/hotstart run merchant-ccgt -o demo.h5 --force
+	$(BIN)/hotstart report demo.h5 -o demo.html --force
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import yaml
 
 from hotstart.case.case import Case
@@ -23,12 +24,12 @@ def data_warnings(case: Case) -> Iterator[str]:
         yield f"Gaps in the data were filled: {words.listed(filled)}."
 
 
-def assumptions(case: Case) -> Iterator[Block]:
-    yield Table("Settings", [], [list(row) for row in _settings(case)], text_columns=(0, 1))
+def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
+    yield Table("Settings", [], [list(row) for row in _settings(case)], caption, (0, 1))
     rows = [
         [
             *(name, _source(series)),
-            *(words.number(statistic(case.series[name])) for statistic in (min, lambda v: v.mean(), max)),
+            *(words.number(statistic(case.series[name])) for statistic in (np.min, np.mean, np.max)),
             f"{case.filled_steps.get(name, 0):,}",
         ]
         for name, series in case.spec.series.items()

@@ -57,7 +57,7 @@ def _lead(runs: Runs) -> str:
     parts = [f"{words.number(margin)} {unit} than “{policy}”" for policy, margin in margins.items()]
     short_mwh = sum(verdict.unserved_mwh(runs[best].summary).values())
     caveat = f" It leaves {words.number(short_mwh)} MWh unserved." if short_mwh else ""
-    return f"The policy “{best}” {verb} {'; '.join(parts)}.{caveat}"
+    return f"The policy “{best}” {verb} {', and '.join(parts)}.{caveat}"
 
 
 def _side_by_side(runs: Runs) -> Table:
@@ -80,27 +80,36 @@ def _totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
     names = [drawing.plain(policy) for policy in runs]
     for quantity in _CHARTED:
         values = [data.summary[quantity] for data in runs.values()]
-        if np.abs(values).max() > words.NOISE:
+        if drawing.is_felt(values):
             bars = drawing.bars(words.label(quantity), names, values, list(colours.values()))
             bars |= {"text": [words.number(value) for value in values], "hoverinfo": "skip"}
+            bars |= {"textposition": "outside", "cliponaxis": False}
             figure = drawing.figure({"type": "category"}, Panel(words.with_unit(quantity), [bars], 170))
             yield Chart(quantity, words.label(quantity), figure, is_half_width=True)
 
 
 def _running_totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
-    first = next(iter(runs.values()))
-    for quantity in ("deviation_penalty", "profit", "co2_t"):
-        traces = []
-        for policy, data in runs.items():
-            settled = data.sections.get("markets", {}).get("settlement", {})
-            so_far = np.append(0.0, np.cumsum((settled | data.system).get(quantity, np.zeros(data.steps))))
-            at = np.unique(np.linspace(0, data.steps, _RUNNING_POINTS).astype(int))
-            traces.append(drawing.line(policy, drawing.local_edges(data)[at], so_far[at], colours[policy]))
-        is_wanted = quantity != "co2_t" or first.case.spec.objective == "emissions"
-        if is_wanted and any(np.abs(trace["y"]).max() > words.NOISE for trace in traces):
+    """Penalties, and the objective against the first policy's, where whole totals would hide the difference."""
+    (base, first), steps = next(iter(runs.items())), min(data.steps for data in runs.values())
+    at = np.unique(np.linspace(0, steps, _RUNNING_POINTS).astype(int))
+    times = drawing.local_edges(first)[at]
+
+    def so_far(data: RunData, quantity: str) -> np.ndarray:
+        columns = data.sections.get("markets", {}).get("settlement", {}) | data.system
+        return np.append(0.0, np.cumsum(columns.get(quantity, np.zeros(steps))))[at]
+
+    objective = "profit" if first.case.spec.objective == "cost" else "co2_t"
+    for quantity, origin, title in (
+        ("deviation_penalty", 0.0, "Deviation penalty so far"),
+        (objective, so_far(first, objective), f"{words.label(objective)} so far, less that under {base}"),
+    ):
+        traces = [
+            drawing.line(p, times, so_far(data, quantity) - origin, colours[p]) for p, data in runs.items()
+        ]
+        if any(drawing.is_felt(trace["y"]) for trace in traces):
             panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
             figure = drawing.figure(drawing.time_axis(first), panel, showlegend=True)
-            yield Chart(f"running:{quantity}", f"{words.label(quantity)} so far", figure, is_half_width=True)
+            yield Chart(f"running:{quantity}", title, figure, is_half_width=True)
 
 
 def _by_month(comparison: Comparison, colours: dict[str, str]) -> Iterator[Block]:
@@ -113,7 +122,7 @@ def _by_month(comparison: Comparison, colours: dict[str, str]) -> Iterator[Block
             )
             for policy, table in tables.items()
         ]
-        if months > 1 and any(np.abs(trace["y"]).max() > words.NOISE for trace in traces):
+        if months > 1 and any(drawing.is_felt(trace["y"]) for trace in traces):
             panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
             figure = drawing.figure(drawing.month_axis(months), panel, showlegend=True)
             yield Chart(

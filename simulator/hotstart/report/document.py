@@ -41,6 +41,8 @@ class Table:
     caption: str = ""
     #: Columns of words; the others hold figures.
     text_columns: Sequence[int] = (0,)
+    #: Rows that hold totals.
+    strong_rows: Sequence[int] = ()
     is_half_width: bool = False
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hotstart.report.words import NOISE
 from hotstart.results.data import RunData
 
 Trace = dict[str, Any]
@@ -25,6 +26,7 @@ _AXIS = {
     "gridcolor": "#e9edf1",
     "zerolinecolor": "#b8c0c8",
     "automargin": True,
+    "ticklabelstandoff": 4,
     "title": {"standoff": 10, "font": {"size": 12}},
     "exponentformat": "B",
     "separatethousands": True,
@@ -53,6 +55,11 @@ class Panel(NamedTuple):
 def plain(name: str) -> str:
     """A user's name as a Plotly label, where tags, `%{templates}` and `$TeX$` would otherwise take effect."""
     return html.escape(name, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def is_felt(values: Any) -> bool:
+    """Whether there is more to draw than the solver's noise."""
+    return bool(np.any(np.abs(values) > NOISE))
 
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:

@@ -12,11 +12,14 @@ from plotly.offline import get_plotlyjs
 
 from hotstart.report.document import MAX_TABLE_ROWS, Document
 
+#: Short arrays hold totals, which hover text shows to the last digit.
+_MOST_DOUBLES = 2000
+
 
 class _Arrays:
     """Takes the arrays out of figures, and keeps each distinct one once. `assets/charts.js` reverses this.
 
-    An array is little-endian: bytes, 32-bit floats, or 32-bit minutes since 1970 for times. All first bytes come
+    An array is little-endian: bytes, floats, or 32-bit minutes since 1970 for times. All first bytes come
     before all second bytes, and so on, which deflates far better. It is then deflated, and written in base 64.
     """
 
@@ -35,8 +38,10 @@ class _Arrays:
             kind, values = "time", values.astype("datetime64[m]").astype("<i4")
         elif values.dtype == np.uint8:
             kind = "byte"
+        elif values.size <= _MOST_DOUBLES:
+            kind, values = "double", values.astype("<f8").round(6)
         else:
-            kind, values = "float", values.astype("<f4")
+            kind, values = "float", values.round(6).astype("<f4")
         planes = np.ascontiguousarray(values).view(np.uint8).reshape(-1, values.itemsize).T
         return self._positions.setdefault((kind, planes.tobytes()), len(self._positions))
 

@@ -50,7 +50,7 @@ def study_report(study: Study) -> Document:
             for heading, charts in distributions(study, summary["statistics"]).items():
                 document.add(heading, charts)
     document.add("Failed runs", _failures(summary))
-    document.add("Assumptions", _variants(summary), assumptions(case))
+    document.add("Assumptions", _variants(summary), assumptions(case, _scope(summary)))
     return document
 
 
@@ -105,7 +105,7 @@ def _figures(summary: Summary, variant: str) -> Iterator[Tile]:
             words.number(figures.get(quantity, {}).get(s), quantity) for s in ("mean", "p5", "p95")
         )
         label = words.label(quantity) + ", mean" * is_drawn
-        yield Tile(quantity, label, mean, words.unit(quantity), f"P5 {p5} to P95 {p95}" * is_drawn)
+        yield Tile(quantity, label, mean, words.unit(quantity), f"P5 {p5} to P95 {p95}" * (p5 != p95))
     short_mwh = sum(figures[quantity]["mean"] for quantity in _UNSERVED)
     label, tone = "Unserved energy" + ", mean" * is_drawn, "bad" * (short_mwh > words.NOISE)
     yield Tile("unserved_mwh", label, words.number(short_mwh), "MWh", "", tone)
@@ -190,5 +190,12 @@ def _variants(summary: Summary) -> Iterator[Block]:
             [variant, ", ".join(f"{key} = {_text(value)}" for key, value in changes.items()) or "none"]
             for variant, changes in summary["variants"].items()
         ]
-        caption = "The settings below are the first variant's, and the series are those before any draw."
-        yield Table("Variants", ["Variant", "Changed keys"], rows, caption, (0, 1))
+        yield Table("Variants", ["Variant", "Changed keys"], rows, text_columns=(0, 1))
+
+
+def _scope(summary: Summary) -> str:
+    first, *others = summary["variants"]
+    sentences = [f"These are the settings of {first}."] if others else []
+    if summary["seed"] is not None:
+        sentences.append("The series below are the case's own, before any scenario is drawn.")
+    return " ".join(sentences)

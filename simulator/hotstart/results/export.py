@@ -1,38 +1,90 @@
-"""Results as CSV, xlsx or Parquet, a row a step."""
+"""Results as CSV, xlsx or Parquet. Users' names stay text, whatever they look like."""
 
+import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from hotstart.errors import InputError
 from hotstart.files import check_writable, replacing
+from hotstart.results.quantities import unit_of
 
 if TYPE_CHECKING:
     from hotstart.results.results import Results
 
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
 
 def export(results: "Results", path: Path, force: bool) -> None:
-    suffix = path.suffix.lower()
+    write_tables(run_tables(results), path, force)
+
+
+def run_tables(results: "Results") -> dict[str, pd.DataFrame]:
+    figures = [(key, value, unit_of(key)) for key, value in results.summary.items()]
+    summary = pd.DataFrame(figures, columns=["quantity", "value", "unit"], dtype=object)
+    steps = results.steps
+    times = pd.Series([time.isoformat() for time in steps.index], name="time")
+    return {
+        "summary": summary.assign(unit=summary["unit"].mask(summary["unit"] == "1", "")),
+        "monthly": results.monthly.reset_index().astype({"month": str}),
+        "steps": pd.concat([times, steps.reset_index(drop=True)], axis=1),
+    }
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], path: Path, force: bool) -> None:
+    """A workbook gets a sheet for each table. CSV and Parquet hold one: the last, which is the most detailed."""
+    suffix, detailed = path.suffix.lower(), list(tables.values())[-1]
     if suffix not in (".csv", ".xlsx", ".parquet"):
         raise InputError(f"{path}: the name must end in .csv, .xlsx or .parquet")
+    for rows, columns in (table.shape for table in tables.values() if suffix == ".xlsx"):
+        if rows >= _SHEET_ROWS or columns > _SHEET_COLUMNS:
+            raise InputError(
+                f"{path}: {rows:,} rows of {columns:,} columns do not fit a sheet; use .csv or .parquet"
+            )
     check_writable(path, force)
-    steps = results.steps
-    table = pd.concat(
-        [pd.Series([t.isoformat() for t in steps.index], name="time"), steps.reset_index(drop=True)], axis=1
-    )
     with replacing(path) as temporary:
         if suffix == ".csv":
-            table.rename(columns=as_text).to_csv(temporary, index=False)
+            texts = {name: detailed[name].map(_as_text) for name in detailed.select_dtypes(exclude="number")}
+            detailed.assign(**texts).rename(columns=_as_text).to_csv(temporary, index=False)
         elif suffix == ".parquet":
-            table.to_parquet(temporary, index=False)
+            detailed.to_parquet(temporary, index=False)
         else:
-            options = {"options": {"strings_to_formulas": False, "strings_to_urls": False}}
-            table.to_excel(
-                temporary, sheet_name="steps", index=False, engine="xlsxwriter", engine_kwargs=options
-            )
+            _write_workbook(tables, temporary)
 
 
-def as_text(name: str) -> str:
-    """Keep a spreadsheet from taking a user's name for a formula."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet that opens a CSV file from taking a user's name for a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as workbook:
+        heading = workbook.add_format({"bold": True, "bottom": 1})
+        for name, table in tables.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.freeze_panes(1, 1)
+            sheet.set_row(0, None, heading)
+            for column, header in enumerate(table.columns):
+                width = max(len(header), 14 if column else 30)
+                sheet.set_column(column, column, min(width + 2, 60))
+                _write_cell(sheet, 0, column, header)
+            for row, values in enumerate(table.itertuples(index=False, name=None), 1):
+                for column, value in enumerate(values):
+                    _write_cell(sheet, row, column, value)
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+    """By type, since XlsxWriter's own `write` makes formulas and links of some texts. No value leaves a blank."""
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, str) and value.startswith("<r>"):
+        # In one piece, XlsxWriter could take this for the XML of formatted text.
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:])
+    elif isinstance(value, str):
+        sheet.write_string(row, column, value)
+    elif value is not None and math.isfinite(value):
+        sheet.write_number(row, column, value)

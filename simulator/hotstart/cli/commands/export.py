@@ -5,16 +5,18 @@ from typing import Annotated
 
 import typer
 
-from hotstart.cli.options import ForceOption, RunArgument
+from hotstart.cli.options import ForceOption
 
 
 def command(
-    path: RunArgument,
+    path: Annotated[Path, typer.Argument(metavar="FILE.h5", help="A run, a comparison or a study.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="A .csv, .xlsx or .parquet file.")],
     force: ForceOption = False,
 ) -> None:
-    """Write a run as a table with one row a step."""
-    from hotstart.results.results import open_results
+    """Write a table with one row a step; a workbook also has the summary and the months."""
+    from hotstart.results.export import write_tables
+    from hotstart.studies.any_file import open_any
+    from hotstart.studies.tables import tables_of
 
-    open_results(path).export(output, force=force)
+    write_tables(tables_of(open_any(path)), output, force)
     print(f"Wrote {output}")

@@ -7,6 +7,7 @@
   const DAY = 1440;
   const WIDTHS = [[60, "hourly"], [180, "3-hourly"], [360, "6-hourly"], [DAY, "daily"], [7 * DAY, "weekly"], [28 * DAY, "4-weekly"]];
   const MONDAY = 4 * DAY; // the first of 1970
+  const KINDS = { byte: Uint8Array, time: Int32Array, float: Float32Array, double: Float64Array };
   const CONFIG = {
     responsive: true, displaylogo: false, typesetMath: false, showTips: false,
     modeBarButtons: [["toImage"]], toImageButtonOptions: { scale: 2 },
@@ -16,12 +17,11 @@
     const packed = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
     const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
     const planes = new Uint8Array(await new Response(stream).arrayBuffer());
-    if (kind === "byte") return planes;
-    const bytes = new Uint8Array(planes.length), count = planes.length / 4;
-    for (let plane = 0; plane < 4; plane++) {
-      for (let i = 0; i < count; i++) bytes[4 * i + plane] = planes[plane * count + i];
+    const size = KINDS[kind].BYTES_PER_ELEMENT, count = planes.length / size, bytes = new Uint8Array(planes.length);
+    for (let plane = 0; plane < size; plane++) {
+      for (let i = 0; i < count; i++) bytes[size * i + plane] = planes[plane * count + i];
     }
-    return kind === "time" ? new Int32Array(bytes.buffer) : new Float32Array(bytes.buffer);
+    return new KINDS[kind](bytes.buffer);
   }
 
   const payload = JSON.parse(document.getElementById("payload").textContent);

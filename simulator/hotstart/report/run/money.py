@@ -30,7 +30,8 @@ def totals(summary: Mapping[str, Any]) -> Iterator[Block]:
         rows += [[_INDENT + words.label(key), words.number(summary[key])] for key in accounts]
     if len(rows) > 2:
         rows.append(["Profit", words.number(summary["profit"])])
-        yield Table("Accounts", ["", "currency"], rows, is_half_width=True)
+        sums = [position for position, (name, _) in enumerate(rows) if not name.startswith(_INDENT)]
+        yield Table("Accounts", ["", "currency"], rows, strong_rows=sums, is_half_width=True)
     rows = [
         [words.label(key), words.number(value, key), words.unit(key) or "h"]
         for key, value in summary.items()
@@ -43,7 +44,7 @@ def totals(summary: Mapping[str, Any]) -> Iterator[Block]:
 def by_month(results: Results) -> Iterator[Block]:
     months = results.monthly
     names, x_axis = drawing.month_names(months.index), drawing.month_axis(len(months))
-    if (months[["revenue", "cost"]].abs() > words.NOISE).any(axis=None):
+    if drawing.is_felt(months[["revenue", "cost"]].to_numpy()):
         profit = drawing.line("Profit", names, months["profit"].to_numpy(), drawing.INK)
         traces = [
             drawing.bars("Revenue", names, months["revenue"].to_numpy(), drawing.PALE),
@@ -52,19 +53,24 @@ def by_month(results: Results) -> Iterator[Block]:
         ]
         figure = drawing.figure(x_axis, Panel("Money (currency)", traces, 296, {"hoverformat": ",.0f"}))
         yield Chart("monthly_money", "Money by month", figure, is_half_width=True)
-    if months["co2_t"].abs().sum() > words.NOISE:
+    if drawing.is_felt(months["co2_t"]):
         factor = drawing.line("Emission factor", names, months["gef_kg_per_kwh"].to_numpy(), drawing.INK)
+        factor |= {"mode": "lines+markers", "showlegend": False}
+        factor_axis = {"range": [0, 1.3 * float(months["gef_kg_per_kwh"].fillna(0).max())]}
         panels = (
             Panel("CO₂ (t)", list(_co2_bars(results, names)), 190, {"hoverformat": ",.0f"}),
-            Panel("Factor<br>(kg/kWh)", [factor | {"mode": "lines+markers", "showlegend": False}], 80),
+            Panel("Factor<br>(kg/kWh)", [factor] * drawing.is_felt(factor["y"]), 80, factor_axis),
         )
         figure = drawing.figure(x_axis, *panels, barmode="relative", showlegend=True)
         yield Chart("monthly_emissions", "Emissions by month", figure, is_half_width=True)
-    shown = [quantity for quantity in _MONTHLY if months[quantity].abs().sum() > words.NOISE]
+    shown = [quantity for quantity in _MONTHLY if drawing.is_felt(months[quantity])]
     rows = [[name, *(words.number(months[q].iloc[i], q) for q in shown)] for i, name in enumerate(names)]
     rows.append(["Whole run", *(words.number(results.summary[q], q) for q in shown)])
     caption = "A month that the run covers in part counts only that part."
-    yield Table("Months", ["Month", *map(words.with_unit, shown)], rows, caption)
+    if len(months) > 1:
+        yield Table(
+            "Months", ["Month", *map(words.with_unit, shown)], rows, caption, strong_rows=[len(months)]
+        )
 
 
 def _co2_bars(results: Results, names: list[str]) -> Iterator[drawing.Trace]:

@@ -11,6 +11,7 @@ from hotstart.results.data import RunData
 from hotstart.settlement.broken_rules import worst_days
 
 _DAYS_LISTED, _DAYS_DRAWN = 5, 2
+_FROM_ZERO = {"rangemode": "tozero"}
 
 
 def _against_schedule(data: RunData, steps: np.ndarray, times: np.ndarray, colour: str) -> list[Trace]:
@@ -36,10 +37,12 @@ def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Ite
     ]
     figure = drawing.figure(
         drawing.time_axis(data),
-        Panel("Power (MW)", _against_schedule(data, np.arange(data.steps), times, colour), 220),
-        Panel("Deviation (MW)", deviations, 100),
+        Panel("Power (MW)", _against_schedule(data, np.arange(data.steps), times, colour), 220, _FROM_ZERO),
+        Panel("Deviation (MW)", [trace for trace in deviations if drawing.is_felt(trace["y"])], 100),
     )
     caption = "A settlement period is charged when its energy ends outside the band."
+    if not drawing.is_felt(deviation_mw):
+        caption = "Output met the schedule in every step."
     yield Chart(
         f"schedule{key}", f"Schedule and output{of_policy}", figure, caption, data.case.grid.step_minutes
     )
@@ -48,7 +51,9 @@ def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Ite
     for rank, day in enumerate(days.index[:_DAYS_DRAWN], 1):
         steps = np.flatnonzero(times.astype("datetime64[D]") == np.datetime64(day))
         edges = drawing.local_edges(data)[np.append(steps, steps[-1] + 1)]
-        panel = Panel("Power (MW)", _against_schedule(data, np.append(steps, steps[-1]), edges, colour), 190)
+        panel = Panel(
+            "Power (MW)", _against_schedule(data, np.append(steps, steps[-1]), edges, colour), 190, _FROM_ZERO
+        )
         figure = drawing.figure(drawing.time_axis(data) | {"tickformat": "%H:%M"}, panel)
         title = f"{'Worst' if rank == 1 else 'Next worst'} day{of_policy}: {day}"
         yield Chart(f"worst_day_{rank}{key}", title, figure, is_half_width=True)

@@ -7,16 +7,12 @@ import numpy as np
 
 from hotstart.report import drawing, words
 from hotstart.report.document import Block, Chart
-from hotstart.report.drawing import Panel, Trace
+from hotstart.report.drawing import Panel, Trace, is_felt
 from hotstart.report.run.units import CARRIERS, named_units, net_mw, unit_colours
 from hotstart.results.data import RunData
 
 _TITLES = {"power": "Power dispatch", "heat": "Heat supply", "steam": "Steam supply"}
 _DURATION_POINTS = 600
-
-
-def _is_felt(values: Any) -> bool:
-    return bool(np.any(np.abs(values) > words.NOISE))
 
 
 def load_mw(data: RunData, carrier: str) -> Any:
@@ -37,7 +33,7 @@ def price(data: RunData) -> tuple[str, str, Any] | None:
         ("marginal_price_per_mwh", "Marginal cost"),
         ("marginal_co2_t_per_mwh", "Marginal CO₂"),
     ):
-        if quantity in data.system and _is_felt(data.system[quantity]):
+        if quantity in data.system and is_felt(data.system[quantity]):
             # Where energy is unserved or surplus, the marginal price is the artificial one.
             slack_mw = data.system.get("unserved_power_mw", 0.0) + data.system.get("surplus_power_mw", 0.0)
             return name, words.unit(quantity), np.where(slack_mw > words.NOISE, np.nan, data.system[quantity])
@@ -47,8 +43,10 @@ def price(data: RunData) -> tuple[str, str, Any] | None:
 def _sources(data: RunData, carrier: str) -> Iterator[tuple[str, Any, str]]:
     colours = unit_colours(data)
     flows = {name: net_mw(columns, carrier) for name, columns in named_units(data).items()}
-    yield from ((name, flows[name], colour) for name, colour in colours.items())
-    others = [mw for name, mw in flows.items() if name not in colours and _is_felt(mw)]
+    # The steadiest lie lowest, so that those above them keep their shape.
+    for name in sorted(colours, key=lambda n: np.std(flows[n]) / (np.mean(np.abs(flows[n])) + words.NOISE)):
+        yield name, flows[name], colours[name]
+    others = [mw for name, mw in flows.items() if name not in colours and is_felt(mw)]
     for side in (np.maximum, np.minimum):
         yield f"Other units ({len(others)})", sum(side(mw, 0.0) for mw in others), drawing.GREY
     if carrier == "power":
@@ -60,7 +58,7 @@ def _stack(data: RunData, carrier: str, times: Any) -> Iterator[Trace]:
     in_legend = set()
     for name, mw, colour in _sources(data, carrier):
         for stack, side in (("given", np.maximum), ("taken", np.minimum)):
-            if _is_felt(part_mw := side(mw, 0.0)):
+            if is_felt(part_mw := side(mw, 0.0)):
                 yield drawing.area(name, times, part_mw, colour, stack) | {
                     "showlegend": name not in in_legend
                 }
@@ -70,7 +68,9 @@ def _stack(data: RunData, carrier: str, times: Any) -> Iterator[Trace]:
 def _levels(data: RunData, carrier: str, times: Any) -> list[Trace]:
     colours = unit_colours(data)
     return [
-        drawing.stairs(f"{name} level", times, columns["level_mwh"], colours.get(name, drawing.GREY))
+        drawing.stairs(
+            f"{name} level", times, columns["level_mwh"], colours.get(name, drawing.GREY), width=1.8
+        )
         for name, columns in named_units(data).items()
         if "level_mwh" in columns and f"{carrier}_charge_mw" in columns
     ]
@@ -81,7 +81,7 @@ def supply(data: RunData) -> Iterator[Block]:
     for carrier in CARRIERS:
         traces = list(_stack(data, carrier, times))
         caption = "Below zero is what units use or store." * any(t["stackgroup"] == "taken" for t in traces)
-        if _is_felt(wanted_mw := load_mw(data, carrier)):
+        if is_felt(wanted_mw := load_mw(data, carrier)):
             traces.append(drawing.stairs("Load", times, wanted_mw, drawing.INK))
             if carrier == "power" and data.case.spec.market:
                 caption += " Output beyond the load and own use is sold."
@@ -103,7 +103,7 @@ def supply(data: RunData) -> Iterator[Block]:
 
 def emission_factor(data: RunData) -> Iterator[Block]:
     factor = data.system["gef_kg_per_kwh"]
-    if _is_felt(factor) and _is_felt(load_mw(data, "power")):
+    if is_felt(factor) and is_felt(load_mw(data, "power")):
         trace = drawing.stairs("Emission factor", drawing.local_times(data), factor, drawing.GREEN)
         figure = drawing.figure(drawing.time_axis(data), Panel("kg CO₂/kWh", [trace], 160))
         caption = "A step without generation has no factor."
@@ -129,7 +129,7 @@ def durations(data: RunData) -> Iterator[Block]:
     )
     traces = []
     for name, mw, colour, dash in curves:
-        if _is_felt(mw):
+        if is_felt(mw):
             traces.append(_duration(name, mw, colour, step_h))
             traces[-1]["line"]["dash"] = dash
     if traces:

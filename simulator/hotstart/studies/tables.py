@@ -1,0 +1,28 @@
+"""What `hotstart export` writes of a run, a comparison or a study: tables by name, the most detailed last."""
+
+import pandas as pd
+
+from hotstart.results.export import run_tables
+from hotstart.results.results import Results
+from hotstart.studies.any_file import AnyResults
+from hotstart.studies.comparison import Comparison
+
+
+def tables_of(source: AnyResults) -> dict[str, pd.DataFrame]:
+    if isinstance(source, Results):
+        return run_tables(source)
+    if isinstance(source, Comparison):
+        by_policy = {policy: run_tables(results) for policy, results in source.results.items()}
+        return {
+            name: pd.concat(
+                {p: tables[name] for p, tables in by_policy.items()}, names=["policy", None]
+            ).reset_index(0)
+            for name in next(iter(by_policy.values()))
+        }
+    differences = source.differences.reset_index()
+    return {
+        "summary": source.statistics.reset_index(),
+        **({"differences": differences} if len(differences) else {}),
+        "monthly": source.monthly.reset_index().astype({"month": str}),
+        "runs": source.totals.reset_index(),
+    }
