@@ -96,7 +96,9 @@ class Configurations:
             ((0, 0, 1), 0.0, is_coupled * spec.duct_limit_mw * self._online(counts, True)),
             ((1, 1, 0), mode.low_mw + used_mw, mode.high_mw + used_mw + withheld_mw),
         ]
-        faces: list[tuple[float, ...]] = [(*normal, high) for normal, _, high in ranges] + [(-spec.steam_ratio, 1, -1, 0)]
+        faces: list[tuple[float, ...]] = [(*normal, high) for normal, _, high in ranges] + [
+            (-spec.steam_ratio, 1, -1, 0)
+        ]
         faces += [(*(-x for x in normal), -low) for normal, low, _ in ranges]
         return _vertices(np.array(faces, dtype=float))
 
