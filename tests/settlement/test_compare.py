@@ -55,6 +55,11 @@ def test_python_policies_and_series_are_compared_and_stored_under_their_labels(t
         ([100, 100], {"starts": {"any": {"profile_mw": [20]}}}, "G: start_trajectory"),
         ([100, 0, 100], {"initial": ONLINE, "min_down": "3h"}, "min_down"),
         ([100, 100], {"initial": {"offline_for": "1h"}, "min_down": "2h"}, "G: min_down"),
+        (
+            [100, 0, 100],
+            {"initial": ONLINE, "starts": {"any": {"duration": "3h"}}},
+            "start_trajectory (a restart would have been late)",
+        ),
         ([100], {"availability": 0.7}, "G: availability"),
     ],
 )

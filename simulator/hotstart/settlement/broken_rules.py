@@ -139,3 +139,5 @@ def _plant_rules(data: RunData, generators: list[Any], step: int, is_short: bool
     rule = "min_up" if is_short else "min_down"
     if any(getattr(unit.rules, rule) > 1 for unit in committed):
         yield rule
+    if not is_short and any(start.profile_mw for unit in committed for start in unit.rules.start_types):
+        yield "start_trajectory (a restart would have been late)"
