@@ -1,11 +1,16 @@
 """The manual's commands and snippets run, its links lead somewhere, and its generated pages are current."""
 
+import json
 import re
 import runpy
 import shlex
 from pathlib import Path
 
+import jsonschema
 import pytest
+
+from hotstart.case.bundled import bundled_cases
+from hotstart.case.yaml_file import read_yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,3 +58,11 @@ def test_generated_pages_are_current():
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, (
             f"{name} is out of date: run make docs"
         )
+
+
+@pytest.mark.parametrize("name", bundled_cases())
+def test_the_schema_accepts_a_bundled_case_and_refuses_a_misspelt_key(name):
+    validator = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/case.schema.json").read_text()))
+    case = read_yaml(bundled_cases()[name])
+    assert [error.json_path for error in validator.iter_errors(case)] == []
+    assert not validator.is_valid(case | {"horizon": {"lenght": "24h"}})

@@ -38,12 +38,9 @@ class Problem(NamedTuple):
     def objective(self, x: Array) -> float:
         return float(self.cost @ x + self.offset)
 
-    def is_satisfied_by(self, x: Array, but_for: Indices | None = None) -> bool:
+    def is_satisfied_by(self, x: Array) -> bool:
         rows = self.matrix @ x
-        row_excess = np.maximum(self.row_lower - rows, rows - self.row_upper)
-        if but_for is not None:
-            row_excess[but_for] = 0
-        excess = (row_excess, self.lower - x, x - self.upper)
+        excess = (self.row_lower - rows, rows - self.row_upper, self.lower - x, x - self.upper)
         return all(part.max(initial=0.0) <= FEASIBILITY_TOLERANCE for part in excess)
 
 

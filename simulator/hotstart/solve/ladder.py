@@ -42,12 +42,6 @@ def take_if_whole(attempt: Attempt) -> None:
         attempt.try_commitments(attempt.relaxed.x, "relaxation")
 
 
-def dispatch_fixed(attempt: Attempt, x: Array) -> None:
-    """With every integer fixed, one linear programme is the whole answer."""
-    if attempt.try_commitments(x, "relaxation"):
-        attempt.raise_bound(np.inf)
-
-
 def extend_last_plan(attempt: Attempt, last: Array, shift: int) -> None:
     """Keep the last plan's commitments where the windows overlap, and dive for the rest."""
     model, (lower, upper) = attempt.model, _integer_bounds(attempt)

@@ -32,7 +32,11 @@ class TunedSolver(Solver):
         self._relaxation = Relaxation(self.model)
         self._is_long = system.setting.steps >= LONG_RUN_STEPS
         self._wants_programme = self._is_long or len(self.model.integers) >= MANY_INTEGERS
-        self.restore({})
+        #: What the last window left: its step, its relaxation's basis, its plan, and the programme's notes.
+        self._step = 0
+        self._basis: Basis | None = None
+        self._last: Array | None = None
+        self._notes: Mapping[str, Any] = {}
 
     @cached_property
     def _programme(self) -> "Programme | None":
@@ -72,11 +76,7 @@ class TunedSolver(Solver):
         x = plan.decisions[model.columns.later(now.step - plan.step)]
         x[model.columns.step >= now.active] = 0
         attempt.fix(model.commitments, x[model.commitments])
-        rungs = [partial(Attempt.relax, keep_duals=False), ladder.take_if_whole, *ladder.SEARCHES]
-        if len(model.commitments) == len(model.integers):
-            rungs.insert(0, partial(ladder.dispatch_fixed, x=x))
-        if self._is_long and self._programme is not None:
-            rungs.insert(0, partial(self._programme.redispatch, x=x))
+        rungs = (partial(Attempt.relax, keep_duals=False), ladder.take_if_whole, *ladder.SEARCHES)
         return attempt.climb(rungs)._replace(rung=plan.rung)
 
     def write_mps(self, now: Moment, path: Path) -> None:
@@ -93,11 +93,9 @@ class TunedSolver(Solver):
         # What a release with another formulation remembered is only a warm start, and is dropped.
         memory = memory if np.array_equal(memory.get("shape", ()), self._shape()) else {}
         self._basis = Basis.from_arrays(memory) if "basis_rows" in memory else None
-        self._last: Array | None = memory.get("plan")
+        self._last = memory.get("plan")
         self._step = int(memory.get("step", 0))
-        self._notes: Mapping[str, Any] = {
-            n.removeprefix("notes_"): v for n, v in memory.items() if n.startswith("notes_")
-        }
+        self._notes = {n.removeprefix("notes_"): v for n, v in memory.items() if n.startswith("notes_")}
 
     def _shape(self) -> Any:
         return np.array(self.model.coefficients.fixed.shape)

@@ -76,8 +76,6 @@ def join(classes: Sequence[ClassStates], profiles_mw: Sequence[Sequence[Any]]) -
             stay = states.index(states.rules.carry_on(status), is_new)
             rows.append((stay, *states.switch(status), number, status.phase == DISPATCHABLE, mw))
     types = (np.int32, np.int32, np.int32, np.int32, np.bool_, np.float64)
-    stay, switch, action, unit_class, is_on, mw = (
-        np.array(c, t) for c, t in zip(zip(*rows, strict=True), types, strict=True)
-    )
+    columns: list[Any] = [np.array(c, t) for c, t in zip(zip(*rows, strict=True), types, strict=True)]
     keys = np.random.default_rng(0).integers(0, 2**55, len(rows), dtype=np.int64)
-    return Automaton(stay, switch, action, unit_class, is_on, mw, keys)
+    return Automaton._make([*columns, keys])

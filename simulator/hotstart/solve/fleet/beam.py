@@ -123,7 +123,8 @@ def _expand(
     cutoff: float,
 ) -> tuple[Any, Any, float]:
     """The best successors of the parents with an excess below the cutoff, which falls as labels fill up."""
-    copies, size, count, room = parents.shape[1], len(base), np.int64(0), 2 * width + 2
+    none: Any = np.int64(0)  # a literal 0 would have numba compile each callee twice
+    copies, size, count, room = parents.shape[1], len(base), none, 2 * width + 2
     labels, excess = np.empty((room, 3), np.int64), np.empty(room)
     slots = np.full(1 << int(np.log2(room) + 2), -1, np.int32)
     order, at = np.empty(copies, np.int32), np.empty(copies + 1, np.int32)
@@ -132,7 +133,7 @@ def _expand(
     for parent in range(len(parent_excess)):
         if parent_excess[parent] >= cutoff:
             break
-        states, spent[0], key[0], at[0], depth = parents[parent], parent_excess[parent], 0, -1, np.int64(0)
+        states, spent[0], key[0], at[0], depth = parents[parent], parent_excess[parent], 0, -1, none
         for k in range(size):
             cost[0, k] = base[k]
         for state in states:

@@ -6,7 +6,6 @@ from typing import Any
 
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.fleet.reduction import Reduced, Reduction
-from hotstart_models.setting import Array
 
 #: What one window leaves for the next, as arrays.
 Notes = Mapping[str, Any]
@@ -30,15 +29,6 @@ class Programme(ABC):
             return {}
         duals = attempt.relaxed_duals if self.follows_relaxation else None
         return self.improve(attempt, self.reduction.reduce(attempt.now, attempt.problem, duals), notes)
-
-    def redispatch(self, attempt: Attempt, x: Array) -> None:
-        """Offer the merit-order dispatch under commitments that an earlier plan has shown to obey their rules."""
-        problem, reduction = attempt.problem, self.reduction
-        if not self.follows_relaxation and reduction.describes(problem, attempt.now.active):
-            x, duals = reduction.redispatched(problem, reduction.reduce(attempt.now, problem), x)
-            if problem.is_satisfied_by(x, but_for=reduction.structure.commitment_rows):
-                attempt.offer(x, duals, RUNG)
-                attempt.raise_bound(problem.objective(x))
 
     def offer(self, attempt: Attempt, reduced: Reduced, paths: Any) -> None:
         if self.follows_relaxation:

@@ -170,19 +170,7 @@ class Reduction:
 
     def solution(self, problem: Problem, reduced: Reduced, paths: Any) -> tuple[Array, Array]:
         """All the MILP's columns for these paths, and the duals of its rows that are balances."""
-        return self._dispatched(problem, reduced, *self.commitments(problem, reduced, paths))
-
-    def redispatched(self, problem: Problem, reduced: Reduced, x: Array) -> tuple[Array, Array]:
-        """The same for the commitment columns of `x`."""
-        x, stages = np.where(self.structure.is_commitment, x, 0.0), reduced.stages
-        steps = len(stages.demand_mw)
-        counts = x[self.structure.dispatchable[:, :steps]]
-        trajectory_mw = (problem.matrix @ x)[self.rows[:steps]] - (counts * stages.on_mw).sum(axis=0)
-        return self._dispatched(problem, reduced, x, counts, trajectory_mw)
-
-    def _dispatched(
-        self, problem: Problem, reduced: Reduced, x: Array, counts: Array, trajectory_mw: Array
-    ) -> tuple[Array, Array]:
+        x, counts, trajectory_mw = self.commitments(problem, reduced, paths)
         steps, values, duals = len(trajectory_mw), np.empty(reduced.stages.cost.shape), reduced.duals.copy()
         duals[self.rows[:steps]] = dispatch(reduced.stages, counts, trajectory_mw, values)
         x[self.structure.dispatch[:, :steps]] = values

@@ -35,7 +35,6 @@ class Structure:
         self.dispatchable = np.array([self.columns(u.key, "dispatchable") for u in self.units], np.int32)
         self.is_commitment = self._marked(model.columns_by_name, _COMMITMENT_COLUMNS, self.matrix.shape[1])
         is_understood = self._marked(model.rows_by_name, _COMMITMENT_ROWS, self.matrix.shape[0])
-        self.commitment_rows = np.flatnonzero(is_understood)
         is_understood[model.balance_rows] = True
         is_set_apart = self.is_commitment.copy()
         self.store = self._find_store()
@@ -138,7 +137,7 @@ class Structure:
             ):
                 step = model.columns.step[counts[0]]
                 for column in (j for j in others if j in family_of and model.columns.step[j] == step):
-                    found[family_of[column], unit_of[counts[0]]][step].append(row)
+                    found[family_of[column], unit_of[counts[0]]][step].append(int(row))
         for (family, unit), by_step in found.items():
             if len(by_step) == model.length and self.owner[family] in (-1, unit):
                 self.owner[family] = unit
