@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from hotstart.case.loading import load_case
     from hotstart.fitting import fit_unit
     from hotstart.importing.pglib_uc import import_pglib_uc
+    from hotstart.report.api import figures, write_report
     from hotstart.results.results import Results, open_results
     from hotstart.series import inspect_file
     from hotstart.settlement.user_policy import DayAhead
     from hotstart.simulation import simulate
     from hotstart.studies.api import montecarlo, sweep
     from hotstart.studies.comparison import Comparison, compare
-    from hotstart.studies.comparison_file import read_comparison
+    from hotstart.studies.comparison_file import open_comparison
     from hotstart.studies.scenarios.draw import draw_scenario
     from hotstart.studies.study import Study, open_study
 
@@ -37,17 +38,19 @@ __all__ = [
     "calibrate_units",
     "compare",
     "draw_scenario",
+    "figures",
     "fit_unit",
     "import_pglib_uc",
     "init_case",
     "inspect_file",
     "load_case",
     "montecarlo",
+    "open_comparison",
     "open_results",
     "open_study",
-    "read_comparison",
     "simulate",
     "sweep",
+    "write_report",
 ]
 
 _MODULE_OF = {
@@ -59,6 +62,7 @@ _MODULE_OF = {
     "calibrate_units": "calibration.study",
     "compare": "studies.comparison",
     "draw_scenario": "studies.scenarios.draw",
+    "figures": "report.api",
     "fit_unit": "fitting",
     "import_pglib_uc": "importing.pglib_uc",
     "init_case": "case.bundled",
@@ -67,9 +71,10 @@ _MODULE_OF = {
     "montecarlo": "studies.api",
     "open_results": "results.results",
     "open_study": "studies.study",
-    "read_comparison": "studies.comparison_file",
+    "open_comparison": "studies.comparison_file",
     "simulate": "simulation",
     "sweep": "studies.api",
+    "write_report": "report.api",
 }
 
 

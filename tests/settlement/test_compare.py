@@ -6,7 +6,7 @@ import pytest
 
 import hotstart
 from hotstart.studies.comparison import compare
-from hotstart.studies.comparison_file import read_comparison
+from hotstart.studies.comparison_file import open_comparison
 from scheduled_cases import scheduled
 from support import ONLINE, G, small_case
 
@@ -36,7 +36,7 @@ def test_without_a_buyer_the_policies_aim_at_the_given_schedule():
 def test_python_policies_and_series_are_compared_and_stored_under_their_labels(tmp_path):
     policies = {"mine/[b]": lambda day: 110, "as priced": "price", "best": "optimised"}
     comparison = compare(MERCHANT, tmp_path / "study.h5", policies=policies)
-    stored = read_comparison(tmp_path / "study.h5")
+    stored = open_comparison(tmp_path / "study.h5")
     assert list(stored.results) == list(policies)
     pd.testing.assert_frame_equal(stored.table, comparison.table)
     assert [results.audit() for results in stored.results.values()] == [[], [], []]
@@ -75,7 +75,7 @@ def test_the_command_prints_json_or_a_table_and_keeps_an_existing_file(cli, tmp_
     assert summaries["block"]["deviation_penalty"] == pytest.approx(600)
     assert {"heuristic", "optimised"} <= summaries.keys()
     assert cli("compare", case, "-o", study).status == 2
-    assert read_comparison(study).summaries == summaries
+    assert open_comparison(study).summaries == summaries
     printed = cli("compare", case, "--policy", "block", "--set", "settlement.penalty_per_mwh=1000")
     assert printed.status == 0
     assert "20,000" in printed.out
@@ -84,7 +84,7 @@ def test_the_command_prints_json_or_a_table_and_keeps_an_existing_file(cli, tmp_
 
 
 def test_a_file_of_format_1_is_read():
-    comparison = read_comparison(Path(__file__).with_name("comparison-format-1.h5"))
+    comparison = open_comparison(Path(__file__).with_name("comparison-format-1.h5"))
     assert comparison.table["deviation_penalty"].round(6).to_dict() == {"block": 600, "optimised": 0}
     assert comparison.results["block"].audit() == []
 
@@ -92,7 +92,7 @@ def test_a_file_of_format_1_is_read():
 def test_a_results_file_is_not_taken_for_a_comparison(tmp_path):
     hotstart.simulate(MERCHANT, tmp_path / "run.h5")
     with pytest.raises(hotstart.InputError, match="expected hotstart-comparison"):
-        read_comparison(tmp_path / "run.h5")
+        open_comparison(tmp_path / "run.h5")
 
 
 def test_a_ccgt_is_told_the_rule_that_its_heuristic_broke():

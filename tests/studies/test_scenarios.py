@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hotstart import InputError, load_case
+from hotstart.case.scenarios.roles import cautions, generators
 from hotstart.studies.scenarios.draw import draw_scenario
-from hotstart.studies.scenarios.roles import cautions, generators
 from support import G, small_case
 
 

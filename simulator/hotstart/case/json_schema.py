@@ -8,7 +8,14 @@ from hotstart.case.schema import CaseSpec
 from hotstart_models.spec import format_minutes
 from hotstart_models.thermodynamics import Datasheet
 
-_PATH = {"type": "string"}
+_FILE = {"anyOf": [{"type": "string"}, {"type": "object", "required": ["file"]}]}
+_FROM_FILES = (
+    ("", "loads"),
+    ("GridSpec", "lines"),
+    ("GridSpec", "matpower"),
+    ("HeatNetworkSpec", "pipes"),
+    ("CogenerationSpec", "surface"),
+)
 _PAIR = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
 
 
@@ -28,19 +35,21 @@ def case_json_schema() -> dict[str, Any]:
                 field["description"] = spec.model_fields[key].description
     sections["Datasheet"] = Datasheet.model_json_schema(schema_generator=_Untitled)
     sections |= sections["Datasheet"].pop("$defs", {})
-    sections["ThermalSpec"]["properties"]["datasheet"] = {
-        "$ref": "#/$defs/Datasheet",
-        "description": "Gives max_mw and the fuel or CO2 keys from a few design figures.",
+    for unit in (sections["ThermalSpec"], sections["CogenerationSpec"]):
+        meaning = "Design figures from which its capacity and its fuel or CO2 are derived."
+        unit["properties"]["datasheet"] = {"$ref": "#/$defs/Datasheet", "description": meaning}
+        unit["anyOf"] = [{"required": unit.pop("required")}, {"required": ["datasheet"]}]
+    sections["CogenerationSpec"]["properties"]["min_mw"] = {
+        "type": "number",
+        "description": "With a datasheet: its least power at a ratio of 1.",
     }
-    sections["ThermalSpec"]["anyOf"] = [
-        {"required": sections["ThermalSpec"].pop("required")},
-        {"required": ["datasheet"]},
-    ]
+    del sections["GridSpec"]["required"]  # a MATPOWER file brings its own lines
     for section in sections.values():
         if "const" in section["properties"].get("kind", {}):
             section["required"] = ["kind", *section.get("required", ())]
             section["properties"]["kind"].pop("default", None)
-    _also(schema["properties"]["loads"], _PATH)
+    for name, key in _FROM_FILES:
+        _also((sections[name] if name else schema)["properties"][key], _FILE)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "Hotstart case"}
 
 
@@ -49,6 +58,8 @@ def _as_typed(key: str, field: dict[str, Any]) -> None:
         field["default"] = f"{default:g}s" if key == "time_limit" else format_minutes(int(default))
     if key == "initial" and "items" in field:
         _also(field, field["items"])
+    if key.endswith(("bus", "node", "buses", "nodes")):
+        _also(field.get("items", field), {"type": "integer"})
     for option in field.get("anyOf", ()):
         if option.get("items", {}).get("$ref", "").endswith("/CurvePoint"):
             _also(option["items"], _PAIR)

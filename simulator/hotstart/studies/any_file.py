@@ -6,14 +6,14 @@ from pathlib import Path
 from hotstart.results.hdf5 import opening
 from hotstart.results.results import Results, open_results
 from hotstart.studies.comparison import Comparison
-from hotstart.studies.comparison_file import read_comparison
+from hotstart.studies.comparison_file import open_comparison
 from hotstart.studies.study import Study, open_study
 
 AnyResults = Results | Comparison | Study
 
 _READERS: dict[str, Callable[[Path], AnyResults]] = {
     "hotstart-run": open_results,
-    "hotstart-comparison": read_comparison,
+    "hotstart-comparison": open_comparison,
     "hotstart-study": open_study,
 }
 

@@ -35,7 +35,7 @@ _SHORTFALLS = ("unserved_power_mwh", "unserved_heat_mwh")
 
 
 class Comparison:
-    """What `compare` and `read_comparison` return."""
+    """What `compare` and `open_comparison` return."""
 
     def __init__(self, results: Mapping[str, Results]) -> None:
         #: Each policy's whole run.

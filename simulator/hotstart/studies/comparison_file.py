@@ -17,7 +17,7 @@ def write_comparison(path: Path, comparison: Comparison) -> None:
             write_run_group(runs.create_group(escape(policy), track_order=True), run_data(results))
 
 
-def read_comparison(path: str | Path) -> Comparison:
+def open_comparison(path: str | Path) -> Comparison:
     """Read a file that `compare` wrote."""
     with opening(Path(path), {FORMAT: FORMAT_VERSION}) as file:
         return Comparison({unquote(name): Results(read_run_group(run)) for name, run in file["runs"].items()})

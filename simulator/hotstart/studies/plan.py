@@ -14,12 +14,12 @@ from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.case.overrides import Overrides, apply_overrides, plain
 from hotstart.case.problems import cause_of, dotted, place_in, spec_problems, walk
+from hotstart.case.scenarios.roles import cautions, settings_of
 from hotstart.case.schema import CaseSpec
 from hotstart.case.section import all_sections
 from hotstart.case.yaml_file import parse_yaml_value
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.draw import draw_scenario
-from hotstart.studies.scenarios.roles import cautions, settings_of
 
 MAX_VARIANTS = 1000
 #: The name of the one variant of a study that has neither policies nor swept keys.

@@ -150,7 +150,7 @@ class ScenarioSection(Section):
     def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
         if case.spec.scenarios is None:
             return {}
-        from hotstart.studies.scenarios.sources import load_sources
+        from hotstart.case.scenarios.sources import load_sources
 
         return load_sources(case, base_dir)
 

@@ -32,9 +32,9 @@ def _study(path: Path) -> Summarised:
 
 def _comparison(path: Path) -> Summarised:
     from hotstart.cli.comparison_summary import print_comparison
-    from hotstart.studies.comparison_file import read_comparison
+    from hotstart.studies.comparison_file import open_comparison
 
-    comparison = read_comparison(path)
+    comparison = open_comparison(path)
     return comparison.summaries, partial(print_comparison, comparison)
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotstart.case.case import Case
+from hotstart.case.scenarios.roles import generators, settings_of
 from hotstart.case.schema import CaseSpec
 from hotstart.case.sections.scenarios import Learned
 from hotstart.errors import InputError
 from hotstart.series import load_series
 from hotstart.series.spec import SeriesSpec
-from hotstart.studies.scenarios.roles import generators, settings_of
 from hotstart.timegrid import TimeGrid
 from hotstart_models.setting import Array
 
