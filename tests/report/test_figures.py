@@ -24,8 +24,8 @@ def test_a_run_has_the_charts_that_its_case_gives_cause_for(plant, merchant):
     always = {
         "power",
         "commitment",
-        "monthly_money",
-        "monthly_emissions",
+        "money",
+        "emissions",
         "output_duration",
         "price_duration",
     }
@@ -53,7 +53,7 @@ def test_a_unit_keeps_its_colour(plant):
     assert (
         named(charts["power"], "Rīga").fillcolor
         == named(charts["commitment"], "Rīga").colorscale[-1][1]
-        == named(charts["monthly_emissions"], "Rīga").marker.color
+        == named(charts["emissions"], "Rīga").marker.color
         != named(charts["power"], "a/b").fillcolor
     )
 

@@ -124,7 +124,7 @@ def _by_month(comparison: Comparison, colours: dict[str, str]) -> Iterator[Block
         ]
         if months > 1 and any(drawing.is_felt(trace["y"]) for trace in traces):
             panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
-            figure = drawing.figure(drawing.month_axis(months), panel, showlegend=True)
+            figure = drawing.figure(drawing.period_axis(months), panel, showlegend=True)
             yield Chart(
                 f"monthly:{quantity}", f"{words.label(quantity)} by month", figure, is_half_width=True
             )

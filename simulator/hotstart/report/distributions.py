@@ -96,6 +96,6 @@ def _by_month(quantity: str, samples: Samples, monthly: pd.DataFrame) -> Chart:
         names = drawing.month_names(table.columns)
         traces += _band_and_line(variant, colour, names, *spreads[["p5", "p50", "p95"]].to_numpy().T)
     panel = Panel(words.with_unit(quantity), traces, 220, {"hoverformat": ",.0f"})
-    figure = drawing.figure(drawing.month_axis(months), panel, showlegend=len(samples) > 1)
+    figure = drawing.figure(drawing.period_axis(months), panel, showlegend=len(samples) > 1)
     caption = "Each month's median, within its P5 to P95."
     return Chart(f"monthly:{quantity}", words.label(quantity), figure, caption, is_half_width=True)

@@ -21,7 +21,9 @@ PALETTE = (
     *("#332288", "#999933", "#882255", "#44AA99", "#DDCC77"),
 )
 BLUE, ORANGE, GREEN, _, SKY, RED = PALETTE[:6]
-INK, GREY, PALE = "#1c2733", "#8a949e", "#cfd5db"
+INK, GREY, PALE, BLANK = "#1c2733", "#8a949e", "#cfd5db", "#f6f8fa"
+#: For heat maps: darker is more.
+SHADES = [[0, BLANK], [0.45, SKY], [0.85, BLUE], [1, "#003a5c"]]
 _AXIS = {
     "gridcolor": "#e9edf1",
     "zerolinecolor": "#b8c0c8",
@@ -141,7 +143,7 @@ def time_axis(data: RunData) -> dict[str, Any]:
     return axis(title, type="date", hoverformat="%a %-d %b %Y %H:%M")
 
 
-def month_axis(count: int) -> dict[str, Any]:
+def period_axis(count: int) -> dict[str, Any]:
     return {"type": "category", "nticks": 13, "tickangle": 0 if count <= 6 else -45}
 
 

@@ -50,7 +50,7 @@ def _loading_map(data: RunData, kind: str, loading: dict[str, np.ndarray]) -> Ch
         "zmin": 0,
         "zmax": 100,
         "ygap": 2,
-        "colorscale": [[0, "#f6f8fa"], [0.5, drawing.SKY], [0.9, drawing.BLUE], [1, drawing.INK]],
+        "colorscale": drawing.SHADES,
         "colorbar": {"title": {"text": "% of limit"}, "thickness": 12, "outlinewidth": 0},
         "hovertemplate": "%{y}, %{x}<br>%{z:.0f} % of its limit<extra></extra>",
     }

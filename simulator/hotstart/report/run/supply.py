@@ -78,7 +78,8 @@ def _levels(data: RunData, carrier: str, times: Any) -> list[Trace]:
 
 def supply(data: RunData) -> Iterator[Block]:
     times = drawing.local_times(data)
-    for carrier in CARRIERS:
+    # What there is a load for comes first, so a heat-led plant opens with its heat.
+    for carrier in sorted(CARRIERS, key=lambda carrier: not is_felt(load_mw(data, carrier))):
         traces = list(_stack(data, carrier, times))
         caption = "Below zero is what units use or store." * any(t["stackgroup"] == "taken" for t in traces)
         if is_felt(wanted_mw := load_mw(data, carrier)):
@@ -134,7 +135,7 @@ def durations(data: RunData) -> Iterator[Block]:
             traces[-1]["line"]["dash"] = dash
     if traces:
         figure = drawing.figure(hours, Panel("MW", traces, 240, {"rangemode": "tozero"}), showlegend=True)
-        yield Chart("output_duration", "Duration of output and load", figure, is_half_width=True)
+        yield Chart("output_duration", "Duration of output and load" if len(traces) > 1 else "Duration of output", figure, is_half_width=True)
     if found := price(data):
         name, unit, values = found
         panel = Panel(unit, [_duration(name, values, drawing.INK, step_h)], 240)

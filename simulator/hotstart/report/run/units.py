@@ -37,10 +37,18 @@ def unit_colours(data: RunData) -> dict[str, str]:
     return drawing.colours_of(name for name in moved if name in busiest)
 
 
-def unit_table(data: RunData) -> Iterator[Block]:
-    units, step_h = named_units(data), data.case.grid.step_h
+def tables(data: RunData) -> Iterator[Block]:
+    specs = data.case.spec.units
+    kinds = {n: spec.kind.replace("_", " ") + f" ({spec.count} copies)" * (spec.count > 1) for n, spec in specs.items()}
+    yield _totals("unit", named_units(data), kinds, data.case.grid.step_h)
+    if turbines := dict(data.members("turbines")):
+        yield _totals("turbine", turbines, {}, data.case.grid.step_h)
+
+
+def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h: float) -> Table:
     sums = {
         "Power (MWh)": ("power_mw", step_h),
+        "Gross power (MWh)": ("gross_power_mw", step_h),
         "Heat (MWh)": ("heat_mw", step_h),
         "Steam (MWh)": ("steam_mw", step_h),
         "Discharged power (MWh)": ("power_discharge_mw", step_h),
@@ -57,12 +65,12 @@ def unit_table(data: RunData) -> Iterator[Block]:
     }
     rows = [
         [
-            *(name, data.case.spec.units[name].kind.replace("_", " "), str(data.case.spec.units[name].count)),
+            *(name, kinds.get(name, "")),
             *(words.number(columns[q].sum() * factor) if q in columns else "" for q, factor in sums.values()),
         ]
         for name, columns in units.items()
     ]
-    yield Table("Totals by unit", ["Unit", "Kind", "Copies", *sums], rows, "Copies are added up.", (0, 1))
+    return Table(f"Totals by {noun}", [noun.capitalize(), "", *sums], rows, text_columns=(0, 1))
 
 
 def _commitments(data: RunData) -> Iterator[tuple[str, Any, str]]:
@@ -87,7 +95,7 @@ def commitment_map(data: RunData) -> Iterator[Block]:
             "z": [online.astype(np.uint8)],
             "zmin": 0,
             "zmax": 1,
-            "colorscale": [[0, "#f6f8fa"], [1, colour]],
+            "colorscale": [[0, drawing.BLANK], [1, colour]],
             "showscale": False,
             "hovertemplate": "%{x}<br>online %{z:.0%} of the time",
         }
@@ -115,7 +123,7 @@ def calendar(data: RunData) -> Iterator[Block]:
         "x": list(days.columns.strftime("%Y-%m-%d")),
         "y": [f"{hour:02}:00" for hour in days.index],
         "z": list(days.to_numpy()),
-        "colorscale": "Cividis",
+        "colorscale": drawing.SHADES,
         "colorbar": {"title": {"text": "MW"}, "thickness": 12, "outlinewidth": 0},
         "hovertemplate": "%{x} %{y}<br>%{z:,.1f} MW<extra></extra>",
     }

@@ -38,7 +38,7 @@ def tiles(data: RunData) -> list[Tile]:
     elif summary["deviation_mwh"] > words.NOISE:
         charged = f"{number(summary['deviation_mwh'])} MWh deviated"
     made = [f"{number(summary[f'{c}_mwh'])} MWh of {c}" for c in ("power", "heat") if summary[f"{c}_mwh"]]
-    money = f"revenue {number(summary['revenue'])} less cost {number(summary['cost'])}"
+    money = f"on revenue of {number(summary['revenue'])}" if summary["revenue"] else "costs only, with no revenue"
     return [
         tile("profit", money if summary["revenue"] or summary["cost"] else "the case prices nothing"),
         tile("co2_t", f"for {' and '.join(made)}" if made else ""),
@@ -55,7 +55,7 @@ def tiles(data: RunData) -> list[Tile]:
         else Tile("audit_passed", "Audit", "Passed", "", "every rule and total checked again", "good"),
         Tile(
             *("worst_gap", "Worst gap", number(100 * summary["worst_gap"]), "%"),
-            f"to the proven bound, over {words.counted(summary['windows'], 'window')}",
+            f"to the optimum, in {words.counted(summary['windows'], 'window')}",
             "bad" if summary["windows_at_limit"] else "",
         ),
     ]
