@@ -1,6 +1,6 @@
 """Remakes report.png from a year of a bundled case. Needs the `dev` extra, and chromium on PATH.
 
-    python docs/images/make_report_picture.py [RUN.h5]
+python docs/images/make_report_picture.py [RUN.h5]
 """
 
 import shutil
@@ -22,7 +22,9 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page = browser.new_page(viewport={"width": WIDTH_PX, "height": 1200})
     page.goto(report.as_uri())
     page.wait_for_selector(".chart .main-svg")
-    page.eval_on_selector(".chart", "(chart, days) => void Plotly.relayout(chart, {'xaxis.range': days})", SHOWN)
+    page.eval_on_selector(
+        ".chart", "(chart, days) => void Plotly.relayout(chart, {'xaxis.range': days})", SHOWN
+    )
     page.wait_for_selector("text=Showing every step")
     card = page.locator("figure").first.bounding_box()
     clip = {"x": 0, "y": 0, "width": WIDTH_PX, "height": card["y"] + card["height"] + 10}

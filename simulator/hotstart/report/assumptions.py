@@ -52,11 +52,13 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
     length, advance = (format_minutes(n * step_minutes) for n in (case.window_steps, case.advance_steps))
     yield "Objective", "least cost net of revenue" if spec.objective == "cost" else "least CO₂"
     yield "Planning", f"{length} ahead, renewed every {advance}, to a gap of {words.percent(spec.solver.gap)}"
-    forecasts = getattr(spec, "forecasts", None)
+    forecasts = [f"{name} ({how.kind})" for name, how in spec.forecasts.items() if how.kind != "perfect"]
     yield (
         "Foresight",
-        f"forecasts of {words.listed(forecasts)}" if forecasts else "series are known within a window",
+        f"forecasts of {words.listed(forecasts)}" if forecasts else "every series is known in advance",
     )
+    if spec.outages:
+        yield "Outages", f"of {words.listed(spec.outages)}"
     if spec.market:
         yield "Market price", _price(spec.market.price_per_mwh, "a MWh")
     for name, fuel in spec.fuels.items():

@@ -9,7 +9,7 @@
   const MONDAY = 4 * DAY; // the first of 1970
   const KINDS = { byte: Uint8Array, time: Int32Array, float: Float32Array, double: Float64Array };
   const CONFIG = {
-    responsive: true, displaylogo: false, typesetMath: false, showTips: false,
+    responsive: true, displaylogo: false, typesetMath: false, showTips: false, showSendToCloud: false,
     modeBarButtons: [["toImage"]], toImageButtonOptions: { scale: 2 },
   };
 

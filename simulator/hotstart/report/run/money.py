@@ -93,6 +93,8 @@ def month_table(results: Results) -> Iterator[Block]:
         return
     shown = [quantity for quantity in _MONTHLY if drawing.is_felt(months[quantity])]
     named = zip(drawing.month_names(months.index), months.to_dict("records"), strict=True)
-    rows = [[name, *(words.number(row[q], q) for q in shown)] for name, row in (*named, ("Whole run", summary))]
+    rows = [
+        [name, *(words.number(row[q], q) for q in shown)] for name, row in (*named, ("Whole run", summary))
+    ]
     caption = "A month that the run covers in part counts only that part."
     yield Table("Months", ["Month", *map(words.with_unit, shown)], rows, caption, strong_rows=[len(months)])

@@ -21,7 +21,9 @@ def run_report(results: Results) -> Document:
     )
     document.add("Dispatch", supply.supply(data), supply.emission_factor(data))
     document.add("Units", units.commitment_map(data), units.calendar(data), units.tables(data))
-    document.add("Money and emissions", money.totals(data.summary), money.by_period(data), money.month_table(results))
+    document.add(
+        "Money and emissions", money.totals(data.summary), money.by_period(data), money.month_table(results)
+    )
     document.add("Duration curves", supply.durations(data))
     document.add("Limits", limits(data))
     document.add("Schedule", schedule(data))

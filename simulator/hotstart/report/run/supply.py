@@ -135,7 +135,12 @@ def durations(data: RunData) -> Iterator[Block]:
             traces[-1]["line"]["dash"] = dash
     if traces:
         figure = drawing.figure(hours, Panel("MW", traces, 240, {"rangemode": "tozero"}), showlegend=True)
-        yield Chart("output_duration", "Duration of output and load" if len(traces) > 1 else "Duration of output", figure, is_half_width=True)
+        yield Chart(
+            "output_duration",
+            "Duration of output and load" if len(traces) > 1 else "Duration of output",
+            figure,
+            is_half_width=True,
+        )
     if found := price(data):
         name, unit, values = found
         panel = Panel(unit, [_duration(name, values, drawing.INK, step_h)], 240)

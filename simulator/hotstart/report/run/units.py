@@ -39,7 +39,10 @@ def unit_colours(data: RunData) -> dict[str, str]:
 
 def tables(data: RunData) -> Iterator[Block]:
     specs = data.case.spec.units
-    kinds = {n: spec.kind.replace("_", " ") + f" ({spec.count} copies)" * (spec.count > 1) for n, spec in specs.items()}
+    kinds = {
+        n: spec.kind.replace("_", " ") + f" ({spec.count} copies)" * (spec.count > 1)
+        for n, spec in specs.items()
+    }
     yield _totals("unit", named_units(data), kinds, data.case.grid.step_h)
     if turbines := dict(data.members("turbines")):
         yield _totals("turbine", turbines, {}, data.case.grid.step_h)

@@ -38,7 +38,9 @@ def tiles(data: RunData) -> list[Tile]:
     elif summary["deviation_mwh"] > words.NOISE:
         charged = f"{number(summary['deviation_mwh'])} MWh deviated"
     made = [f"{number(summary[f'{c}_mwh'])} MWh of {c}" for c in ("power", "heat") if summary[f"{c}_mwh"]]
-    money = f"on revenue of {number(summary['revenue'])}" if summary["revenue"] else "costs only, with no revenue"
+    money = (
+        f"on revenue of {number(summary['revenue'])}" if summary["revenue"] else "costs only, with no revenue"
+    )
     return [
         tile("profit", money if summary["revenue"] or summary["cost"] else "the case prices nothing"),
         tile("co2_t", f"for {' and '.join(made)}" if made else ""),
