@@ -45,6 +45,8 @@ def test_a_run_shows_its_summary_and_every_chart_with_names_as_text(opened, plan
         page.hover("[data-chart=power] .nsewdrag >> nth=0", force=True)
         hover_text = page.text_content("[data-chart=power] .hoverlayer:has(text)")
         assert all(name in hover_text for name in names)
+        page.hover("[data-chart=commitment] .nsewdrag", force=True, position={"x": 90, "y": 10})
+        assert page.text_content("[data-chart=commitment] .hovertext").startswith("<script>, Sat 25 Oct 2025")
 
         # Riga's clock, whatever the browser's; 03:00 on the second day came twice, and shows the mean of both.
         price = trace(page, "power", "Market price")
@@ -90,6 +92,9 @@ def test_a_comparison_shows_each_policy(opened, comparison):
         assert header[-2:] == list(comparison.results)
         for label, key in (("Profit", "profit"), ("Deviation penalty", "deviation_penalty")):
             assert table[f"{label} (currency)"] == [f"{value:,.0f}" for value in comparison.table[key]]
+        gain = comparison.table["profit"].diff().iloc[-1]
+        lead = f"Profit is highest under “=best”: {gain:,.0f} more than under “<b>rule</b>”."
+        assert page.inner_text(".lead") == lead
         assert table["Audit"] == ["Passed", "Passed"]
         assert page.locator("[data-chart=profit] .xtick text").all_text_contents() == list(comparison.results)
         assert drawn(page) == list(figures(comparison))

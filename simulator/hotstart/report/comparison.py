@@ -45,19 +45,19 @@ def _lead(runs: Runs) -> str:
     """Ranked by the case's own objective."""
     by_cost = next(iter(runs.values())).case.spec.objective == "cost"
     quantity, sign = ("profit", -1) if by_cost else ("co2_t", 1)
-    best, *others = sorted(runs, key=lambda policy: sign * runs[policy].summary[quantity])
-    if not others:
-        return ""
-    margins = {
-        policy: abs(runs[policy].summary[quantity] - runs[best].summary[quantity]) for policy in others
-    }
-    if max(margins.values()) < words.NOISE:
-        return f"Every policy gives the same {'profit' if by_cost else 'CO₂'}."
-    unit, verb = ("more", "earns") if by_cost else ("t less CO₂", "emits")
-    parts = [f"{words.number(margin)} {unit} than “{policy}”" for policy, margin in margins.items()]
-    short_mwh = sum(verdict.unserved_mwh(runs[best].summary).values())
-    caveat = f" It leaves {words.number(short_mwh)} MWh unserved." if short_mwh else ""
-    return f"The policy “{best}” {verb} {', and '.join(parts)}.{caveat}"
+    noun, best_is, margin_is = ("profit", "highest", "more") if by_cost else ("CO₂", "lowest", "t less")
+    scores = {policy: sign * data.summary[quantity] for policy, data in runs.items()}
+    ranked = sorted(scores, key=lambda policy: scores[policy])
+    margins = {policy: scores[policy] - scores[ranked[0]] for policy in ranked}
+    best = [policy for policy in ranked if margins[policy] < words.NOISE]
+    if not (others := ranked[len(best) :]):
+        return f"Every policy gives the same {noun}." if len(runs) > 1 else ""
+    nearest_and_furthest = dict.fromkeys([others[0], others[-1]])
+    parts = [f"{words.number(margins[p])} {margin_is} than under “{p}”" for p in nearest_and_furthest]
+    winners = " and ".join(f"“{policy}”" for policy in best)
+    short_mwh = sum(verdict.unserved_mwh(runs[best[0]].summary).values())
+    caveat = f" But “{best[0]}” leaves {words.number(short_mwh)} MWh unserved." if short_mwh else ""
+    return f"{noun[0].upper()}{noun[1:]} is {best_is} under {winners}: {', and '.join(parts)}.{caveat}"
 
 
 def _side_by_side(runs: Runs) -> Table:

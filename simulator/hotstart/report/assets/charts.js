@@ -3,7 +3,7 @@
 // Times are minutes on the local clock, and reach Plotly as text so that the browser's own zone has no say.
 "use strict";
 (async () => {
-  const MAX_POINTS = 800;
+  const MAX_POINTS = 800, MAX_CELLS = 50000;
   const DAY = 1440;
   const WIDTHS = [[60, "hourly"], [180, "3-hourly"], [360, "6-hourly"], [DAY, "daily"], [7 * DAY, "weekly"], [28 * DAY, "4-weekly"]];
   const MONDAY = 4 * DAY; // the first of 1970
@@ -87,7 +87,9 @@
       return;
     }
     const choices = [[chart.step], ...WIDTHS.filter(([width]) => width > chart.step)];
-    const [width, name] = choices.find(([width]) => (view[1] - view[0]) / width <= MAX_POINTS) ?? choices.at(-1);
+    const rows = chart.figure.data.reduce((sum, trace) => sum + (trace.z?.length ?? 0), 0);
+    const points = Math.min(MAX_POINTS, MAX_CELLS / rows);
+    const [width, name] = choices.find(([width]) => (view[1] - view[0]) / width <= points) ?? choices.at(-1);
     const traces = tracesInView(chart, width).map((trace, i) => ({ ...trace, visible: element.data?.[i].visible ?? true }));
     layout.xaxis.range = view.map(asText);
     element.parentElement.querySelector(".resolution").textContent =

@@ -104,7 +104,8 @@ def supply(data: RunData) -> Iterator[Block]:
 
 def emission_factor(data: RunData) -> Iterator[Block]:
     factor = data.system["gef_kg_per_kwh"]
-    if is_felt(factor) and is_felt(load_mw(data, "power")):
+    varies = is_felt(factor) and is_felt(factor - np.nanmean(factor))
+    if varies and is_felt(load_mw(data, "power")):
         trace = drawing.stairs("Emission factor", drawing.local_times(data), factor, drawing.GREEN)
         figure = drawing.figure(drawing.time_axis(data), Panel("kg CO₂/kWh", [trace], 160))
         caption = "A step without generation has no factor."

@@ -1,7 +1,8 @@
 """The units of a run: their colours, their totals and when they were online."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -76,37 +77,48 @@ def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h:
     return Table(f"Totals by {noun}", [noun.capitalize(), "", *sums], rows, text_columns=(0, 1))
 
 
-def _commitments(data: RunData) -> Iterator[tuple[str, Any, str]]:
+class _Row(NamedTuple):
+    name: str
+    online: Any
+    colour: str
+
+
+def _commitments(data: RunData) -> Iterator[_Row]:
     colours = unit_colours(data)
     for name, unit in data.case.spec.units.items():
         for member in unit.member_names(name):
             if (online := data.sections["units"][member].get("online")) is not None:
-                yield member, online, colours.get(name, drawing.GREY)
-    yield from ((name, columns["online"], drawing.GREY) for name, columns in data.members("turbines"))
+                yield _Row(member, online, colours.get(name, drawing.GREY))
+    yield from (_Row(name, columns["online"], drawing.GREY) for name, columns in data.members("turbines"))
+
+
+def _strip(rows: list[_Row], positions: list[int], edges: Any) -> drawing.Trace:
+    first = rows[positions[0]]
+    return {
+        "type": "heatmap",
+        "name": drawing.plain(first.name),
+        "x": edges,
+        "y": [position - 0.5 for position in (*positions, positions[-1] + 1)],
+        "z": [rows[position].online.astype(np.uint8) for position in positions],
+        "zmin": 0,
+        "zmax": 1,
+        "ygap": 3,
+        "colorscale": [[0, drawing.BLANK], [1, first.colour]],
+        "showscale": False,
+        "hovertemplate": "%{y}, %{x}<br>online %{z:.0%} of the time<extra></extra>",
+    }
 
 
 def commitment_map(data: RunData) -> Iterator[Block]:
     everything, edges = list(_commitments(data)), drawing.local_edges(data)
     if not (rows := everything[:_MAX_MAP_ROWS]):
         return
-    strips = [
-        {
-            "type": "heatmap",
-            "name": drawing.plain(name),
-            "x": edges,
-            "y": [row - 0.42, row + 0.42],
-            "z": [online.astype(np.uint8)],
-            "zmin": 0,
-            "zmax": 1,
-            "colorscale": [[0, drawing.BLANK], [1, colour]],
-            "showscale": False,
-            "hovertemplate": "%{x}<br>online %{z:.0%} of the time",
-        }
-        for row, (name, online, colour) in enumerate(rows)
-    ]
-    names = {"tickvals": list(range(len(rows))), "ticktext": [strip["name"] for strip in strips]}
+    # Rows of one colour share a trace, since Plotly's time goes by traces.
+    runs_of_colour = groupby(range(len(rows)), key=lambda position: rows[position].colour)
+    strips = [_strip(rows, list(positions), edges) for _, positions in runs_of_colour]
+    names = {"tickvals": list(range(len(rows))), "ticktext": [drawing.plain(row.name) for row in rows]}
     y_axis = names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
-    panel = Panel("", strips, max(40, len(rows) * (24 if len(rows) <= 30 else 14)), y_axis)
+    panel = Panel("", strips, max(56, len(rows) * (24 if len(rows) <= 30 else 14)), y_axis)
     caption = (
         "Coloured while online, starts and stops included. Paler shades are online for part of the time."
     )
