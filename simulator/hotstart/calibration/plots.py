@@ -1,13 +1,13 @@
 """Draws calibrated units on one HTML page that needs no network."""
 
-import html
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import qualitative
 from plotly.subplots import make_subplots
+
+from hotstart.report.drawing import PALETTE, plain
 
 _LOAD = "Load (%)"
 _PANELS = (
@@ -26,10 +26,10 @@ def plot_page(records: dict[str, dict]) -> str:
     for panel, (_, x_title, y_title) in enumerate(_PANELS):
         figure.update_xaxes(title_text=x_title, **_cell(panel))
         figure.update_yaxes(title_text=y_title, **_cell(panel))
-    for (name, record), colour in zip(records.items(), cycle(qualitative.D3)):
-        _draw_unit(figure, f"{html.escape(name, quote=False)} ({record['method']})", record, colour)
+    for (name, record), colour in zip(records.items(), cycle(PALETTE)):
+        _draw_unit(figure, f"{plain(name)} ({record['method']})", record, colour)
     figure.update_layout(title="Units calibrated from their datasheets", height=1150, template="plotly_white")
-    return figure.to_html(include_plotlyjs=True, div_id="plots", config={"displaylogo": False})
+    return figure.to_html(include_plotlyjs=True, div_id="plots", config={"displaylogo": False, "showSendToCloud": False})
 
 
 def _cell(panel: int) -> dict[str, int]:

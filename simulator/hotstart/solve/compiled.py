@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
+from pyomo.common.gc_manager import PauseGC
 
 from hotstart.solve.affine import AffineRows, Linear, linearise
 from hotstart_models.setting import Array
@@ -106,8 +107,9 @@ class _Rows:
     def __init__(self, rows: list[tuple[Any, Linear]], window: Window, columns: int, givens: int) -> None:
         self.affine = AffineRows((terms for _, terms in rows), columns, givens)
         self.timeline = Timeline([constraint for constraint, _ in rows], window)
-        self.lower = np.array([-np.inf if c.lb is None else c.lb for c, _ in rows], dtype=float)
-        self.upper = np.array([np.inf if c.ub is None else c.ub for c, _ in rows], dtype=float)
+        sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint, _ in rows]
+        self.lower = np.array([-np.inf if lower is None else lower for lower, _, _ in sides], dtype=float)
+        self.upper = np.array([np.inf if upper is None else upper for _, _, upper in sides], dtype=float)
 
     def sides(self, given: Array, now: Moment) -> tuple[Array, Array]:
         constants = self.affine.constants(given)
@@ -121,7 +123,12 @@ class _Rows:
 class CompiledModel:
     def __init__(self, system: System, length: int) -> None:
         self.system, self.length = system, length
-        window = system.build(length)
+        # Pyomo makes millions of small objects here, and collecting among them would double the time.
+        with PauseGC():
+            self._compile(system.build(length))
+
+    def _compile(self, window: Window) -> None:
+        system, length = self.system, self.length
         variables = decision_variables(window)
         column_of = {id(v): j for j, v in enumerate(variables)}
         given_of = {id(v): k for k, v in enumerate(window.model.placeholders.values())}

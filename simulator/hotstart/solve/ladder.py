@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hotstart.solve.adequacy import with_adequacy
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Problem
 from hotstart.solve.highs import Search, branch_and_bound
@@ -110,6 +111,7 @@ def search_whole(attempt: Attempt) -> None:
 
 def _run_highs(attempt: Attempt, problem: Problem, allowed: float, options: dict[str, Any]) -> Search:
     start = None if attempt.best is None else attempt.best.decisions
+    problem = with_adequacy(attempt.model, problem)
     return branch_and_bound(
         problem, attempt.model.integers, allowed, max(attempt.seconds_left(), 1e-3), start, **options
     )

@@ -1,0 +1,85 @@
+"""Rows that say, for each step, that the committed capacity must cover load and reserve.
+
+Each is a sum of the model's own rows, and so cuts nothing off. But it is a knapsack over the commitments, from which
+branch and bound derives strong cuts that it seldom finds across the separate rows.
+"""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from hotstart.solve.compiled import CompiledModel, Problem
+
+
+class Adequacy:
+    def __init__(self, model: CompiledModel) -> None:
+        self._matrix = model.coefficients.fixed
+        self._is_continuous = np.ones(self._matrix.shape[1], bool)
+        self._is_continuous[model.integers] = False
+        self._sign = np.where(np.isinf(model.row_upper), -1.0, 1.0)
+        self._ceiling_of = self._ceilings(model)
+        reserve = model.rows_by_name.get(("markets/reserve", "reserve"), {})
+        sums = []
+        for carrier in dict.fromkeys(carrier for carrier, _ in model.system.places):
+            balances = model.balance_rows[[own == carrier for own, _ in model.system.places]]
+            for t in range(model.length):
+                rows = [*balances[:, t], *([reserve[t]] if reserve and carrier == "power" else [])]
+                if len(weights := self._with_ceilings(rows)) > len(rows):
+                    sums.append(weights)
+        entries = [(index, row, weight) for index, weights in enumerate(sums) for row, weight in weights.items()]
+        index, row, weight = np.array(entries).reshape(-1, 3).T
+        self._weights = sparse.csr_array((weight, (index.astype(int), row.astype(int))), (len(sums), len(self._sign)))
+
+    def _ceilings(self, model: CompiledModel) -> Any:
+        """For each continuous column, the row that holds it and most others below some integers; or -1."""
+        signed = sparse.diags_array(self._sign) @ self._matrix
+        rising, falling = 1.0 * (signed > 0), 1.0 * (signed < 0)
+        width = rising @ (1.0 * self._is_continuous)
+        is_ceiling = np.isinf(model.row_lower) ^ np.isinf(model.row_upper)
+        is_ceiling &= (falling @ (1.0 * self._is_continuous) == 0) & (falling @ (1.0 * ~self._is_continuous) > 0)
+        scores = (sparse.diags_array(width * is_ceiling) @ rising).tocsc()
+        return np.where(self._is_continuous & (scores.sum(axis=0) > 0), scores.argmax(axis=0), -1)
+
+    def _terms(self, row: int) -> dict[int, float]:
+        span = slice(*self._matrix.indptr[row : row + 2])
+        return dict(zip(self._matrix.indices[span].tolist(), self._matrix.data[span].tolist(), strict=True))
+
+    def _with_ceilings(self, rows: list[int]) -> dict[int, float]:
+        """The weight of each row in a sum of `rows` whose supply columns are replaced by their ceilings."""
+        weights, supply = dict.fromkeys(rows, 1.0), dict[int, float]()
+        for row in rows:
+            for column, factor in self._terms(row).items():
+                supply[column] = supply.get(column, 0.0) + factor
+        for column in sorted(supply, key=supply.__getitem__, reverse=True):
+            if supply[column] > 1e-9 and (ceiling := int(self._ceiling_of[column])) >= 0:
+                terms = self._terms(ceiling)
+                weight = -supply[column] / terms[column]
+                weights[ceiling] = weights.get(ceiling, 0.0) + weight
+                for other in terms.keys() & supply.keys():
+                    supply[other] += weight * terms[other]
+        return weights
+
+    def added_to(self, problem: Problem) -> Problem:
+        weights = self._weights
+        sides = np.where(weights.data > 0, problem.row_lower[weights.indices], problem.row_upper[weights.indices])
+        lower = sparse.csr_array((weights.data * sides, weights.indices, weights.indptr), weights.shape).sum(axis=1)
+        rows = weights @ problem.matrix
+        rows.data[np.abs(rows.data) < 1e-10] = 0
+        rows.eliminate_zeros()
+        return problem._replace(
+            matrix=sparse.vstack([problem.matrix, rows], format="csr"),
+            row_lower=np.concatenate([problem.row_lower, lower - 1e-7]),
+            row_upper=np.concatenate([problem.row_upper, np.full(len(lower), np.inf)]),
+        )
+
+
+_BY_MODEL: WeakKeyDictionary[CompiledModel, Adequacy] = WeakKeyDictionary()
+
+
+def with_adequacy(model: CompiledModel, problem: Problem) -> Problem:
+    """The problem with these rows added. They are worked out once for each model, when first needed."""
+    if model not in _BY_MODEL:
+        _BY_MODEL[model] = Adequacy(model)
+    return _BY_MODEL[model].added_to(problem)
