@@ -29,7 +29,9 @@ def plot_page(records: dict[str, dict]) -> str:
     for (name, record), colour in zip(records.items(), cycle(PALETTE)):
         _draw_unit(figure, f"{plain(name)} ({record['method']})", record, colour)
     figure.update_layout(title="Units calibrated from their datasheets", height=1150, template="plotly_white")
-    return figure.to_html(include_plotlyjs=True, div_id="plots", config={"displaylogo": False, "showSendToCloud": False})
+    return figure.to_html(
+        include_plotlyjs=True, div_id="plots", config={"displaylogo": False, "showSendToCloud": False}
+    )
 
 
 def _cell(panel: int) -> dict[str, int]:

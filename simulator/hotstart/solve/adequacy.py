@@ -28,9 +28,13 @@ class Adequacy:
                 rows = [*balances[:, t], *([reserve[t]] if reserve and carrier == "power" else [])]
                 if len(weights := self._with_ceilings(rows)) > len(rows):
                     sums.append(weights)
-        entries = [(index, row, weight) for index, weights in enumerate(sums) for row, weight in weights.items()]
+        entries = [
+            (index, row, weight) for index, weights in enumerate(sums) for row, weight in weights.items()
+        ]
         index, row, weight = np.array(entries).reshape(-1, 3).T
-        self._weights = sparse.csr_array((weight, (index.astype(int), row.astype(int))), (len(sums), len(self._sign)))
+        self._weights = sparse.csr_array(
+            (weight, (index.astype(int), row.astype(int))), (len(sums), len(self._sign))
+        )
 
     def _ceilings(self, model: CompiledModel) -> Any:
         """For each continuous column, the row that holds it and most others below some integers; or -1."""
@@ -38,7 +42,9 @@ class Adequacy:
         rising, falling = 1.0 * (signed > 0), 1.0 * (signed < 0)
         width = rising @ (1.0 * self._is_continuous)
         is_ceiling = np.isinf(model.row_lower) ^ np.isinf(model.row_upper)
-        is_ceiling &= (falling @ (1.0 * self._is_continuous) == 0) & (falling @ (1.0 * ~self._is_continuous) > 0)
+        is_ceiling &= (falling @ (1.0 * self._is_continuous) == 0) & (
+            falling @ (1.0 * ~self._is_continuous) > 0
+        )
         scores = (sparse.diags_array(width * is_ceiling) @ rising).tocsc()
         return np.where(self._is_continuous & (scores.sum(axis=0) > 0), scores.argmax(axis=0), -1)
 
@@ -63,8 +69,12 @@ class Adequacy:
 
     def added_to(self, problem: Problem) -> Problem:
         weights = self._weights
-        sides = np.where(weights.data > 0, problem.row_lower[weights.indices], problem.row_upper[weights.indices])
-        lower = sparse.csr_array((weights.data * sides, weights.indices, weights.indptr), weights.shape).sum(axis=1)
+        sides = np.where(
+            weights.data > 0, problem.row_lower[weights.indices], problem.row_upper[weights.indices]
+        )
+        lower = sparse.csr_array((weights.data * sides, weights.indices, weights.indptr), weights.shape).sum(
+            axis=1
+        )
         rows = weights @ problem.matrix
         rows.data[np.abs(rows.data) < 1e-10] = 0
         rows.eliminate_zeros()

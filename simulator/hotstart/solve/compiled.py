@@ -93,12 +93,12 @@ def _by_name(
 
 
 def is_commitment(variable: Any) -> bool:
-    """Whether it starts or stops something. Other integers, such as a curve's segment, belong to the dispatch."""
-    return variable.is_integer() and variable.parent_component().local_name in (
-        "start",
-        "stop",
-        "dispatchable",
-    )
+    """Whether it starts or stops something, or holds a ratio for the day.
+
+    Other integers, such as a curve's segment, belong to the dispatch.
+    """
+    names = ("start", "stop", "dispatchable", "at_least")
+    return variable.is_integer() and variable.parent_component().local_name in names
 
 
 class _Rows:
@@ -167,8 +167,9 @@ class CompiledModel:
 
     @cached_property
     def branching_weights(self) -> Array:
-        """For each integer column. Early steps come first, since they are executed and settle later ones."""
-        return 2.0 - self.columns.step[self.integers] / self.length
+        """For each integer column. Commitments and early steps come first, since they settle the rest."""
+        is_commitment = np.isin(self.integers, self.commitments)
+        return (2.0 - self.columns.step[self.integers] / self.length) * np.where(is_commitment, 1, 1e-3)
 
     def problem(self, now: Moment) -> Problem:
         given = np.empty(self._given_count)

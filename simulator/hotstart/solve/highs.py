@@ -158,6 +158,6 @@ def branch_and_bound(
         info, hit_limit = highs.getInfo(), highs.getModelStatus() == _STATUS.kTimeLimit
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             return Search(np.array(highs.getSolution().col_value), info.mip_dual_bound, hit_limit)
-        if hit_limit:
+        if highs.getModelStatus() in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit):
             break
     return Search(None, -np.inf, hit_limit)

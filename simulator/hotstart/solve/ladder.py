@@ -6,7 +6,7 @@ import numpy as np
 
 from hotstart.solve.adequacy import with_adequacy
 from hotstart.solve.attempt import Attempt
-from hotstart.solve.compiled import Problem
+from hotstart.solve.compiled import Indices, Problem
 from hotstart.solve.highs import Search, branch_and_bound
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
 from hotstart_models.setting import Array
@@ -17,14 +17,20 @@ _DIVE_NODES, _TREE_NODES = 30, 60
 _NEIGHBOURHOOD_NODES = 200
 #: From this many rows on, a model's nodes are too dear for a plain tree, and a smaller MILP is worth setting up.
 _LARGE_ROWS = 3_000
-#: HiGHS's own restarts and smaller MILPs cost a small model more than they save.
+#: Beyond this many rows, even a dive costs more than the smaller MILP that follows it.
+_HUGE_ROWS = 20_000
+#: HiGHS's own restarts and smaller MILPs cost a small model more than they save, unless its tree grows.
 _SMALL_MODEL_OPTIONS = {
     "mip_allow_restart": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_max_nodes": 100,
 }
+_PROBING_RULE = 15
+#: On a large model that already has a plan, probing and the search for a first plan only take time.
+_LARGE_MODEL_OPTIONS = {"presolve_rule_off": 1 << _PROBING_RULE, "mip_heuristic_run_feasibility_jump": False}
 
 
 def _integer_bounds(attempt: Attempt) -> tuple[Array, Array]:
@@ -60,8 +66,9 @@ def extend_last_plan(attempt: Attempt, last: Array, shift: int) -> None:
 
 
 def search_small_tree(attempt: Attempt) -> None:
-    nodes = _DIVE_NODES if _is_large(attempt) else _TREE_NODES
-    attempt.raise_bound(search_tree(attempt, *_integer_bounds(attempt), nodes, "local_search"))
+    if len(attempt.problem.row_lower) < _HUGE_ROWS:
+        nodes = _DIVE_NODES if _is_large(attempt) else _TREE_NODES
+        attempt.raise_bound(search_tree(attempt, *_integer_bounds(attempt), nodes, "local_search"))
 
 
 def search_neighbourhood(attempt: Attempt) -> None:
@@ -78,23 +85,50 @@ def search_neighbourhood(attempt: Attempt) -> None:
         later = model.columns.later(1)
         is_free[later[is_free]] = True
         is_free |= is_free[later]
-    fixed = model.integers[~is_free[model.integers]]
-    lower, upper = problem.lower.copy(), problem.upper.copy()
-    lower[fixed] = upper[fixed] = np.rint(relaxed[fixed])
+    held = _holding(problem, model.integers[~is_free[model.integers]], relaxed)
     options = {
         "mip_max_nodes": _NEIGHBOURHOOD_NODES,
         "objective_target": attempt.bound + attempt.allowed_excess(),
     }
-    found = _run_highs(
-        attempt, problem._replace(lower=lower, upper=upper), attempt.allowed_excess() / 4, options
-    )
+    found = _run_highs(attempt, held, attempt.allowed_excess() / 4, options)
     if found.x is not None:
         attempt.try_commitments(found.x, "local_search")
 
 
+def search_commitments_first(attempt: Attempt) -> None:
+    """Choices within a step, such as a curve's segment, seldom cost much once commitments are known.
+
+    So the commitments are searched with those choices relaxed, which also gives a bound, and then held.
+    """
+    model, problem, allowed = attempt.model, attempt.problem, attempt.allowed_excess()
+    if not 0 < len(model.commitments) < len(model.integers):
+        return
+    first = _run_highs(
+        attempt, problem, allowed / 2, _SMALL_MODEL_OPTIONS | {"mip_max_nodes": 2_000}, model.commitments
+    )
+    attempt.raise_bound(first.bound)
+    if first.x is not None and not attempt.is_done():
+        held = _holding(problem, model.commitments, first.x)
+        if (x := _run_highs(attempt, held, allowed / 4, _SMALL_MODEL_OPTIONS).x) is not None:
+            attempt.try_commitments(x, "local_search")
+
+
+def _holding(problem: Problem, columns: Indices, x: Array) -> Problem:
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    lower[columns] = upper[columns] = np.rint(x[columns])
+    return problem._replace(lower=lower, upper=upper)
+
+
 def search_whole(attempt: Attempt) -> None:
     """HiGHS's branch and bound, from the best plan so far."""
-    options = {} if _is_large(attempt) or attempt.best is None else _SMALL_MODEL_OPTIONS
+    if attempt.best is not None:
+        _search_until_proven(attempt, _LARGE_MODEL_OPTIONS if _is_large(attempt) else _SMALL_MODEL_OPTIONS)
+    _search_until_proven(attempt, {})
+    if attempt.best is not None:
+        attempt.best = attempt.best._replace(rung="branch_and_bound")
+
+
+def _search_until_proven(attempt: Attempt, options: dict[str, Any]) -> None:
     allowed = np.inf
     # The gap's scale belongs to the plan, so a plan with a smaller one calls for a closer search.
     while not attempt.is_done() and attempt.allowed_excess() < allowed:
@@ -105,16 +139,19 @@ def search_whole(attempt: Attempt) -> None:
         attempt.raise_bound(found.bound)
         if found.x is not None:
             attempt.try_commitments(found.x, "branch_and_bound")
-    if attempt.best is not None:
-        attempt.best = attempt.best._replace(rung="branch_and_bound")
 
 
-def _run_highs(attempt: Attempt, problem: Problem, allowed: float, options: dict[str, Any]) -> Search:
-    start = None if attempt.best is None else attempt.best.decisions
-    problem = with_adequacy(attempt.model, problem)
-    return branch_and_bound(
-        problem, attempt.model.integers, allowed, max(attempt.seconds_left(), 1e-3), start, **options
-    )
+def _run_highs(
+    attempt: Attempt,
+    problem: Problem,
+    allowed: float,
+    options: dict[str, Any],
+    integers: Indices | None = None,
+) -> Search:
+    model, best, seconds = attempt.model, attempt.best, max(attempt.seconds_left(), 1e-3)
+    start = best.decisions if best is not None and problem.is_satisfied_by(best.decisions) else None
+    integers = model.integers if integers is None else integers
+    return branch_and_bound(with_adequacy(model, problem), integers, allowed, seconds, start, **options)
 
 
-SEARCHES = (search_small_tree, search_neighbourhood, search_whole)
+SEARCHES = (search_small_tree, search_neighbourhood, search_commitments_first, search_whole)

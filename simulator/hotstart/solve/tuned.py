@@ -31,7 +31,8 @@ class TunedSolver(Solver):
         self.model = CompiledModel(system, length)
         self._relaxation = Relaxation(self.model)
         self._is_long = system.setting.steps >= LONG_RUN_STEPS
-        self._wants_programme = self._is_long or len(self.model.integers) >= MANY_INTEGERS
+        integers, commitments = len(self.model.integers), len(self.model.commitments)
+        self._wants_programme = 0 < integers == commitments and (self._is_long or integers >= MANY_INTEGERS)
         #: What the last window left: its step, its relaxation's basis, its plan, and the programme's notes.
         self._step = 0
         self._basis: Basis | None = None
@@ -55,7 +56,7 @@ class TunedSolver(Solver):
         return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
 
     def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
-        is_loaded = self._is_long or bool(self._notes)
+        is_loaded = self._wants_programme and (self._is_long or bool(self._notes))
         leads = is_loaded and self._programme is not None and not self._programme.follows_relaxation
         if leads:
             yield self._run_programme
