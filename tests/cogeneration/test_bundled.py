@@ -10,7 +10,7 @@ import yaml
 import hotstart
 from hotstart.case.datasheets import calibrated, parse_datasheet
 from hotstart.results.results import run_data
-from hotstart.studies.strategies import applies_to, in_order, run_strategies
+from hotstart.studies.strategies import STRATEGIES, applies_to, in_order
 from hotstart_models.thermodynamics import CombinedCycle
 from support import run
 
@@ -40,7 +40,7 @@ def test_the_saving_grows_as_the_power_load_falls():
 
 def test_the_strategies_are_in_order():
     case = hotstart.load_case(TWO_UNITS)
-    results = run_strategies(case)
+    results = hotstart.compare(case, policies=STRATEGIES).results
     co2 = {name: each.summary["co2_t"] for name, each in results.items()}
     assert co2["S2"] <= co2["S3"] <= co2["S1"] < co2["S0"]
     assert co2["S2"] <= co2["greedy"] <= co2["S1"]

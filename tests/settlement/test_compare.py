@@ -84,7 +84,7 @@ def test_the_command_prints_json_or_a_table_and_keeps_an_existing_file(cli, tmp_
 
 
 def test_a_file_of_format_1_is_read():
-    comparison = open_comparison(Path(__file__).with_name("comparison-format-1.h5"))
+    comparison = open_comparison(Path(__file__).parents[1] / "formats/comparison-format-1.h5")
     assert comparison.table["deviation_penalty"].round(6).to_dict() == {"block": 600, "optimised": 0}
     assert comparison.results["block"].audit() == []
 

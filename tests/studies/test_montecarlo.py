@@ -148,14 +148,14 @@ def test_force_replaces_a_study(merchant, tmp_path):
 
 
 def test_a_file_of_format_1_stays_readable():
-    study = open_study(Path(__file__).with_name("study-format-1.h5"))
+    study = open_study(Path(__file__).parents[1] / "formats/study-format-1.h5")
     assert study.totals["profit"].tolist() == pytest.approx([2000, 0, 10000, 8000])
     assert study.differences.loc[("dear", "profit"), "mean"] == pytest.approx(-2000)
     assert study.monthly["profit"].sum() == pytest.approx(20000)
 
 
 def test_a_newer_or_damaged_file_is_refused(cli, tmp_path):
-    path = Path(shutil.copy(Path(__file__).with_name("study-format-1.h5"), tmp_path))
+    path = Path(shutil.copy(Path(__file__).parents[1] / "formats/study-format-1.h5", tmp_path))
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 2
     assert "needs a newer Hotstart" in cli("summary", path).err

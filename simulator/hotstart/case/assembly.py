@@ -14,7 +14,6 @@ from hotstart_models.markets.spot import SpotMarket
 from hotstart_models.setting import Setting
 from hotstart_models.system import System
 
-_SHORTFALL_T_PER_MWH = 1e4
 _LEAST_SHORTFALL_PRICE = 1e6
 _PRICE_KEYS = (
     "price_per_mwh",
@@ -31,7 +30,7 @@ def _shortfall_per_mwh(case: Case) -> float:
     if case.spec.solver.shortfall_per_mwh:
         return case.spec.solver.shortfall_per_mwh
     if case.spec.objective == "emissions":
-        return _SHORTFALL_T_PER_MWH
+        return _LEAST_SHORTFALL_PRICE
     # What the planner cannot know must not sway it, so an uncertain series counts by its first value.
     known = {**case.series, **{name: 10 * case.series[name][0] for name in uncertain_names(case.spec)}}
     prices = [

@@ -10,8 +10,6 @@ from hotstart_models.spec import Spec
 from hotstart_models.thermodynamics import CalibrationError, CombinedCycle, Datasheet
 from hotstart_models.thermodynamics.fits import Quantity, fit_curve, fit_line
 
-__all__ = ["Datasheet", "calibrated", "expand_datasheets"]
-
 DEFAULT_MIN_LOAD = 0.3
 _KEYS: dict[Quantity, tuple[str, str, str]] = {
     "fuel_mw": ("fuel_mwh_per_mwh", "fuel_mwh_per_h", "fuel_curve"),

@@ -15,8 +15,6 @@ import yaml
 from hotstart.errors import InputError
 from hotstart.series.decoding import decode
 
-__all__ = ["parse_yaml_value", "read_yaml"]
-
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 40
 MAX_ALIASES = 10_000

@@ -74,6 +74,8 @@ def _notes(data: RunData) -> Iterator[str]:
     if limited := data.summary["windows_at_limit"]:
         yield f"{limited:,} windows stopped at solver.time_limit before their gap was proven."
     yield from (f"Series {name}: {n:,} steps were filled." for name, n in data.case.filled_steps.items() if n)
+    for key in (key for key, value in data.summary.items() if key.endswith(".trips") and value):
+        yield f"{key.removesuffix('.trips')} tripped {data.summary[key]:,} times, by outage or for want of look-ahead."
     yield from _missed_limits(data)
     episodes = sorted(shortfalls(data), key=lambda episode: -episode.energy_mwh)
     for episode in episodes[:_SHORTFALLS_SHOWN]:

@@ -22,7 +22,6 @@ DateOrder = Annotated[
     str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in a date such as 01/02/24.")
 ]
 Encoding = Annotated[str | None, typer.Option(help="A code page such as cp1250.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
 def parse_where(conditions: list[str] | None) -> dict[str, str | list[str]]:

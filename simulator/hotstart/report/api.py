@@ -18,8 +18,6 @@ from hotstart.studies.any_file import AnyResults, open_any
 from hotstart.studies.comparison import Comparison
 from hotstart.studies.study import Study
 
-__all__ = ["figures", "write_report"]
-
 
 def write_report(source: AnyResults | str | Path, path: str | Path, *, force: bool = False) -> None:
     """Write one HTML file that works offline. `source` is a run, a comparison or a study, or the file of one."""

@@ -8,8 +8,6 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from hotstart_models.spec import MAX_MAGNITUDE, Minutes, Spec
 
-__all__ = ["SeriesSpec", "SyntheticSpec"]
-
 _SOURCES = ("file", "values", "daily", "synthetic")
 _FILE_KEYS = (
     *("column", "sheet", "where", "stamps", "date", "time_column", "date_order", "decimal", "encoding"),

@@ -17,8 +17,6 @@ from hotstart.studies.runner import MAX_RUNS, Execution, run_study
 from hotstart.studies.scenarios.draw import check_seed
 from hotstart.studies.study import Study
 
-__all__ = ["montecarlo", "sweep"]
-
 
 def montecarlo(
     case: Case | CaseSource,

@@ -1,6 +1,6 @@
-"""Runs a case under each strategy for heat of Rigo-Mariani et al. (2019)."""
+"""The strategies for heat of Rigo-Mariani et al. (2019), for a comparison."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import get_args
 
@@ -9,8 +9,6 @@ from hotstart.errors import InputError
 from hotstart.results.results import Results
 from hotstart.simulation import simulate
 from hotstart_models.units.cogeneration import Strategy
-
-__all__ = ["STRATEGIES", "applies_to", "in_order", "run_strategies", "with_strategy"]
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 #: The strategies whose plans each one could also choose.
@@ -34,20 +32,6 @@ def with_strategy(case: Case, strategy: Strategy) -> Case:
     if problems:
         raise InputError(f"{case.name}: under {strategy}, {problems[0]}")
     return replace(case, spec=case.spec.model_copy(update={"units": units, "strategy": strategy}))
-
-
-def run_strategies(case: Case, progress: Callable[[str], None] | None = None) -> dict[str, Results]:
-    """The results by strategy. `progress` is called with each name as its run begins."""
-    if not applies_to(case):
-        raise InputError(
-            f"{case.name}: strategies apply to units of kind cogeneration, and the case has none"
-        )
-    results: dict[str, Results] = {}
-    for strategy, variant in {strategy: with_strategy(case, strategy) for strategy in STRATEGIES}.items():
-        if progress:
-            progress(strategy)
-        results[strategy] = simulate(variant)
-    return in_order(results)
 
 
 def in_order(results: Mapping[str, Results]) -> dict[str, Results]:

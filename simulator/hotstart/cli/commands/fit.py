@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hotstart.cli import table_options as options
+from hotstart.cli.options import JsonOption
 
 if TYPE_CHECKING:
     from hotstart.fitting import Fit
@@ -41,7 +42,7 @@ def command(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
-    as_json: options.Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Fit a thermal or CHP unit to measured operation, and print its YAML."""
     from hotstart.fitting import fit_unit

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hotstart.cli import table_options as options
+from hotstart.cli.options import JsonOption
 
 if TYPE_CHECKING:
     from hotstart.series.inspection import Inspection
@@ -29,7 +30,7 @@ def command(
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
-    as_json: options.Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Show what a load or price file holds, and the lines that put it in a case."""
     from hotstart.series.inspection import inspect_file

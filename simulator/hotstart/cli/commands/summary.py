@@ -1,44 +1,12 @@
 """`hotstart summary`."""
 
 import json
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from hotstart.cli.options import JsonOption
-
-#: A file's summary, and what prints it in words.
-Summarised = tuple[dict[str, Any], Callable[[], None]]
-
-
-def _run(path: Path) -> Summarised:
-    from hotstart.cli.run_summary import print_run
-    from hotstart.results.hdf5 import read_run
-
-    data = read_run(path)
-    return data.summary, partial(print_run, data)
-
-
-def _study(path: Path) -> Summarised:
-    from hotstart.cli.study_summary import print_study
-    from hotstart.studies.study import open_study
-
-    summary = open_study(path).summary
-    return summary, partial(print_study, summary)
-
-
-def _comparison(path: Path) -> Summarised:
-    from hotstart.cli.comparison_summary import print_comparison
-    from hotstart.studies.comparison_file import open_comparison
-
-    comparison = open_comparison(path)
-    return comparison.summaries, partial(print_comparison, comparison)
-
-
-_READERS = {"hotstart-run": _run, "hotstart-study": _study, "hotstart-comparison": _comparison}
 
 
 def command(
@@ -46,13 +14,19 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Print the totals of a run, or the statistics of a study."""
-    from hotstart.results.hdf5 import opening
+    from hotstart.cli.comparison_summary import print_comparison
+    from hotstart.cli.run_summary import print_run
+    from hotstart.cli.study_summary import print_study
+    from hotstart.results.results import Results, run_data
+    from hotstart.studies.any_file import open_any
+    from hotstart.studies.comparison import Comparison
 
-    # Each reader checks the version of its own format.
-    with opening(path, dict.fromkeys(_READERS, 2**31)) as file:
-        read = _READERS[file.attrs["format"]]
-    summary, print_words = read(path)
+    opened = open_any(path)
     if as_json:
-        print(json.dumps(summary, indent=2))
+        print(json.dumps(opened.summaries if isinstance(opened, Comparison) else opened.summary, indent=2))
+    elif isinstance(opened, Comparison):
+        print_comparison(opened)
+    elif isinstance(opened, Results):
+        print_run(run_data(opened))
     else:
-        print_words()
+        print_study(opened.summary)
