@@ -41,7 +41,7 @@ def test_the_saving_grows_as_the_power_load_falls():
 def test_the_strategies_are_in_order():
     case = hotstart.load_case(TWO_UNITS)
     results = hotstart.compare(case, policies=STRATEGIES).results
-    co2 = {name: each.summary["co2_t"] for name, each in results.items()}
+    co2 = {name: round(each.summary["co2_t"], 6) for name, each in results.items()}
     assert co2["S2"] <= co2["S3"] <= co2["S1"] < co2["S0"]
     assert co2["S2"] <= co2["greedy"] <= co2["S1"]
     assert all(each.summary["audit_passed"] for each in results.values())

@@ -5,6 +5,7 @@ first-in, first-out queue with a least and a greatest wait, so the rows are exac
 number grows only linearly with the window.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -126,6 +127,7 @@ class Switching:
         """
         block, steps, types = self.block, self.window.steps, self.rules.start_types
         tagged = self._tag_stops()
+        ages = {i: sorted(tagged[i]) for i in self.types}
         block.pool = pyo.Var(self.types, steps, bounds=(0, None))
 
         @block.Constraint(self.types, steps)
@@ -138,8 +140,8 @@ class Switching:
 
         @block.Constraint([i for i in self.types if types[i].expiry < LONG], steps)
         def start_type(b: Any, i: int, t: int) -> Any:
-            youngest, oldest = types[i].earliest - t, types[i].expiry - 2 - t
-            return b.pool[i, t] <= sum(units for age, units in tagged[i].items() if youngest <= age <= oldest)
+            first, end = (bisect_left(ages[i], age - t) for age in (types[i].earliest, types[i].expiry - 1))
+            return b.pool[i, t] <= sum(tagged[i][age] for age in ages[i][first:end])
 
     def _tag_stops(self) -> dict[int, dict[int, Any]]:
         """For each start type, the units that wait for it, by their age at step 0 (negative if yet to stop)."""

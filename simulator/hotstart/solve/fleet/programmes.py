@@ -12,7 +12,7 @@ from hotstart.solve.fleet.shared_load import SharedLoad
 from hotstart.solve.fleet.structure import Structure
 from hotstart.solve.fleet.with_store import WithStore
 
-_MAX_STATES_BY_STEPS, _MAX_STATES = 1_000_000, 30_000
+_MAX_STATES_BY_STEPS, _MAX_STATES = 5_000_000, 30_000
 _MAX_COPIES, _MAX_COUNT_VECTORS = 62, 2**22
 _MAX_JOINT_STATES, _MAX_JOINT_COPIES = 4_000, 8
 
