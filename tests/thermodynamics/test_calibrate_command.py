@@ -4,10 +4,12 @@ from pathlib import Path
 import pytest
 
 import hotstart
+from hotstart.calibration.reading import read_units
 from hotstart.calibration.study import calibrate_units
 from hotstart.case.yaml_file import read_yaml
 
 FIGURES = "gas_turbine_mw: 250, steam_turbine_mw: 125, exhaust_c: 590, gas_turbine_efficiency: 0.4"
+COLUMNS = "gas_turbine_mw,250,160\nsteam_turbine_mw,125,90\nexhaust_c,590,560"
 HEADER = "name,gas_turbine_mw,steam_turbine_mw,exhaust_c,gas_turbine_efficiency"
 CASE = {
     "time": {"start": "2025-01-01", "end": "2025-01-01T02:00", "step": "1h"},
@@ -81,8 +83,21 @@ def test_columns_for_the_units_other_keys_are_passed_on():
 
 
 @pytest.mark.parametrize(
+    ("corner", "names"), [("Figure", ["A", "B"]), ("", ["A", "B"]), ("Figure", ["1", "2"])]
+)
+def test_with_a_column_for_each_unit_a_row_of_words_is_no_header(corner, names):
+    text = f"My plants\n{corner},{','.join(names)}\nplant,north,south\nfuel,gas,oil\n{COLUMNS}"
+    units = read_units(saved("u.csv", text))
+    assert {name: (unit["plant"], unit["fuel"]) for name, unit in units.items()} == {
+        names[0]: ("north", "gas"),
+        names[1]: ("south", "oil"),
+    }
+
+
+@pytest.mark.parametrize(
     ("name", "text", "words"),
     [
+        ("u.csv", COLUMNS, "the units' names must stand in a row above"),
         (
             "u.csv",
             f"{HEADER},combined_efficiency\nA,240,160,630,37,32",

@@ -10,8 +10,11 @@ from hotstart.case.bundled import bundled_folder
 from hotstart.case.problems import closest
 from hotstart.case.yaml_file import parse_yaml_value, read_yaml
 from hotstart.errors import InputError
-from hotstart.series.tables.files import read_table
-from hotstart.series.tables.table import Table
+from hotstart.series.tables.containers import Unpacker
+from hotstart.series.tables.files import read_table, without_footnotes
+from hotstart.series.tables.header import SAMPLE_ROWS
+from hotstart.series.tables.sheet import Sheet
+from hotstart.series.tables.table import Table, table_of
 from hotstart_models.thermodynamics import Datasheet
 from hotstart_models.units.thermal import ThermalSpec
 
@@ -31,7 +34,7 @@ def read_units(source: str) -> dict[str, Any]:
     """The thermal units that have a datasheet, by name. `source` is a path or a bundled name."""
     path = _locate(source)
     is_yaml = path.suffix.lower() in (".yaml", ".yml", ".json")
-    entries = _yaml_entries(path) if is_yaml else _table_entries(read_table(path))
+    entries = _yaml_entries(path) if is_yaml else _table_entries(_open_table(path))
     units = {name: unit for name, entry in entries.items() if (unit := _as_unit(entry, f"{path}: {name}"))}
     if not units:
         raise InputError(f"{path}: has no thermal unit with a datasheet")
@@ -91,6 +94,30 @@ def _by_name(placed_entries: list[tuple[str, dict]]) -> dict[str, Any]:
             raise InputError(f"{place}: the name {name!r} is used twice")
         entries[name] = entry
     return entries
+
+
+def _open_table(path: Path) -> Table:
+    table = read_table(path)
+    if len(table.sources) > 1 or "gas_turbine_mw" not in map(_key, table.text(0)):
+        return table
+    # With a column for each unit, a row of words such as the fuels looks like a header too.
+    sheet = next(one for one in Unpacker([], None).read(path, table.source) if one.source == table.sources[0])
+    return without_footnotes(table_of(sheet, _row_of_names(sheet)) or table)
+
+
+def _row_of_names(sheet: Sheet) -> int:
+    """The highest row above gas_turbine_mw that has a cell for each unit."""
+    rows = sheet.head(SAMPLE_ROWS)
+    places = (
+        (r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if _key(cell) == "gas_turbine_mw"
+    )
+    last, key_column = next(places, (0, 0))
+    units = [column for column, cell in enumerate(rows[last]) if cell and column > key_column]
+    full = [r for r in range(last + 1) if all(rows[r][column] for column in units)]
+    top = next((r for r in full if _key(rows[r][key_column]) in _NAME_KEYS), full[0])
+    if any(_key(row[key_column]) in _KEYS.values() for row in rows[:top]) or top == last:
+        raise InputError(f"{sheet.source}: the units' names must stand in a row above all their figures")
+    return top
 
 
 def _table_entries(table: Table) -> dict[str, Any]:

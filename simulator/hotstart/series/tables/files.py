@@ -43,11 +43,11 @@ def read_table(
             for column in columns:
                 sheets[0].find(column)
         tables += chosen if columns else [table for table in chosen if table.header == chosen[0].header]
-    table = stack([_without_footnotes(table) for table in tables], describe(file))
+    table = stack([without_footnotes(table) for table in tables], describe(file))
     return replace(table, decimal=decimal).where(where or {})
 
 
-def _without_footnotes(table: Table) -> Table:
+def without_footnotes(table: Table) -> Table:
     """Drop the last rows if they have text in the first column alone, while the rows above are fuller."""
     if len(table.columns) < 2:
         return table

@@ -57,7 +57,7 @@ def find_header(rows: list[Row]) -> Header:
     typical = max(counts, key=lambda kind: (counts[kind] * _weight(kind), kinds.index(kind)))
     start = _first_data_row(kinds, typical)
     if _DATE not in typical and hour_columns(rows[start]) and start + 1 < len(rows):
-        return _header_at(rows, start, start + 1)
+        return header_at(rows, start, start + 1)
     candidates = [i for i in range(start) if _names_columns(rows[i], kinds[i], typical)]
     if not candidates:
         while start and _DATE in kinds[start - 1] and _TEXT not in kinds[start - 1]:
@@ -74,7 +74,7 @@ def find_header(rows: list[Row]) -> Header:
         row -= 1
     if last + 1 < start and any(rows[last + 1]) and _all_units(rows[last + 1]):
         last += 1
-    return _header_at(rows, row, last + 1)
+    return header_at(rows, row, last + 1)
 
 
 def _kind(cell: str) -> str:
@@ -148,10 +148,10 @@ def _holds_units(row: Row, upper: Row, typical: str) -> bool:
 def _header_of_text(rows: list[Row]) -> Header:
     filled = [sum(map(bool, row)) for row in rows]
     row = next(i for i, cells in enumerate(filled) if 2 * cells > max(filled) or not max(filled))
-    return _header_at(rows, row, row + 1)
+    return header_at(rows, row, row + 1)
 
 
-def _header_at(rows: list[Row], row: int, body_start: int) -> Header:
+def header_at(rows: list[Row], row: int, body_start: int) -> Header:
     uppers: list[list[str]] = []
     for upper in reversed(rows[max(row - 5, 0) : row]):
         if not any(upper[1:]):

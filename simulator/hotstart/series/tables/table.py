@@ -13,7 +13,7 @@ from hotstart.errors import InputError
 from hotstart.series.localtime import Ints
 from hotstart.series.resample import Floats
 from hotstart.series.tables import limits, names, numbers
-from hotstart.series.tables.header import SAMPLE_ROWS, Heading, Row, find_header
+from hotstart.series.tables.header import SAMPLE_ROWS, Heading, Row, find_header, header_at
 from hotstart.series.tables.sheet import Format, Sheet, factorize, flags
 
 Where = Mapping[str, str | Sequence[str]]
@@ -160,8 +160,11 @@ def _as_number(text: str) -> float:
         return np.nan
 
 
-def table_of(sheet: Sheet) -> Table | None:
-    """The sheet without its titles, blank rows and repeats of its header. None if it is empty."""
+def table_of(sheet: Sheet, header_row: int | None = None) -> Table | None:
+    """The sheet without its titles, blank rows and repeats of its header. None if it is empty.
+
+    Unless its row is given, the header is found from where the numbers begin.
+    """
     filled = [flags(pc.not_equal(cells, "")) for cells in sheet.columns]
     if not any(cells.any() for cells in filled):
         return None
@@ -170,7 +173,9 @@ def table_of(sheet: Sheet) -> Table | None:
     head = sheet.head(top + SAMPLE_ROWS)[top:] if top < 10_000 else []
     if not head:
         raise InputError(f"{sheet.source}: begins with {top:,} blank rows")
-    header = find_header(head)
+    header = (
+        find_header(head) if header_row is None else header_at(head, header_row - top, header_row - top + 1)
+    )
     keep[: top + header.body_start] = False
     if header.row is not None:
         for row in head[header.row : header.body_start]:
