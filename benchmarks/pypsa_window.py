@@ -72,7 +72,7 @@ def solve_with_pypsa(case: hotstart.Case, absolute_gap: float) -> tuple[float, f
     warnings.simplefilter("ignore")
     spec, network = case.spec, pypsa.Network()
     network.set_snapshots(np.arange(case.grid.steps))
-    network.snapshot_weightings.loc[:, :] = case.grid.step_h
+    network.snapshot_weightings = network.snapshot_weightings * case.grid.step_h
     carrier = "power" if spec.demand.power_mw is not None else "heat"
     network.add("Bus", carrier)
     network.add(
