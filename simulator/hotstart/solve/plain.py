@@ -62,16 +62,16 @@ class PlainSolver(Solver):
         integers = [v for v in decision_variables(window) if v.is_integer()]
         for variable in filter(is_commitment, integers if commitments else ()):
             variable.bounds = (commitments[_key(variable)],) * 2
-        # The gap's scale belongs to the plan, so the last plan's stands in until this one is known.
-        scale = max(0.9 * self._last_scale, self.system.least_scale)
+        # The gap's scale belongs to the plan. Until it is known the last plan's stands in, or else the objective.
+        scale, relative_gap = 0.9 * self._last_scale, 0.0 if self._last_scale else self.spec.gap
         while True:
-            bound, hit_limit = self._solve(
-                solver, window, self.spec.gap * scale, deadline - time.perf_counter()
-            )
+            scale = max(scale, self.system.least_scale)
+            gaps = self.spec.gap * scale, relative_gap
+            bound, hit_limit = self._solve(solver, window, gaps, deadline - time.perf_counter())
             plan = self._read(now, window, weights, bound if integers else np.inf)
-            if plan.gap <= self.spec.gap or hit_limit or plan.scale >= scale:
+            if plan.gap <= self.spec.gap or hit_limit or (plan.scale >= scale and not relative_gap):
                 break
-            scale = plan.scale
+            scale, relative_gap = plan.scale, 0.0
         decisions = {_key(v): round(v.value) for v in integers if is_commitment(v)}
         priced = self._price(now, window, weights, solver, plan.bound)
         return priced._replace(hit_limit=hit_limit and priced.gap > self.spec.gap, decisions=decisions)
@@ -91,13 +91,13 @@ class PlainSolver(Solver):
         )
         return window, weights
 
-    def _solve(self, solver: Any, window: Window, absolute_gap: float, seconds: float) -> tuple[float, bool]:
-        """Load the best solution into the model; return the bound and whether the time ran out."""
+    def _solve(
+        self, solver: Any, window: Window, gaps: tuple[float, float], seconds: float
+    ) -> tuple[float, bool]:
+        """Load a solution within the absolute or the relative gap; return the bound and whether time ran out."""
         names = next((names for family, names in _OPTION_NAMES.items() if family in self.spec.name), ())
         seconds = math.ceil(max(seconds, 1)) if "glpk" in self.spec.name else max(seconds, 1e-3)
-        options = {
-            name: value for name, value in zip(names, (absolute_gap, 0.0, seconds, 1), strict=False) if name
-        }
+        options = {name: value for name, value in zip(names, (*gaps, seconds, 1), strict=False) if name}
         with LoggingIntercept(module="pyomo", level=logging.WARNING):
             results = solver.solve(window.model, load_solutions=False, options=options)
             condition = results.solver.termination_condition
@@ -114,7 +114,7 @@ class PlainSolver(Solver):
             if variable.is_integer():
                 variable.domain, variable.bounds = pyo.Reals, (round(variable.value),) * 2
         dual = window.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        self._solve(solver, window, 0.0, 1e7)
+        self._solve(solver, window, (0.0, 0.0), 1e7)
         duals = [[dual.get(row, np.nan) for row in window.balances[place]] for place in self.system.places]
         plan = self._read(now, window, weights, bound)
         return plan._replace(prices=np.array(duals) / self.system.setting.step_h)
