@@ -54,6 +54,15 @@ def column(results, name):
     return (results.steps[name].round(6) + 0).tolist()
 
 
+def assert_bounds_are_valid(case, gap):
+    """The recorded bound lies below the true optimum, and the plan within the gap above it."""
+    optimum = run(case, solver__method="plain").windows["objective"].iloc[0]
+    window = run(case, solver__gap=gap).windows.iloc[0]
+    slack = 1e-4 + 1e-9 * abs(optimum)
+    assert window["bound"] - slack <= optimum <= window["objective"] + slack
+    assert window["objective"] - window["bound"] <= gap * window["scale"] + slack
+
+
 def broken_rules(results, corrupt):
     """The rules that the audit finds broken once `corrupt` has changed a copy of the stored data."""
     data = copy.deepcopy(run_data(results))

@@ -11,7 +11,7 @@ from hotstart.solve import tuned
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet import programmes
 from random_cases import fleets, objective, prices, tens, thermal_units
-from support import G, interrupt, run, small_case
+from support import G, assert_bounds_are_valid, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
 pytestmark = pytest.mark.xdist_group("programmes")
@@ -20,15 +20,6 @@ pytestmark = pytest.mark.xdist_group("programmes")
 @pytest.fixture(autouse=True)
 def programmes_lead(monkeypatch):
     monkeypatch.setattr(tuned, "LONG_RUN_STEPS", 0)
-
-
-def assert_bounds_are_valid(case, gap):
-    """The recorded bound lies below the true optimum, and the plan within the gap above it."""
-    optimum = run(case, solver__method="plain").windows["objective"].iloc[0]
-    window = run(case, solver__gap=gap).windows.iloc[0]
-    slack = 1e-4 + 1e-9 * abs(optimum)
-    assert window["bound"] - slack <= optimum <= window["objective"] + slack
-    assert window["objective"] - window["bound"] <= gap * window["scale"] + slack
 
 
 @st.composite

@@ -92,6 +92,11 @@ def _by_name(
     }
 
 
+def _within(block: Any, kind: Any, position_of: Mapping[int, int]) -> Indices:
+    members = map(id, block.component_data_objects(kind))
+    return np.array([position_of[member] for member in members if member in position_of], np.int32)
+
+
 def is_commitment(variable: Any) -> bool:
     """Whether it starts or stops something, or holds a ratio for the day.
 
@@ -164,6 +169,11 @@ class CompiledModel:
         #: By component key and Pyomo name: the column or row of each index.
         self.columns_by_name = _by_name(window, pyo.Var, column_of)
         self.rows_by_name = _by_name(window, pyo.Constraint, row_of)
+        #: The columns and the rows of each component.
+        self.component_parts = [
+            (_within(block, pyo.Var, column_of), _within(block, pyo.Constraint, row_of))
+            for block in window.blocks.values()
+        ]
 
     @cached_property
     def branching_weights(self) -> Array:

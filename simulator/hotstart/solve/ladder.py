@@ -9,12 +9,15 @@ from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Indices, Problem
 from hotstart.solve.highs import Search, branch_and_bound
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
+from hotstart.solve.twins import Twins
 from hotstart_models.setting import Array
 
 #: Steps at the end of the last plan that are planned afresh, since it could not see past them.
 _OPEN_STEPS = 3
 _DIVE_NODES, _TREE_NODES = 30, 60
-_NEIGHBOURHOOD_NODES = 200
+_NEIGHBOURHOOD_NODES, _MERGED_NODES = 200, 2_000
+#: Merging like units pays if it leaves at most this share of the integers.
+_MERGED_SHARE = 0.8
 #: From this many rows on, a model's nodes are too dear for a plain tree, and a smaller MILP is worth setting up.
 _LARGE_ROWS = 3_000
 #: Beyond this many rows, even a dive costs more than the smaller MILP that follows it.
@@ -95,6 +98,32 @@ def search_neighbourhood(attempt: Attempt) -> None:
         attempt.try_commitments(found.x, "local_search")
 
 
+def search_merged_twins(attempt: Attempt) -> None:
+    """Search with like units merged, which gives a bound, then share the commitments out among them."""
+    if attempt.best is None:
+        return  # the time might run out with nothing to share out
+    model, allowed = attempt.model, attempt.allowed_excess()
+    twins = Twins(model, with_adequacy(model, attempt.problem))
+    if len(twins.integers) > _MERGED_SHARE * len(model.integers):
+        return
+    options = (
+        _LARGE_MODEL_OPTIONS | {"mip_max_nodes": _MERGED_NODES}
+        if _is_large(attempt)
+        else _SMALL_MODEL_OPTIONS
+    )
+    start = twins.summed(attempt.best.decisions)
+    # A part of the gap is kept for what sharing out may add.
+    merged = branch_and_bound(
+        twins.merged(), twins.integers, 0.8 * allowed, _seconds(attempt), start, **options
+    )
+    attempt.raise_bound(merged.bound)
+    if merged.x is not None and not attempt.is_done():
+        shared = twins.adding_up_to(merged.x)
+        found = branch_and_bound(shared, model.integers, allowed / 20, _seconds(attempt), None, **options)
+        if found.x is not None:
+            attempt.try_commitments(found.x, "local_search")
+
+
 def search_commitments_first(attempt: Attempt) -> None:
     """Choices within a step, such as a curve's segment, seldom cost much once commitments are known.
 
@@ -141,6 +170,10 @@ def _search_until_proven(attempt: Attempt, options: dict[str, Any]) -> None:
             attempt.try_commitments(found.x, "branch_and_bound")
 
 
+def _seconds(attempt: Attempt) -> float:
+    return max(attempt.seconds_left(), 1e-3)
+
+
 def _run_highs(
     attempt: Attempt,
     problem: Problem,
@@ -148,10 +181,16 @@ def _run_highs(
     options: dict[str, Any],
     integers: Indices | None = None,
 ) -> Search:
-    model, best, seconds = attempt.model, attempt.best, max(attempt.seconds_left(), 1e-3)
+    model, best, seconds = attempt.model, attempt.best, _seconds(attempt)
     start = best.decisions if best is not None and problem.is_satisfied_by(best.decisions) else None
     integers = model.integers if integers is None else integers
     return branch_and_bound(with_adequacy(model, problem), integers, allowed, seconds, start, **options)
 
 
-SEARCHES = (search_small_tree, search_neighbourhood, search_commitments_first, search_whole)
+SEARCHES = (
+    search_small_tree,
+    search_neighbourhood,
+    search_merged_twins,
+    search_commitments_first,
+    search_whole,
+)

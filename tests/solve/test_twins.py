@@ -1,0 +1,59 @@
+"""Like units whose ramps keep them from being a count."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hotstart
+from hotstart.case.assembly import make_system
+from hotstart.solve import ladder
+from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.highs import branch_and_bound
+from hotstart.solve.twins import Twins
+from hotstart_models.window import Moment
+from random_cases import fleets, thermal_units
+from support import G, assert_bounds_are_valid, small_case
+
+SLOW = G | {"ramp_mw_per_h": 10, "cost_per_h": 100}
+
+
+def first_window(units):
+    case = hotstart.load_case(small_case(units, series={"load": [150, 170]}, demand={"power_mw": "load"}))
+    system = make_system(case)
+    model = CompiledModel(system, 2)
+    return model, model.problem(Moment(0, 2, 2, system.initial_state().parts, case.series))
+
+
+@pytest.mark.parametrize(
+    ("change", "merged_units"),
+    [({}, 1), ({"initial": {"online_for": "9h"}}, 1), ({"cost_per_mwh": 31}, 2), ({"ramp_mw_per_h": 20}, 2)],
+)
+def test_twins_may_differ_in_their_past_but_not_in_costs_or_rules(change, merged_units):
+    model, problem = first_window({"A": SLOW, "B": SLOW | change})
+    assert len(Twins(model, problem).integers) == merged_units * len(model.integers) / 2
+
+
+def test_a_merged_plan_is_shared_out_at_its_cost():
+    model, problem = first_window({"G": SLOW | {"count": 3}})
+    twins = Twins(model, problem)
+    merged = branch_and_bound(twins.merged(), twins.integers, 0, 60, None)
+    shared = branch_and_bound(twins.adding_up_to(merged.x), model.integers, 0, 60, None)
+    # Two of the three run for two hours.
+    assert merged.bound == pytest.approx(320 * 30 + 4 * 100) == problem.objective(shared.x)
+    assert np.allclose(twins.summed(shared.x)[twins.integers], merged.x[twins.integers])
+
+
+@settings(max_examples=60)
+@given(st.data(), st.sampled_from([0, 0.02]))
+def test_bounds_from_merged_twins_are_valid(data, gap):
+    case = data.draw(fleets(counts=((3,), (3, 1)), steps=(4, 7), span_mw=40))
+    case["units"]["U0"] = data.draw(thermal_units(3, ramps=True, curve=True)) | {"ramp_up_mw_per_h": 10}
+
+    def any_plan(attempt):
+        first = branch_and_bound(attempt.problem, attempt.model.integers, 1e9, 60, None)
+        attempt.try_commitments(first.x, "local_search")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ladder, "SEARCHES", (any_plan, ladder.search_merged_twins, ladder.search_whole))
+        assert_bounds_are_valid(case, gap)
