@@ -18,11 +18,22 @@ from support import G, assert_bounds_are_valid, small_case
 SLOW = G | {"ramp_mw_per_h": 10, "cost_per_h": 100}
 
 
-def first_window(units):
-    case = hotstart.load_case(small_case(units, series={"load": [150, 170]}, demand={"power_mw": "load"}))
-    system = make_system(case)
-    model = CompiledModel(system, 2)
-    return model, model.problem(Moment(0, 2, 2, system.initial_state().parts, case.series))
+def serving(units):
+    return small_case(units, series={"load": [150, 170]}, demand={"power_mw": "load"})
+
+
+def whole_window(keys):
+    case = hotstart.load_case(keys)
+    system, steps = make_system(case), case.grid.steps
+    model = CompiledModel(system, steps)
+    return model, model.problem(Moment(0, steps, steps, system.initial_state().parts, case.series))
+
+
+@st.composite
+def slow_fleets(draw):
+    case = draw(fleets(counts=((3,), (3, 1)), steps=(4, 7), span_mw=40))
+    case["units"]["U0"] = draw(thermal_units(3, ramps=True, curve=True)) | {"ramp_up_mw_per_h": 10}
+    return case
 
 
 @pytest.mark.parametrize(
@@ -30,12 +41,12 @@ def first_window(units):
     [({}, 1), ({"initial": {"online_for": "9h"}}, 1), ({"cost_per_mwh": 31}, 2), ({"ramp_mw_per_h": 20}, 2)],
 )
 def test_twins_may_differ_in_their_past_but_not_in_costs_or_rules(change, merged_units):
-    model, problem = first_window({"A": SLOW, "B": SLOW | change})
+    model, problem = whole_window(serving({"A": SLOW, "B": SLOW | change}))
     assert len(Twins(model, problem).integers) == merged_units * len(model.integers) / 2
 
 
 def test_a_merged_plan_is_shared_out_at_its_cost():
-    model, problem = first_window({"G": SLOW | {"count": 3}})
+    model, problem = whole_window(serving({"G": SLOW | {"count": 3}}))
     twins = Twins(model, problem)
     merged = branch_and_bound(twins.merged(), twins.integers, 0, 60, None)
     shared = branch_and_bound(twins.adding_up_to(merged.x), model.integers, 0, 60, None)
@@ -44,12 +55,18 @@ def test_a_merged_plan_is_shared_out_at_its_cost():
     assert np.allclose(twins.summed(shared.x)[twins.integers], merged.x[twins.integers])
 
 
-@settings(max_examples=60)
-@given(st.data(), st.sampled_from([0, 0.02]))
-def test_bounds_from_merged_twins_are_valid(data, gap):
-    case = data.draw(fleets(counts=((3,), (3, 1)), steps=(4, 7), span_mw=40))
-    case["units"]["U0"] = data.draw(thermal_units(3, ramps=True, curve=True)) | {"ramp_up_mw_per_h": 10}
+@settings(max_examples=40)
+@given(slow_fleets())
+def test_the_optimum_satisfies_the_merged_problem_at_the_same_cost(case):
+    model, problem = whole_window(case)
+    twins, best = Twins(model, problem), branch_and_bound(problem, model.integers, 0, 60, None).x
+    assert twins.merged().is_satisfied_by(twins.summed(best))
+    assert twins.merged().objective(twins.summed(best)) == pytest.approx(problem.objective(best))
 
+
+@settings(max_examples=20)
+@given(slow_fleets(), st.sampled_from([0, 0.02]))
+def test_the_ladder_reaches_the_gap_through_merged_twins(case, gap):
     def any_plan(attempt):
         first = branch_and_bound(attempt.problem, attempt.model.integers, 1e9, 60, None)
         attempt.try_commitments(first.x, "local_search")
