@@ -86,7 +86,7 @@ def test_columns_for_the_units_other_keys_are_passed_on():
     ("corner", "names"), [("Figure", ["A", "B"]), ("", ["A", "B"]), ("Figure", ["1", "2"])]
 )
 def test_with_a_column_for_each_unit_a_row_of_words_is_no_header(corner, names):
-    text = f"My plants\n{corner},{','.join(names)}\nplant,north,south\nfuel,gas,oil\n{COLUMNS}"
+    text = f"My plants\n{corner},{','.join(names)},Notes\nplant,north,south\nfuel,gas,oil,as built\n{COLUMNS}"
     units = read_units(saved("u.csv", text))
     assert {name: (unit["plant"], unit["fuel"]) for name, unit in units.items()} == {
         names[0]: ("north", "gas"),

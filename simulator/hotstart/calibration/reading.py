@@ -130,6 +130,7 @@ def _table_entries(table: Table) -> dict[str, Any]:
         lines = [
             (f"{table.source}, column {i + 1}", [(table.header[i], np.nan), *columns[i]])
             for i in range(1, len(columns))
+            if _key(table.header[i]) not in _IGNORED_COLUMNS
         ]
     else:
         keys = [_KEYS.get(_folded(heading.text)) or _key(heading.name) for heading in table.headings]
