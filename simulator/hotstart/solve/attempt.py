@@ -89,7 +89,7 @@ class Attempt:
             return False
         relaxation.bound_columns(integers, fixed, fixed)
         if (objective := relaxation.solve()) < (np.inf if self.best is None else self.best.objective):
-            x, duals = relaxation.values_and_duals()
+            x, duals = relaxation.values_and_duals(problem)
             x[integers] = fixed
             self.offer(x, duals, rung)
         return objective < np.inf

@@ -89,8 +89,15 @@ class Relaxation:
     def row_duals(self) -> Array:
         return np.array(self._highs.getSolution().row_dual)
 
-    def values_and_duals(self) -> tuple[Array, Array]:
-        solution = self._highs.getSolution()
+    def values_and_duals(self, problem: Problem) -> tuple[Array, Array]:
+        """After many warm starts, HiGHS's values can drift off the rows unnoticed; a fresh factor mends them."""
+        highs = self._highs
+        if not problem.is_satisfied_by(self.values()):
+            basis = highs.getBasis()
+            highs.clearSolver()
+            highs.setBasis(basis)
+            self.solve()
+        solution = highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
     def basis(self) -> "Basis":
