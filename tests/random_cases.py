@@ -77,6 +77,14 @@ def fleets(draw, counts=((2,), (3,), (1, 1), (2, 1)), steps=(3, 6), span_mw=10):
     return small_case(units, prices=price, series={"load": load}, demand={"power_mw": "load"}, market=market)
 
 
+@st.composite
+def slow_fleets(draw):
+    """A fleet with three like units whose ramps keep them from being a count."""
+    case = draw(fleets(counts=((3,), (3, 1)), steps=(4, 7), span_mw=40))
+    case["units"]["U0"] = draw(thermal_units(3, ramps=True, curve=True)) | {"ramp_up_mw_per_h": 10}
+    return case
+
+
 def objective(results):
     """Cost net of revenue, with shortfalls at their artificial price."""
     summary = results.summary

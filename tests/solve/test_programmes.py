@@ -10,7 +10,7 @@ from hotstart.case.assembly import make_system
 from hotstart.solve import tuned
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet import programmes
-from random_cases import fleets, objective, prices, tens, thermal_units
+from random_cases import fleets, objective, prices, slow_fleets, tens, thermal_units
 from support import G, assert_bounds_are_valid, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
@@ -72,6 +72,13 @@ def test_bounds_stay_valid_with_ramps_availability_and_reserve(data, gap):
     assert_bounds_are_valid(case | data.draw(st.sampled_from([{}, {"reserve": {"requirement_mw": 10}}])), gap)
 
 
+@settings(max_examples=40)
+@given(slow_fleets(), st.sampled_from([0, 0.05]))
+def test_bounds_stay_valid_when_the_ramps_of_like_units_are_dropped(case, gap):
+    del case["market"], case["series"]["price"]
+    assert_bounds_are_valid(case, gap)
+
+
 @settings(max_examples=60)
 @given(heat_plants(), st.sampled_from([0, 0.02]))
 def test_bounds_with_a_store_are_valid(case, gap):
@@ -87,25 +94,25 @@ LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1}
 @pytest.mark.parametrize(
     ("case", "expected"),
     [
-        (small_case({"G": COSTLY}, prices=[50, 0, 50]), programmes.PriceTakers),
-        (small_case({"G": COSTLY}, **LOAD), programmes.SharedLoad),
-        (small_case({"G": COSTLY, "B": BATTERY | LOSSLESS}, **LOAD), programmes.WithStore),
-        (small_case({"G": COSTLY | {"ramp_mw_per_h": 10}}, prices=[50, 0, 50]), type(None)),
+        (small_case({"G": COSTLY}, prices=[50, 0, 50]), [programmes.PriceTakers]),
+        (small_case({"G": COSTLY}, **LOAD), [programmes.SharedLoad]),
+        (small_case({"G": COSTLY | {"ramp_mw_per_h": 45}}, **LOAD), [programmes.SharedLoad] * 2),
+        (small_case({"G": COSTLY, "B": BATTERY | LOSSLESS}, **LOAD), [programmes.WithStore]),
+        (small_case({"G": COSTLY | {"ramp_mw_per_h": 10}}, prices=[50, 0, 50]), []),
     ],
 )
 def test_structure_decides_the_programme(case, expected):
     loaded = hotstart.load_case(case)
-    assert (
-        type(programmes.find_programme(CompiledModel(make_system(loaded), loaded.window_steps))) is expected
-    )
-    assert (set(run(case).windows["rung"]) == {"dynamic_programme"}) == (expected is not type(None))
+    found = programmes.find_programmes(CompiledModel(make_system(loaded), loaded.window_steps))
+    assert [type(programme) for programme in found] == expected
+    assert (set(run(case).windows["rung"]) == {"dynamic_programme"}) == bool(expected)
 
 
 def test_like_units_in_different_plants_are_one_class():
     units = {"north": COSTLY | {"plant": "N", "count": 1}, "south": COSTLY | {"plant": "S", "count": 2}}
     case = small_case(units, **LOAD)
     model = CompiledModel(make_system(hotstart.load_case(case)), 4)
-    assert programmes.find_programme(model).reduction.class_sizes.tolist() == [3]
+    assert programmes.find_programmes(model)[0].reduction.class_sizes.tolist() == [3]
     assert run(case).summary["cost"] == pytest.approx(run(small_case({"G": COSTLY}, **LOAD)).summary["cost"])
 
 
@@ -115,8 +122,9 @@ def test_the_merit_order_gives_the_marginal_price():
     assert results.system["marginal_price_per_mwh"].tolist() == pytest.approx([30, 45])
 
 
-def test_a_resumed_fleet_follows_the_unbroken_one(tmp_path, monkeypatch):
-    case = hotstart.load_case("jurong-island", {"time.end": "2025-01-02"})
+@pytest.mark.parametrize("ramp", [{}, {"units.PacificLight-C.ramp_mw_per_h": 200}])
+def test_a_resumed_fleet_follows_the_unbroken_one(tmp_path, monkeypatch, ramp):
+    case = hotstart.load_case("jurong-island", {"time.end": "2025-01-02"} | ramp)
     interrupt(case, tmp_path / "run.h5", 17, monkeypatch)
     resumed, unbroken = hotstart.simulate(case, tmp_path / "run.h5", resume=True), hotstart.simulate(case)
     assert resumed.steps.equals(unbroken.steps)

@@ -12,7 +12,7 @@ from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.highs import branch_and_bound
 from hotstart.solve.twins import Twins
 from hotstart_models.window import Moment
-from random_cases import fleets, thermal_units
+from random_cases import slow_fleets
 from support import G, assert_bounds_are_valid, small_case
 
 SLOW = G | {"ramp_mw_per_h": 10, "cost_per_h": 100}
@@ -27,13 +27,6 @@ def whole_window(keys):
     system, steps = make_system(case), case.grid.steps
     model = CompiledModel(system, steps)
     return model, model.problem(Moment(0, steps, steps, system.initial_state().parts, case.series))
-
-
-@st.composite
-def slow_fleets(draw):
-    case = draw(fleets(counts=((3,), (3, 1)), steps=(4, 7), span_mw=40))
-    case["units"]["U0"] = draw(thermal_units(3, ramps=True, curve=True)) | {"ramp_up_mw_per_h": 10}
-    return case
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The default method: a ladder of ever dearer ways to a plan and a bound, left at the first that proves the gap."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path
@@ -33,17 +34,17 @@ class TunedSolver(Solver):
         self._is_long = system.setting.steps >= LONG_RUN_STEPS
         integers, commitments = len(self.model.integers), len(self.model.commitments)
         self._wants_programme = 0 < integers == commitments and (self._is_long or integers >= MANY_INTEGERS)
-        #: What the last window left: its step, its relaxation's basis, its plan, and the programme's notes.
+        #: What the last window left: its step, its relaxation's basis, its plan, and the programmes' notes.
         self._step = 0
         self._basis: Basis | None = None
         self._last: Array | None = None
-        self._notes: Mapping[str, Any] = {}
+        self._notes: dict[int, Mapping[str, Any]] = {}
 
     @cached_property
-    def _programme(self) -> "Programme | None":
-        from hotstart.solve.fleet.programmes import find_programme
+    def _programmes(self) -> list["Programme"]:
+        from hotstart.solve.fleet.programmes import find_programmes
 
-        return find_programme(self.model)
+        return find_programmes(self.model)
 
     def plan(self, now: Moment) -> Plan:
         attempt = self._attempt(now)
@@ -56,21 +57,25 @@ class TunedSolver(Solver):
         return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
 
     def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
-        is_loaded = self._wants_programme and (self._is_long or bool(self._notes))
-        leads = is_loaded and self._programme is not None and not self._programme.follows_relaxation
+        leads = self._wants_programme and (self._is_long or any(self._notes.values()))
         if leads:
-            yield self._run_programme
+            yield from self._programme_rungs(follows_relaxation=False)
         yield partial(Attempt.relax, keep_duals=self._wants_programme)
         yield ladder.take_if_whole
-        if self._wants_programme and not leads:
-            yield self._run_programme
+        if self._wants_programme:
+            yield from () if leads else self._programme_rungs(follows_relaxation=False)
+            yield from self._programme_rungs(follows_relaxation=True)
         if self._last is not None and 0 <= (shift := attempt.now.step - self._step) < self.length:
             yield partial(ladder.extend_last_plan, last=self._last, shift=shift)
         yield from ladder.SEARCHES
 
-    def _run_programme(self, attempt: Attempt) -> None:
-        if self._programme is not None:
-            self._notes = self._programme.run(attempt, self._notes)
+    def _programme_rungs(self, follows_relaxation: bool) -> Iterator[Callable[[Attempt], Any]]:
+        for index, programme in enumerate(self._programmes):
+            if programme.follows_relaxation == follows_relaxation:
+                yield partial(self._run_programme, index)
+
+    def _run_programme(self, index: int, attempt: Attempt) -> None:
+        self._notes[index] = self._programmes[index].run(attempt, self._notes.get(index, {}))
 
     def redispatch(self, now: Moment, plan: Plan) -> Plan:
         attempt, model = self._attempt(now), self.model
@@ -87,7 +92,7 @@ class TunedSolver(Solver):
         if self._last is None:
             return {}
         memory = {"shape": self._shape(), "step": np.array(self._step), "plan": self._last}
-        memory |= {f"notes_{name}": values for name, values in self._notes.items()}
+        memory |= {f"notes{i}_{name}": v for i, notes in self._notes.items() for name, v in notes.items()}
         return memory | (self._basis.as_arrays() if self._basis else {})
 
     def restore(self, memory: Mapping[str, Any]) -> None:
@@ -96,7 +101,10 @@ class TunedSolver(Solver):
         self._basis = Basis.from_arrays(memory) if "basis_rows" in memory else None
         self._last = memory.get("plan")
         self._step = int(memory.get("step", 0))
-        self._notes = {n.removeprefix("notes_"): v for n, v in memory.items() if n.startswith("notes_")}
+        self._notes = {}
+        for key, values in memory.items():
+            if found := re.fullmatch(r"notes(\d)_(.+)", key):
+                self._notes[int(found[1])] = {**self._notes.get(int(found[1]), {}), found[2]: values}
 
     def _shape(self) -> Any:
         return np.array(self.model.coefficients.fixed.shape)

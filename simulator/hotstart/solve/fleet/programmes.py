@@ -1,4 +1,6 @@
-"""Which dynamic programme a model's structure allows."""
+"""Which dynamic programmes a model's structure allows."""
+
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +19,12 @@ _MAX_COPIES, _MAX_COUNT_VECTORS = 62, 2**22
 _MAX_JOINT_STATES, _MAX_JOINT_COPIES = 4_000, 8
 
 
-def find_programme(model: CompiledModel) -> Programme | None:
-    """The programme that this model's structure allows, if any."""
+def find_programmes(model: CompiledModel) -> list[Programme]:
+    """The programmes that this model's structure allows, the cheapest first."""
     structure = Structure(model)
     states = sum(ClassStates.count(unit.rules) for unit in structure.units)
     if not structure.applies or states > _MAX_STATES or states * model.length > _MAX_STATES_BY_STEPS:
-        return None
+        return []
     reduction = Reduction(structure)
     sizes = reduction.class_sizes
     if structure.store is not None:
@@ -31,11 +33,15 @@ def find_programme(model: CompiledModel) -> Programme | None:
             sizes.sum() <= _MAX_JOINT_COPIES
             and count_joint_states(reduction.automaton, sizes) <= _MAX_JOINT_STATES
         )
-        return WithStore(reduction) if is_small and unit.gain_h == unit.draw_h and unit.kept > 0 else None
+        return [WithStore(reduction)] if is_small and unit.gain_h == unit.draw_h and unit.kept > 0 else []
     if not structure.is_coupled:
-        return PriceTakers(reduction) if reduction.is_exact else None
-    return (
-        SharedLoad(reduction)
-        if sizes.sum() <= _MAX_COPIES and np.prod(sizes + 1.0) <= _MAX_COUNT_VECTORS
-        else None
-    )
+        return [] if reduction.is_priced else [PriceTakers(reduction)]
+    reductions = [reduction]
+    if reduction.is_priced and not len(structure.loose_columns):
+        # Ramps seldom cost much. Without them like units stay a class, and no relaxation is needed.
+        reductions.insert(0, Reduction(structure, drops_loose_rows=True))
+    return [SharedLoad(one) for one in reductions if _has_few_counts(one.class_sizes)]
+
+
+def _has_few_counts(sizes: Any) -> bool:
+    return bool(sizes.sum() <= _MAX_COPIES and np.prod(sizes + 1.0) <= _MAX_COUNT_VECTORS)

@@ -28,18 +28,21 @@ class Reduced(NamedTuple):
     duals: Array
 
 
-def _class_key(unit: CommittedUnit, is_exact: bool) -> Any:
+def _class_key(unit: CommittedUnit, is_priced: bool) -> Any:
     """Units with equal keys are interchangeable, though they may stand in different plants."""
-    if not is_exact or unit.availability is not None or unit.spec.must_run:
+    if is_priced or unit.availability is not None or unit.spec.must_run:
         return unit.key
     return unit.spec.model_dump_json(exclude=_NOT_IN_THE_MODEL)
 
 
 class Reduction:
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, drops_loose_rows: bool = False) -> None:
+        """Loose rows are priced, unless they are dropped. Either way a bound stays valid."""
         self.structure, model, units = structure, structure.model, structure.units
-        self.is_exact = not len(structure.loose_rows) and not len(structure.loose_columns)
-        keys = [_class_key(unit, self.is_exact) for unit in units]
+        self.is_priced = bool(
+            len(structure.loose_columns) or (len(structure.loose_rows) and not drops_loose_rows)
+        )
+        keys = [_class_key(unit, self.is_priced) for unit in units]
         self._leader = np.array([g for g, key in enumerate(keys) if keys.index(key) == g], np.int32)
         classes: list[ClassStates] = []
         for g in self._leader:

@@ -24,7 +24,7 @@ class SharedLoad(Programme):
 
     def __init__(self, reduction: Reduction) -> None:
         super().__init__(reduction)
-        self.follows_relaxation = not reduction.is_exact
+        self.follows_relaxation = reduction.is_priced
 
     def improve(self, attempt: Attempt, reduced: Reduced, notes: Notes) -> Notes:
         stages, fleet = reduced.stages, reduced.fleet
