@@ -11,7 +11,7 @@ from hotstart.solve import tuned
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet import programmes
 from random_cases import fleets, objective, prices, slow_fleets, tens, thermal_units
-from support import G, assert_bounds_are_valid, interrupt, run, small_case
+from support import G, assert_bounds_are_valid, column, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
 pytestmark = pytest.mark.xdist_group("programmes")
@@ -80,6 +80,18 @@ def test_bounds_stay_valid_when_the_ramps_of_like_units_are_dropped(case, gap):
 
 
 @settings(max_examples=60)
+@given(fleets(counts=((3,), (2, 1), (2, 2)), steps=(4, 8), span_mw=40), tens(10, 60), st.data())
+def test_bounds_with_a_reserve_are_valid(case, requirement_mw, data):
+    if data.draw(st.booleans()):
+        del case["market"], case["series"]["price"]
+    sale = data.draw(
+        st.sampled_from([{}, {}, {"price_per_mw_h": 3}, {"price_per_mw_h": 3, "max_sell_mw": 20}])
+    )
+    reserve = {"requirement_mw": requirement_mw, **sale}
+    assert_bounds_are_valid(case | {"reserve": reserve}, data.draw(st.sampled_from([0, 0.05])))
+
+
+@settings(max_examples=60)
 @given(heat_plants(), st.sampled_from([0, 0.02]))
 def test_bounds_with_a_store_are_valid(case, gap):
     assert_bounds_are_valid(case, gap)
@@ -114,6 +126,14 @@ def test_like_units_in_different_plants_are_one_class():
     model = CompiledModel(make_system(hotstart.load_case(case)), 4)
     assert programmes.find_programmes(model)[0].reduction.class_sizes.tolist() == [3]
     assert run(case).summary["cost"] == pytest.approx(run(small_case({"G": COSTLY}, **LOAD)).summary["cost"])
+
+
+def test_the_programme_starts_a_unit_for_the_reserve():
+    case = small_case({"G": COSTLY}, series={"load": [120, 180]}, demand={"power_mw": "load"})
+    results = run(case | {"reserve": {"requirement_mw": 30}})
+    # Two units would do without the reserve, and the relaxation would run 2.1.
+    assert column(results, "G.online") == [2, 3]
+    assert results.windows[["rung", "gap"]].round(9).values.tolist() == [["dynamic_programme", 0]]
 
 
 def test_the_merit_order_gives_the_marginal_price():

@@ -36,18 +36,26 @@ class Tables(NamedTuple):
 
 @leaf
 def _tabulate(
-    stages: Stages, fleet: Fleet, tables: Tables, t: int, k: int, price: float, margins: Any
+    stages: Stages,
+    fleet: Fleet,
+    tables: Tables,
+    t: int,
+    k: int,
+    price: float,
+    reserve_price: float,
+    margins: Any,
 ) -> None:
     floor, cap = price_range(stages, t)
     tables.prices[t, k] = min(max(price, floor), cap)
-    tables.base[t, k] = value_at(stages, t, tables.prices[t, k], margins)
+    tables.base[t, k] = value_at(stages, t, tables.prices[t, k], reserve_price, margins)
     for group, unit in enumerate(fleet.leader):
         tables.margins[t, group, k] = margins[unit]
 
 
 def make_tables(automaton: Automaton, stages: Stages, fleet: Fleet) -> Tables:
     steps, classes = fleet.on_cost.shape
-    width, moving_mw = len(stages.owner) + classes + 1, automaton.trajectory_mw[automaton.trajectory_mw != 0]
+    width = len(stages.owner) * (2 if stages.reserve_price.any() else 1) + classes + 1
+    moving_mw = automaton.trajectory_mw[automaton.trajectory_mw != 0]
     tables = Tables(
         np.zeros(steps, np.int32),
         np.zeros(steps, np.int32),
@@ -70,7 +78,12 @@ def _fill_tables(stages: Stages, fleet: Fleet, tables: Tables) -> None:
     steps = len(tables.size)
     margins = np.empty(len(stages.on_cost))
     for t in range(steps):
-        tables.exact[t] = size = candidate_prices(stages, t, tables.prices[t])
+        size = plain = candidate_prices(stages, t, tables.prices[t])
+        if stages.reserve_price[t]:  # each price again, for counts that leave too little headroom
+            for k in range(plain):
+                tables.prices[t, plain + k] = tables.prices[t, k] + stages.reserve_price[t]
+            size += plain
+        tables.exact[t] = size
         for unit in fleet.leader:
             cost, mw = stages.on_cost[unit, t], stages.on_mw[unit, t]
             for j in range(len(stages.owner)):
@@ -84,7 +97,8 @@ def _fill_tables(stages: Stages, fleet: Fleet, tables: Tables) -> None:
                 size += 1
         tables.size[t] = size + 1  # the last is kept for the price of trajectories
         for k in range(size):
-            _tabulate(stages, fleet, tables, t, k, tables.prices[t, k], margins)
+            reserve_price = stages.reserve_price[t] if plain <= k < tables.exact[t] else 0.0
+            _tabulate(stages, fleet, tables, t, k, tables.prices[t, k], reserve_price, margins)
 
 
 @kernel
@@ -193,7 +207,7 @@ def _evaluate(
         np.empty((3, classes + 1), np.int32),
     )
     for t in range(steps):
-        _tabulate(stages, fleet, tables, t, tables.size[t] - 1, multipliers[t, -1], margins)
+        _tabulate(stages, fleet, tables, t, tables.size[t] - 1, multipliers[t, -1], 0.0, margins)
         minima[t] = _best_counts(tables, t, multipliers[t], counts[t], work, trying)
         bound += minima[t]
         for level in range(classes + 1):

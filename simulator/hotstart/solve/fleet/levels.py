@@ -122,7 +122,7 @@ def best_moves(
         prices = all_prices[: candidate_prices(stages, t, all_prices)]
         bases, margins = np.empty(len(prices)), np.empty((len(prices), len(stages.on_cost)))
         for k in range(len(prices)):
-            bases[k] = value_at(stages, t, prices[k], margins[k])
+            bases[k] = value_at(stages, t, prices[k], 0.0, margins[k])
         limits[0], limits[1], limits[3] = tank.lowest_mwh[t], tank.highest_mwh[t], tank.level_cost[t]
         limits[5], next_spans, total = -prospect.by_level[t], np.zeros((joints, 2), np.int64), 0
         for target in range(joints):

@@ -82,7 +82,7 @@ def price_multipliers(stages: Stages, fleet: Fleet, prices: Any) -> tuple[Any, A
     for t in range(len(prices)):
         floor, cap = price_range(stages, t)
         multipliers[t, -1] = price = min(max(prices[t], floor), cap)
-        bases[t] = value_at(stages, t, price, margins)
+        bases[t] = value_at(stages, t, price, 0.0, margins)
         for group, unit in enumerate(fleet.leader):
             multipliers[t, group] = -margins[unit]
     return multipliers, bases

@@ -112,6 +112,7 @@ class Reduction:
             cost[structure.dispatchable[:, :steps]],
             data[self._on_mw_at[:, :steps]],
             problem.row_lower[self.rows[:steps]],
+            *self._reserve_of(problem, steps),
         )
         actions, on = self._actions[:steps], self._on_columns[:steps]
         initial = [
@@ -145,6 +146,13 @@ class Reduction:
         columns = columns[np.abs(cost[columns]) > 1e-7]
         best = np.where(cost[columns] > 0, problem.lower[columns], problem.upper[columns])
         return cost, offset + float(cost[columns] @ best), prices
+
+    def _reserve_of(self, problem: Problem, steps: int) -> tuple[Array, Array]:
+        """The reserve required and the price of missing it; zeros if it is priced as a loose row, or dropped."""
+        if self.is_priced or self.structure.reserve is None:
+            return np.zeros(steps), np.zeros(steps)
+        rows, missing, sign = self.structure.reserve
+        return sign * problem.row_lower[rows[:steps]], problem.cost[missing[:steps]]
 
     def _widths_of(self, problem: Problem) -> Array:
         """By (family, step), the most of an owned column for each dispatchable copy."""

@@ -28,6 +28,9 @@ class Stages(NamedTuple):
     on_cost: Any
     on_mw: Any
     demand_mw: Any
+    #: By step: the headroom that the units must leave, and the price of a MW that is missing.
+    reserve_mw: Any
+    reserve_price: Any
 
 
 @leaf
@@ -70,19 +73,19 @@ def _margin(cost: float, mw: float, price: float) -> float:
 
 
 @leaf
-def value_at(stages: Stages, t: int, price: float, margins: Any) -> float:
-    """The base at a price. Fills `margins` by unit, without `on_cost`."""
-    base = price * stages.demand_mw[t]
+def value_at(stages: Stages, t: int, price: float, reserve_price: float, margins: Any) -> float:
+    """The base at a price of energy and one of headroom. Fills `margins` by unit, without `on_cost`."""
+    base = price * stages.demand_mw[t] + reserve_price * stages.reserve_mw[t]
     for g in range(len(margins)):
         margins[g] = -price * stages.on_mw[g, t]
     for j in range(len(stages.owner)):
-        margin = _margin(stages.cost[j, t], stages.mw[j, t], price)
-        if margin != 0:
-            amount = margin * (stages.upper[j, t] if margin < 0 else stages.lower[j, t])
-            if stages.owner[j] >= 0:
-                margins[stages.owner[j]] += amount
-            else:
-                base += amount
+        owner, mw = stages.owner[j], stages.mw[j, t]
+        margin = _margin(stages.cost[j, t], mw, price - reserve_price if owner >= 0 else price)
+        amount = margin * (stages.upper[j, t] if margin < 0 else stages.lower[j, t]) if margin != 0 else 0.0
+        if owner < 0:
+            base += amount
+        else:
+            margins[owner] += amount - (reserve_price * mw * stages.upper[j, t] if reserve_price else 0.0)
     return base
 
 
@@ -94,7 +97,7 @@ def dispatch(stages: Stages, counts: Any, trajectory_mw: Any, values: Any) -> An
     for t in range(steps):
         best = -np.inf
         for k in range(candidate_prices(stages, t, prices)):
-            value = value_at(stages, t, prices[k], margins) - prices[k] * trajectory_mw[t]
+            value = value_at(stages, t, prices[k], 0.0, margins) - prices[k] * trajectory_mw[t]
             for g in range(len(counts)):
                 value += margins[g] * counts[g, t]
             # Of prices that tie, the smallest is a real one rather than a slack's.

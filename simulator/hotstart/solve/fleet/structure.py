@@ -8,6 +8,7 @@ import numpy as np
 from hotstart.solve.compiled import CompiledModel
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.stores import Store
+from hotstart_models.units.thermal import Thermal
 
 _COMMITMENT_COLUMNS = ("start", "stop", "dispatchable", "tag", "past_tag", "pool")
 _COMMITMENT_ROWS = ("continuity", "min_up", "min_down", "start_type", "past_tags", "tags")
@@ -20,12 +21,20 @@ class StoreColumns(NamedTuple):
     rows: Any
 
 
+class ReserveRows(NamedTuple):
+    #: By step: the row, and the column of the reserve that is missing.
+    rows: Any
+    missing: Any
+    #: That column's coefficient.
+    sign: float
+
+
 class Structure:
     """Sorts the rows into commitment rules, ceilings, balances and the rest.
 
     A ceiling holds a dispatch column below a multiple of its unit's dispatchable count. A balance with an
     unlimited market has a known price, and so links nothing. One balance may be left; it is `kept`. Any other
-    rows are `loose`: the programmes price them with the relaxation's duals, which keeps their bounds valid.
+    rows are `loose`: the programmes drop them or price them with the relaxation's duals, and bounds stay valid.
     """
 
     def __init__(self, model: CompiledModel) -> None:
@@ -60,6 +69,7 @@ class Structure:
             )
         if self.applies:
             self._find_ceilings(is_understood)
+        self.reserve = self._find_reserve()
         self.loose_rows = np.flatnonzero(~is_understood)
         self.loose_columns = np.setdiff1d(np.flatnonzero(~is_set_apart), self.dispatch)
 
@@ -106,6 +116,18 @@ class Structure:
         key, names = stores[0].key, ("level_mwh", "charge_mw", "discharge_mw")
         rows = np.array(list(self.model.rows_by_name[key, "store_level"].values()))
         return StoreColumns(stores[0], np.array([self.columns(key, name) for name in names]), rows)
+
+    def _find_reserve(self) -> ReserveRows | None:
+        """The reserve, if all of it is the headroom of thermal units in the kept balance."""
+        system, key = self.model.system, "markets/reserve"
+        by_step = self.model.rows_by_name.get((key, "reserve"))
+        offering = {owner for owner, flow in system.flow_names if flow == "reserve_mw"}
+        powered = [place for place, (carrier, _) in enumerate(system.places) if carrier == "power"]
+        thermal = {unit.key for unit in self.units if isinstance(unit, Thermal)}
+        if not by_step or not self.is_coupled or powered != [self.kept] or offering - thermal:
+            return None
+        rows, missing = np.array(list(by_step.values())), self.columns(key, "unserved_mw")
+        return ReserveRows(rows, missing, float(self.matrix[rows[0], missing[0]]))
 
     def _free_column(self, place: int) -> int:
         """The family of columns that takes or gives any amount in this balance and appears nowhere else."""
