@@ -1,6 +1,6 @@
 """How a Monte Carlo study scales: one worker against two, and memory against the number of scenarios.
 
-    python benchmarks/monte_carlo.py ../shared/cases/genco-2016.yaml --runs 40
+    python benchmarks/monte_carlo.py genco-2016.yaml --runs 40
 
 The case gets a daily advance, forecast errors on its loads and prices, and forced outages on every unit. Each
 study is the `hotstart montecarlo` command, timed from start to exit. Memory is read with psutil, which the
