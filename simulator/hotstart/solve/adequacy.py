@@ -78,11 +78,7 @@ class Adequacy:
         rows = weights @ problem.matrix
         rows.data[np.abs(rows.data) < 1e-10] = 0
         rows.eliminate_zeros()
-        return problem._replace(
-            matrix=sparse.vstack([problem.matrix, rows], format="csr"),
-            row_lower=np.concatenate([problem.row_lower, lower - 1e-7]),
-            row_upper=np.concatenate([problem.row_upper, np.full(len(lower), np.inf)]),
-        )
+        return problem.with_rows(rows, lower - 1e-7, np.full(len(lower), np.inf))
 
 
 _BY_MODEL: WeakKeyDictionary[CompiledModel, Adequacy] = WeakKeyDictionary()

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 from pyomo.common.gc_manager import PauseGC
+from scipy import sparse
 
 from hotstart.solve.affine import AffineRows, Linear, linearise
 from hotstart_models.setting import Array
@@ -38,6 +39,13 @@ class Problem(NamedTuple):
 
     def objective(self, x: Array) -> float:
         return float(self.cost @ x + self.offset)
+
+    def with_rows(self, rows: Any, lower: Array, upper: Array) -> "Problem":
+        return self._replace(
+            matrix=sparse.vstack([self.matrix, rows], format="csr"),
+            row_lower=np.concatenate([self.row_lower, lower]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+        )
 
     def is_satisfied_by(self, x: Array) -> bool:
         rows = self.matrix @ x

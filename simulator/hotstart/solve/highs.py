@@ -92,13 +92,15 @@ class Relaxation:
     def values_and_duals(self, problem: Problem) -> tuple[Array, Array]:
         """After many warm starts, HiGHS's values can drift off the rows unnoticed; a fresh factor mends them."""
         highs = self._highs
-        if not problem.is_satisfied_by(self.values()):
+        solution = highs.getSolution()
+        if not problem.is_satisfied_by(x := np.array(solution.col_value)):
             basis = highs.getBasis()
             highs.clearSolver()
             highs.setBasis(basis)
             self.solve()
-        solution = highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_dual)
+            solution = highs.getSolution()
+            x = np.array(solution.col_value)
+        return x, np.array(solution.row_dual)
 
     def basis(self) -> "Basis":
         basis = self._highs.getBasis()

@@ -67,8 +67,4 @@ class Twins:
             (np.ones(len(columns)), (rows, columns)), (len(self.integers), len(problem.cost))
         )
         totals = np.rint(merged_x[self.integers])
-        return problem._replace(
-            matrix=sparse.vstack([problem.matrix, sums], format="csr"),
-            row_lower=np.concatenate([problem.row_lower, totals]),
-            row_upper=np.concatenate([problem.row_upper, totals]),
-        )
+        return problem.with_rows(sums, totals, totals)
