@@ -16,14 +16,14 @@ import hotstart
 from hotstart.case.assembly import make_system
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.highs import new_highs
-from hotstart_models.window import Moment
+from hotstart_models.core.window import WindowInputs
 
 
 def relaxed_cost(case: hotstart.Case, cap_t: float) -> float:
     """Cost net of market revenue, which no schedule under the cap can beat."""
     system, steps = make_system(case), case.grid.steps
     problem = CompiledModel(system, steps).problem(
-        Moment(0, steps, steps, system.initial_state().parts, case.series)
+        WindowInputs(0, steps, steps, system.initial_state().parts, case.series)
     )
     emits = np.repeat(
         [key.startswith("units/") and name == "co2_t" for key, name in system.flow_names], steps

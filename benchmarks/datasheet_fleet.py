@@ -7,8 +7,8 @@ import sys
 from datetime import date, timedelta
 
 import hotstart
-from hotstart.case.bundled import find_case
-from hotstart.case.yaml_file import read_yaml
+from hotstart.io.bundled import find_case
+from hotstart.io.yaml_file import read_yaml
 
 
 def main(days: int, overrides: list[str]) -> None:

@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from hotstart.calibration.reading import read_units
+from hotstart.unit_data.calibration.reading import read_units
 from hotstart_models.thermodynamics import Calibration, CombinedCycle, Datasheet, calibrate
 from hotstart_models.thermodynamics.fits import fit_line, fit_loads
 from hotstart_models.thermodynamics.gas_turbine import Design

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hotstart.series import load_series
-from hotstart.series.spec import SeriesSpec
+from hotstart.io.series import load_series
+from hotstart.io.series.spec import SeriesSpec
 from hotstart.timegrid import TimeGrid
 
 ZONE = "Europe/Berlin"

@@ -7,8 +7,8 @@ import pytest
 
 import hotstart
 from hotstart.audit.auditor import audit_run
-from hotstart.clock.processes import recorder
 from hotstart.results.results import run_data
+from hotstart.simulation.processes import recorder
 
 #: 50 to 100 MW at 30 a MWh.
 G = {"kind": "thermal", "min_mw": 50, "max_mw": 100, "cost_per_mwh": 30}

@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any
 from hotstart.errors import HotstartError, InputError, RunError
 
 if TYPE_CHECKING:
-    from hotstart.calibration.study import calibrate_units
-    from hotstart.case.bundled import init_case
     from hotstart.case.case import Case
     from hotstart.case.loading import load_case
-    from hotstart.fitting import fit_unit
-    from hotstart.importing.pglib_uc import import_pglib_uc
+    from hotstart.case.pglib_uc import import_pglib_uc
+    from hotstart.io.bundled import init_case
+    from hotstart.io.series import inspect_file
     from hotstart.report.api import figures, write_report
     from hotstart.results.results import Results, open_results
-    from hotstart.series import inspect_file
-    from hotstart.settlement.user_policy import DayAhead
-    from hotstart.simulation import simulate
+    from hotstart.simulation.api import simulate
+    from hotstart.simulation.policies.user_policy import DayAhead
     from hotstart.studies.api import montecarlo, sweep
     from hotstart.studies.comparison import Comparison, compare
     from hotstart.studies.comparison_file import open_comparison
     from hotstart.studies.scenarios.draw import draw_scenario
     from hotstart.studies.study import Study, open_study
+    from hotstart.unit_data.calibration.study import calibrate_units
+    from hotstart.unit_data.fitting import fit_unit
 
 __all__ = [
     "Case",
@@ -56,23 +56,23 @@ __all__ = [
 _MODULE_OF = {
     "Case": "case.case",
     "Comparison": "studies.comparison",
-    "DayAhead": "settlement.user_policy",
+    "DayAhead": "simulation.policies.user_policy",
     "Results": "results.results",
     "Study": "studies.study",
-    "calibrate_units": "calibration.study",
+    "calibrate_units": "unit_data.calibration.study",
     "compare": "studies.comparison",
     "draw_scenario": "studies.scenarios.draw",
     "figures": "report.api",
-    "fit_unit": "fitting",
-    "import_pglib_uc": "importing.pglib_uc",
-    "init_case": "case.bundled",
-    "inspect_file": "series",
+    "fit_unit": "unit_data.fitting",
+    "import_pglib_uc": "case.pglib_uc",
+    "init_case": "io.bundled",
+    "inspect_file": "io.series",
     "load_case": "case.loading",
     "montecarlo": "studies.api",
     "open_results": "results.results",
     "open_study": "studies.study",
     "open_comparison": "studies.comparison_file",
-    "simulate": "simulation",
+    "simulate": "simulation.api",
     "sweep": "studies.api",
     "write_report": "report.api",
 }

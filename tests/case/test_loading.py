@@ -3,7 +3,7 @@ import json
 import pytest
 
 from hotstart import InputError, load_case
-from hotstart.case.bundled import bundled_cases
+from hotstart.io.bundled import bundled_cases
 from support import G, small_case
 
 CASE = small_case({"G": G}, prices=[50, 60])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import hotstart
 from ccgt.small_plant import plant
-from hotstart.clock.processes import recorder
+from hotstart.simulation.processes import recorder
 from support import run, small_case
 
 

@@ -5,9 +5,9 @@ import pytest
 
 import hotstart
 from heat_plants import BOILER, ENGINE, GAS, TANK, heat_case, shifted
-from hotstart.clock.processes import recorder
+from hotstart.case.forecasts.forecaster import Forecaster
 from hotstart.errors import InputError
-from hotstart.series.forecasts import Outlook
+from hotstart.simulation.processes import recorder
 from support import G, broken_rules, column, run, small_case
 
 FLEXIBLE = G | {"min_mw": 0}
@@ -147,7 +147,7 @@ def test_a_seasonal_store_is_filled_weeks_ahead():
 
 
 def test_guidance_knows_only_what_the_planner_expects(monkeypatch):
-    asked, expected = [], Outlook.expected
+    asked, expected = [], Forecaster.expected
 
     def without_the_peak(self, known_step, first_step, length):
         asked.append((known_step, first_step))
@@ -156,7 +156,7 @@ def test_guidance_knows_only_what_the_planner_expects(monkeypatch):
             for n, v in expected(self, known_step, first_step, length).items()
         }
 
-    monkeypatch.setattr(Outlook, "expected", without_the_peak)
+    monkeypatch.setattr(Forecaster, "expected", without_the_peak)
     results = run(limited(FLEXIBLE, days(40, 50, 80), "24h", max=1000))
     assert results.summary["profit"] == pytest.approx(20_000)
     assert all(known == first for known, first in asked)

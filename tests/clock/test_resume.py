@@ -13,7 +13,7 @@ from support import G, interrupt, small_case
 WEEK = {"time.end": "2025-01-08"}
 KILLED_RUN = f"""
 import os, signal, sys, hotstart
-from hotstart.clock.processes import recorder
+from hotstart.simulation.processes import recorder
 recorder.CHECKPOINT_EVERY_S = 0.01
 die = lambda done, total: done == 100 and os.kill(os.getpid(), signal.SIGKILL)
 hotstart.simulate(hotstart.load_case("merchant-ccgt", {WEEK}), sys.argv[1], progress=die)

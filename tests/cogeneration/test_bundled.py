@@ -8,9 +8,9 @@ import pytest
 import yaml
 
 import hotstart
-from hotstart.case.datasheets import calibrated, parse_datasheet
 from hotstart.results.results import run_data
 from hotstart.studies.strategies import STRATEGIES, applies_to, in_order
+from hotstart.unit_data.datasheets import calibrated, parse_datasheet
 from hotstart_models.thermodynamics import CombinedCycle
 from support import run
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
-from hotstart.clock.processes import recorder
+from hotstart.simulation.processes import recorder
 from support import broken_rules, column, run, small_case
 
 #: With g the gas turbine's MW: power = g (1 + ratio / 2), heat = g (3 - ratio) / 2, and CO2 = g / 2.

@@ -9,8 +9,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from hotstart.case.bundled import bundled_cases
-from hotstart.case.yaml_file import read_yaml
+from hotstart.io.bundled import bundled_cases
+from hotstart.io.yaml_file import read_yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from hotstart.errors import InputError
-from hotstart.fitting import fit_unit
-from hotstart.series import read_table
+from hotstart.io.tables.files import read_table
+from hotstart.unit_data.fitting import fit_unit
 
 HOURS = 3000
 MWH_PER_MMBTU = 1.05505585 / 3.6

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
-from hotstart.clock.run import Run
+from hotstart.simulation.run import Run
 from support import broken_rules, column, run, small_case
 
 METHODS = pytest.mark.parametrize("method", ["tuned", "plain"])
@@ -107,7 +107,7 @@ def test_dispatch_against_actual_load_burns_nothing_either():
         "horizon": {"length": "2h", "advance": "2h"}
     }
     machine = Run(hotstart.load_case(case, {"series.load.values": [147, 147]}), None, None)
-    now = machine.moment(2)
+    now = machine.window_inputs(2)
     plan = machine.solver.redispatch(
         now._replace(series={"load": np.array([147.0, 98])}), machine.solver.plan(now)
     )
@@ -228,5 +228,5 @@ def test_directions_that_burning_distorted_are_turned_round():
     units = {"G": unit("a", 10, min_mw=50, must_run=True)}
     case = on_grid(units, lines, [70], "c", prices=[-30]) | {"demand": {"bus": "b", "power_mw": 100}}
     machine = Run(hotstart.load_case(case, {"grid.loss": 0.01, "market.bus": "b"}), None, None)
-    plan = machine.solver.plan(now := machine.moment(1))
+    plan = machine.solver.plan(now := machine.window_inputs(1))
     assert machine.solver.redispatch(now, plan).objective == pytest.approx(plan.objective)

@@ -8,8 +8,8 @@ import pytest
 import hotstart
 from hotstart.report import words
 from hotstart.report.api import figures, write_report
-from hotstart.results.data import Finding
 from hotstart.results.results import Results, run_data
+from hotstart.run_data import Finding
 from long_runs import long_run
 from support import G, run, small_case
 

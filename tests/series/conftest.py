@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hotstart.series import inspect_file, load_series
-from hotstart.series.spec import SeriesSpec
+from hotstart.io.series import inspect_file, load_series
+from hotstart.io.series.spec import SeriesSpec
 from hotstart.timegrid import TimeGrid, parse_zone
 
 

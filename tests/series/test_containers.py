@@ -10,9 +10,10 @@ import pytest
 import xlsxwriter
 
 from hotstart.errors import InputError
-from hotstart.series import inspect_file, load_series, read_table
-from hotstart.series.spec import SeriesSpec
-from hotstart.series.tables import files, limits
+from hotstart.io.series import inspect_file, load_series
+from hotstart.io.series.spec import SeriesSpec
+from hotstart.io.tables import files, limits
+from hotstart.io.tables.files import read_table
 
 
 def one_day(day, form="2024-01-{day:02} {hour:02}:00"):

@@ -6,8 +6,8 @@ import pytest
 from pydantic import ValidationError
 
 from hotstart.errors import InputError
-from hotstart.series import load_series
-from hotstart.series.spec import SeriesSpec
+from hotstart.io.series import load_series
+from hotstart.io.series.spec import SeriesSpec
 
 
 def series(start, freq, values, form="%Y-%m-%d %H:%M"):

@@ -1,6 +1,6 @@
 import json
 
-from hotstart.case.yaml_file import read_yaml
+from hotstart.io.yaml_file import read_yaml
 
 CONTENT = """\
 Zeit;Gebiet;Last [MWh];Preis: "spot"

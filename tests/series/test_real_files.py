@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hotstart.case.yaml_file import read_yaml
 from hotstart.errors import InputError
-from hotstart.series import inspect_file, load_series
-from hotstart.series.spec import SeriesSpec
+from hotstart.io.series import inspect_file, load_series
+from hotstart.io.series.spec import SeriesSpec
+from hotstart.io.yaml_file import read_yaml
 from hotstart.timegrid import TimeGrid
 
 NEW_YORK, CHICAGO = "America/New_York", "America/Chicago"

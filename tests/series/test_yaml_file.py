@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from hotstart.case import yaml_file
-from hotstart.case.yaml_file import parse_yaml_value, read_yaml
 from hotstart.errors import InputError
+from hotstart.io import yaml_file
+from hotstart.io.yaml_file import parse_yaml_value, read_yaml
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

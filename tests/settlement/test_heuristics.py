@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hotstart
-from hotstart.settlement.choice import usual_heuristic
+from hotstart.case.policy_choice import usual_heuristic
 from scheduled_cases import penalties, under
 from support import ONLINE, G, column, run
 

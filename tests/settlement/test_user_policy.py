@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import hotstart
-from hotstart.clock.processes import recorder
+from hotstart.simulation.processes import recorder
 from scheduled_cases import under
 from support import G, column
 

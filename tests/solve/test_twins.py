@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import hotstart
 from hotstart.case.assembly import make_system
 from hotstart.solve import ladder
+from hotstart.solve.aggregation import AggregatedUnits
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.highs import branch_and_bound
-from hotstart.solve.twins import Twins
-from hotstart_models.window import Moment
+from hotstart_models.core.window import WindowInputs
 from random_cases import slow_fleets
 from support import G, assert_bounds_are_valid, small_case
 
@@ -26,7 +26,7 @@ def whole_window(keys):
     case = hotstart.load_case(keys)
     system, steps = make_system(case), case.grid.steps
     model = CompiledModel(system, steps)
-    return model, model.problem(Moment(0, steps, steps, system.initial_state().parts, case.series))
+    return model, model.problem(WindowInputs(0, steps, steps, system.initial_state().parts, case.series))
 
 
 @pytest.mark.parametrize(
@@ -35,12 +35,12 @@ def whole_window(keys):
 )
 def test_twins_may_differ_in_their_past_but_not_in_costs_or_rules(change, merged_units):
     model, problem = whole_window(serving({"A": SLOW, "B": SLOW | change}))
-    assert len(Twins(model, problem).integers) == merged_units * len(model.integers) / 2
+    assert len(AggregatedUnits(model, problem).integers) == merged_units * len(model.integers) / 2
 
 
 def test_a_merged_plan_is_shared_out_at_its_cost():
     model, problem = whole_window(serving({"G": SLOW | {"count": 3}}))
-    twins = Twins(model, problem)
+    twins = AggregatedUnits(model, problem)
     merged = branch_and_bound(twins.merged(), twins.integers, 0, 60, None)
     shared = branch_and_bound(twins.adding_up_to(merged.x), model.integers, 0, 60, None)
     # Two of the three run for two hours.
@@ -52,7 +52,7 @@ def test_a_merged_plan_is_shared_out_at_its_cost():
 @given(slow_fleets())
 def test_the_optimum_satisfies_the_merged_problem_at_the_same_cost(case):
     model, problem = whole_window(case)
-    twins, best = Twins(model, problem), branch_and_bound(problem, model.integers, 0, 60, None).x
+    twins, best = AggregatedUnits(model, problem), branch_and_bound(problem, model.integers, 0, 60, None).x
     assert twins.merged().is_satisfied_by(twins.summed(best))
     assert twins.merged().objective(twins.summed(best)) == pytest.approx(problem.objective(best))
 

@@ -6,7 +6,8 @@ import h5py
 import pytest
 
 import hotstart
-from hotstart import InputError, RunError, load_case, simulation
+from hotstart import InputError, RunError, load_case
+from hotstart.simulation import api as simulation
 from hotstart.studies.api import montecarlo
 from hotstart.studies.scenarios.draw import draw_scenario
 from hotstart.studies.study import open_study

@@ -1,6 +1,6 @@
 import pytest
 
-from hotstart.calibration.cache import calibrated
+from hotstart.unit_data.calibration.cache import calibrated
 
 
 @pytest.fixture(scope="package", autouse=True)

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 import hotstart
-from hotstart.calibration.reading import read_units
-from hotstart.calibration.study import calibrate_units
-from hotstart.case.yaml_file import read_yaml
+from hotstart.io.yaml_file import read_yaml
+from hotstart.unit_data.calibration.reading import read_units
+from hotstart.unit_data.calibration.study import calibrate_units
 
 FIGURES = "gas_turbine_mw: 250, steam_turbine_mw: 125, exhaust_c: 590, gas_turbine_efficiency: 0.4"
 COLUMNS = "gas_turbine_mw,250,160\nsteam_turbine_mw,125,90\nexhaust_c,590,560"

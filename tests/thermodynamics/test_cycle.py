@@ -4,7 +4,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from hotstart.case.datasheets import calibrated
+from hotstart.unit_data.datasheets import calibrated
 from hotstart_models.thermodynamics import CombinedCycle, Datasheet, calibrate, cogeneration_surface
 from hotstart_models.thermodynamics.fits import fit_curve, spread
 from hotstart_models.thermodynamics.gas import AIR, flue_gas

@@ -2,7 +2,7 @@ import copy
 
 import pytest
 
-from hotstart.case.datasheets import expand_datasheets
+from hotstart.unit_data.datasheets import expand_datasheets
 from hotstart_models.units.thermal import ThermalSpec
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from hotstart.calibration.reading import read_units
-from hotstart.case.datasheets import Datasheet, calibrated
+from hotstart.unit_data.calibration.reading import read_units
+from hotstart.unit_data.datasheets import Datasheet, calibrated
 from hotstart_models.thermodynamics import Calibration, CombinedCycle
 from hotstart_models.thermodynamics.fits import fit_line
 

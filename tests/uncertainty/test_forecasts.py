@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import hotstart
+from hotstart.case.forecasts.forecaster import Forecaster
 from hotstart.errors import InputError
-from hotstart.series.forecasts import Outlook
 from support import ONLINE, G, broken_rules, column, run, small_case
 
 both_methods = pytest.mark.parametrize("method", ["tuned", "plain"])
@@ -14,52 +14,56 @@ both_methods = pytest.mark.parametrize("method", ["tuned", "plain"])
 
 def outlook_of(values, forecast, **overrides):
     case = small_case({"G": G}, prices=values, length="1h", forecasts={"price": forecast})
-    return Outlook(hotstart.load_case(case, overrides))
+    return Forecaster(hotstart.load_case(case, overrides))
 
 
-def expected(outlook, known, first, length):
-    return outlook.expected(known, first, length)["price"].tolist()
+def expected(forecaster, known, first, length):
+    return forecaster.expected(known, first, length)["price"].tolist()
 
 
 def test_persistence_repeats_the_last_known_period():
-    outlook = outlook_of(range(100), "persistence")
-    assert expected(outlook, 30, 30, 26) == [*range(6, 30), 6, 7]
-    assert expected(outlook, 30, 48, 2) == [24, 25]
-    assert expected(outlook, 30, 28, 3) == [28, 29, 6]
-    assert expected(outlook, 98, 98, 4) == [74, 75, 75, 75]
+    forecaster = outlook_of(range(100), "persistence")
+    assert expected(forecaster, 30, 30, 26) == [*range(6, 30), 6, 7]
+    assert expected(forecaster, 30, 48, 2) == [24, 25]
+    assert expected(forecaster, 30, 28, 3) == [28, 29, 6]
+    assert expected(forecaster, 98, 98, 4) == [74, 75, 75, 75]
 
 
 def test_persistence_at_the_start_of_a_run_reads_no_later_value():
-    outlook = outlook_of(range(10, 410), {"kind": "persistence", "period": "7d", "initial": 3})
-    assert expected(outlook, 0, 0, 3) == [3, 3, 3]
-    assert expected(outlook, 2, 22, 5) == [11, 11, 10, 11, 11]
-    assert expected(outlook, 30, 30, 2) == [16, 17]
-    assert expected(outlook, 200, 200, 2) == [42, 43]
+    forecaster = outlook_of(range(10, 410), {"kind": "persistence", "period": "7d", "initial": 3})
+    assert expected(forecaster, 0, 0, 3) == [3, 3, 3]
+    assert expected(forecaster, 2, 22, 5) == [11, 11, 10, 11, 11]
+    assert expected(forecaster, 30, 30, 2) == [16, 17]
+    assert expected(forecaster, 200, 200, 2) == [42, 43]
 
 
 def test_persistence_reads_the_day_before_the_run_from_the_file(tmp_path):
     times = pd.date_range("2024-12-31", periods=48, freq="h")
     pd.DataFrame({"time": times, "price": range(48)}).to_csv(tmp_path / "price.csv", index=False)
-    outlook = outlook_of(range(24), "persistence", **{"series.price": {"file": str(tmp_path / "price.csv")}})
-    assert expected(outlook, 0, 0, 24) == list(range(24))
-    assert outlook.actual["price"].tolist() == list(range(24, 48))
+    forecaster = outlook_of(
+        range(24), "persistence", **{"series.price": {"file": str(tmp_path / "price.csv")}}
+    )
+    assert expected(forecaster, 0, 0, 24) == list(range(24))
+    assert forecaster.actual["price"].tolist() == list(range(24, 48))
 
 
 def test_persistence_follows_the_local_clock_across_a_change():
     time = {"start": "2025-03-29", "end": "2025-04-02", "timezone": "Europe/Berlin"}
-    outlook = outlook_of([0], "persistence", time=time, **{"series.price": {"daily": list(range(24))}})
+    forecaster = outlook_of([0], "persistence", time=time, **{"series.price": {"daily": list(range(24))}})
     for known in (0, 20, 30, 47):
-        assert expected(outlook, known, known, 48) == outlook.actual["price"][known : known + 48].tolist()
+        assert (
+            expected(forecaster, known, known, 48) == forecaster.actual["price"][known : known + 48].tolist()
+        )
 
 
 def test_values_known_ahead_are_not_forecast():
-    outlook = outlook_of(range(60), {"kind": "persistence", "known_ahead": "2h"})
-    assert expected(outlook, 30, 30, 4) == [30, 31, 8, 9]
+    forecaster = outlook_of(range(60), {"kind": "persistence", "known_ahead": "2h"})
+    assert expected(forecaster, 30, 30, 4) == [30, 31, 8, 9]
 
 
 def test_the_error_grows_with_lead_is_correlated_and_is_revised_consistently():
-    outlook = outlook_of([500] * 6000, {"kind": "error", "sd": 10, "correlation_time": "4h"})
-    errors = np.array([expected(outlook, known, known, 24) for known in range(5970)]) - 500
+    forecaster = outlook_of([500] * 6000, {"kind": "error", "sd": 10, "correlation_time": "4h"})
+    errors = np.array([expected(forecaster, known, known, 24) for known in range(5970)]) - 500
     kept = np.exp(-1 / 4)
     assert errors.std(axis=0) == pytest.approx(10 * np.sqrt(1 - kept ** (2 * np.arange(1, 25))), rel=0.06)
     assert np.corrcoef(errors[:, 19], errors[:, 23])[0, 1] == pytest.approx(np.exp(-1), abs=0.06)
@@ -70,8 +74,8 @@ def test_the_error_grows_with_lead_is_correlated_and_is_revised_consistently():
 
 def test_errors_follow_the_seed_alone_and_keep_a_load_from_going_negative():
     forecast = {"kind": "error", "sd": 10}
-    outlook = outlook_of([1] * 200, forecast)
-    first = expected(outlook, 5, 5, 190)
+    forecaster = outlook_of([1] * 200, forecast)
+    first = expected(forecaster, 5, 5, 190)
     assert min(first) == 0
     assert first[20:30] == expected(outlook_of([1] * 100, forecast), 5, 25, 10)
     assert first != expected(outlook_of([1] * 200, forecast, seed=1), 5, 5, 190)

@@ -3,8 +3,8 @@
 import pytest
 
 import hotstart
+from hotstart.case.forecasts.forecaster import Forecaster
 from hotstart.errors import InputError
-from hotstart.series.forecasts import Outlook
 from support import G, small_case
 
 ISSUES = """issued,time,price
@@ -31,7 +31,7 @@ def load(tmp_path):
 
 
 def seen(case, known, length):
-    return Outlook(case).expected(known, known, length)["price"].tolist()
+    return Forecaster(case).expected(known, known, length)["price"].tolist()
 
 
 def test_the_latest_issue_so_far_counts_and_persistence_fills_in(load):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hotstart
-from hotstart.clock.processes import recorder
+from hotstart.simulation.processes import recorder
 from support import G, run, small_case
 
 STEPS, CHANGE = 72, 37

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hotstart
+from hotstart.case.forecasts.forecaster import Forecaster
 from hotstart.errors import InputError
-from hotstart.series.forecasts import Outlook
 from support import G, column, run, small_case
 
 
@@ -68,11 +68,11 @@ def test_drawn_scenarios_spread_around_the_forecast_as_its_errors_do():
     case = hotstart.load_case(
         small_case({"G": G}, prices=[500] * 50, forecasts=forecasts, stochastic={"draws": 200})
     )
-    outlook, spreads = Outlook(case), []
+    forecaster, spreads = Forecaster(case), []
     for known in range(10):
-        forecast = outlook.expected(known, known + 1, 12)
+        forecast = forecaster.expected(known, known + 1, 12)
         drawn = np.array(
-            [outcome.series["price"] for outcome in outlook.outcomes(known, known + 1, forecast)]
+            [outcome.series["price"] for outcome in forecaster.outcomes(known, known + 1, forecast)]
         )
         assert drawn.mean(axis=0) == pytest.approx(forecast["price"])
         spreads.append(drawn.var(axis=0))

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING, Rules, Status
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
 def next_statuses(
     rules: Rules, statuses: Sequence[Status], plan: Mapping[str, Array], t: int, prefix: str = ""
 ) -> tuple[Status, ...]:
-    """Each unit's status after step `t` of the plan's `Switching.flows`."""
+    """Each unit's status after step `t` of the plan's `Commitment.flows`."""
     following = [rules.carry_on(status) for status in statuses]
     stops = plan[f"_{prefix}stop"]
     if stops[t] > 0.5:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.rules import Rules
-from hotstart_models.setting import Array
-from hotstart_models.window import Moment, Terms
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import Terms, WindowInputs
 
 _TOLERANCE_MW = 1e-9
 
@@ -37,7 +37,9 @@ def can_run(capacity_mw: Any, ramps: Ramps) -> Any:
 class Availability:
     """A unit with a known `share` of its maximum in each step of the run, and perhaps a forced outage."""
 
-    def __init__(self, share: Array, rules: Rules, ramps: Ramps, outage: Callable[[Moment], Outage]) -> None:
+    def __init__(
+        self, share: Array, rules: Rules, ramps: Ramps, outage: Callable[[WindowInputs], Outage]
+    ) -> None:
         self._ramps, self._outage = ramps, outage
         capacity_mw = share * ramps.high
         steps = np.arange(len(share))
@@ -63,25 +65,25 @@ class Availability:
                 ceiling[t] = min(ceiling[t], onward)
         return np.array(ceiling)
 
-    def capacity_mw(self, now: Moment) -> Array:
+    def capacity_mw(self, now: WindowInputs) -> Array:
         """The most that one dispatchable copy can give in each step."""
         outage, capacity_mw = self._outage(now), now.ahead(self._ceiling_mw).copy()
         left_mw = max(outage.share * self._ramps.high, self._ramps.low)
         capacity_mw[: outage.steps] = np.minimum(capacity_mw[: outage.steps], left_mw)
         return capacity_mw
 
-    def may_dispatch(self, now: Moment) -> Array:
+    def may_dispatch(self, now: WindowInputs) -> Array:
         """1 where the unit could still stop in order before its next known outage."""
         return now.ahead(self._may_dispatch)
 
-    def may_start(self, start_type: int, now: Moment) -> Array:
+    def may_start(self, start_type: int, now: WindowInputs) -> Array:
         """1 where the trajectory, the minimum time and the stop all fit before the next known outage."""
         outage, allowed = self._outage(now), now.ahead(self._may_start[start_type]).copy()
         if not can_run(outage.share * self._ramps.high, self._ramps):
             allowed[: outage.steps] = 0
         return allowed
 
-    def feasible_last_mw(self, now: Moment, last_mw: float, ramps: Ramps, must_stay: bool) -> float:
+    def feasible_last_mw(self, now: WindowInputs, last_mw: float, ramps: Ramps, must_stay: bool) -> float:
         """The level to ramp from: lowered where availability would otherwise leave no way forward."""
         if not self._may_dispatch[now.step]:
             return min(last_mw, ramps.stop_limit)
@@ -89,11 +91,14 @@ class Availability:
             return min(last_mw, self._staying_ceiling_mw[now.step] + ramps.down)
         return last_mw
 
-    def add_rows(self, on: Switching, promised_mw: Terms) -> None:
+    def add_rows(self, on: Commitment, promised_mw: Terms) -> None:
         """availability:  output[t] + reserve[t] <= capacity[t] * dispatchable[t], and no spell meets an outage"""
         window, block, n = on.window, on.block, on.window.length
-        capacity_mw, may_dispatch = window.given(n, self.capacity_mw), window.given(n, self.may_dispatch)
-        may_start = {i: window.given(n, partial(self.may_start, i)) for i in on.types}
+        capacity_mw, may_dispatch = (
+            window.parameters(n, self.capacity_mw),
+            window.parameters(n, self.may_dispatch),
+        )
+        may_start = {i: window.parameters(n, partial(self.may_start, i)) for i in on.types}
         block.availability = pyo.Constraint(
             window.steps, rule=lambda b, t: promised_mw[t] <= capacity_mw[t] * b.dispatchable[t]
         )

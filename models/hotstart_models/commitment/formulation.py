@@ -13,10 +13,10 @@ import pyomo.environ as pyo
 
 from hotstart_models.commitment.history import count_by_age, distinct_ages, obligations
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, Rules, Status
-from hotstart_models.window import Flows, Moment, Terms, Window
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 
 
-class Switching:
+class Commitment:
     """The commitment variables of one window, and the terms that follow from them."""
 
     def __init__(
@@ -25,8 +25,8 @@ class Switching:
         block: Any,
         rules: Rules,
         count: int,
-        statuses: Callable[[Moment], Sequence[Status]],
-        may_dispatch: Callable[[Moment], Any] | None = None,
+        statuses: Callable[[WindowInputs], Sequence[Status]],
+        may_dispatch: Callable[[WindowInputs], Any] | None = None,
     ) -> None:
         """`may_dispatch` gives 0 in steps where an outage waives what is left of `min_up`."""
         self.window, self.block, self.rules, self.count = window, block, rules, count
@@ -39,9 +39,9 @@ class Switching:
         self.dispatchable, self.stop = block.dispatchable, block.stop
 
         n = window.length
-        past = window.given(3 * n, self._obligations)
+        past = window.parameters(3 * n, self._obligations)
         arriving, self._owed, on_trajectory = past[:n], past[n : 2 * n], past[2 * n :]
-        (self.was_dispatchable,) = window.given(
+        (self.was_dispatchable,) = window.parameters(
             1, lambda now: sum([status.phase == DISPATCHABLE for status in statuses(now)])
         )
         #: Units in their first dispatchable step.
@@ -81,16 +81,16 @@ class Switching:
         ]
         return flows
 
-    def pin(self, path: Callable[[Moment], Any]) -> None:
+    def pin(self, path: Callable[[WindowInputs], Any]) -> None:
         """must_run:  starts and the dispatchable count follow `history.must_run_path`"""
         n, steps, rows = self.window.length, self.window.steps, len(self.rules.start_types) + 1
-        pinned = self.window.given(rows * n, path)
+        pinned = self.window.parameters(rows * n, path)
         self.block.must_start = pyo.Constraint(
             self.types, steps, rule=lambda b, i, t: b.start[i, t] == pinned[i * n + t]
         )
         self.block.must_run = pyo.Constraint(steps, rule=lambda b, t: b.dispatchable[t] == pinned[t - n])
 
-    def _obligations(self, now: Moment) -> Any:
+    def _obligations(self, now: WindowInputs) -> Any:
         rows = obligations(self.rules, self._statuses(now), now.length)
         if self._may_dispatch is not None:
             rows[1] *= self._may_dispatch(now).cumprod()
@@ -147,7 +147,7 @@ class Switching:
         """For each start type, the units that wait for it, by their age at step 0 (negative if yet to stop)."""
         window, block, rules = self.window, self.block, self.rules
         ages = distinct_ages(rules, window.length)
-        idle = window.given(len(ages), lambda now: count_by_age(rules, self._statuses(now), ages))
+        idle = window.parameters(len(ages), lambda now: count_by_age(rules, self._statuses(now), ages))
         *warmer, coldest = self.types
         pairs = [
             (i, age)

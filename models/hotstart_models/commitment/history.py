@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Rules, Status
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
 def distinct_ages(rules: Rules, length: int) -> list[int]:

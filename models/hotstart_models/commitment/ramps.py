@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from hotstart_models.commitment.formulation import Switching
-from hotstart_models.window import Terms
+from hotstart_models.commitment.formulation import Commitment
+from hotstart_models.core.window import Terms
 
 
 class Ramps(NamedTuple):
@@ -39,7 +39,7 @@ class Ramps(NamedTuple):
         return min(self.up, self.down) < span or min(self.start_limit, self.stop_limit) < self.high
 
 
-def add_ceiling(block: Any, on: Switching, ramps: Ramps, level_mw: Terms, bottom: float, top: float) -> None:
+def add_ceiling(block: Any, on: Commitment, ramps: Ramps, level_mw: Terms, bottom: float, top: float) -> None:
     """max_output, start_limit and stop_limit for the part of a level between `bottom` and `top`:
 
         level[t] <= (top - bottom) * dispatchable[t] - sum_k cut(start_limit + k * up) * arrive[t-k]
@@ -74,7 +74,7 @@ def add_ceiling(block: Any, on: Switching, ramps: Ramps, level_mw: Terms, bottom
 
 
 def add_ramps(
-    block: Any, on: Switching, ramps: Ramps, above_mw: Terms, last_above_mw: Any, promised_mw: Terms
+    block: Any, on: Commitment, ramps: Ramps, above_mw: Terms, last_above_mw: Any, promised_mw: Terms
 ) -> None:
     """With `above` the level less its minimum, `promised` that plus reserve, stay = dispatchable - arrive:
 

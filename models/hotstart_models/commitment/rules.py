@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hotstart_models.commitment.spec import CommitmentSpec, InitialSpec, StartSpec
-from hotstart_models.setting import Setting
+from hotstart_models.core.setting import Setting
 
 OFFLINE, STARTING, DISPATCHABLE, STOPPING = range(4)
 #: More steps than any duration that a case may give.

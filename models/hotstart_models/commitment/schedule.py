@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Rules, Status
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 _OBSERVED = 3
 
@@ -15,7 +15,7 @@ def observe_statuses(statuses: Sequence[Status]) -> list[float]:
     return [number for status in statuses for number in status[:_OBSERVED]]
 
 
-class Schedule:
+class StatusHistory:
     """One unit's history, from the columns that `observe_statuses` recorded."""
 
     def __init__(self, rules: Rules, observed: Array, member: int) -> None:
@@ -51,7 +51,9 @@ class Schedule:
 
 
 def share_out(
-    totals: Mapping[str, Array], schedules: Sequence[Schedule], flows_at: Callable[[Array], Mapping[str, Any]]
+    totals: Mapping[str, Array],
+    schedules: Sequence[StatusHistory],
+    flows_at: Callable[[Array], Mapping[str, Any]],
 ) -> list[dict[str, Array]]:
     """Give units on a trajectory their fixed flows, and split the rest evenly between dispatchable ones."""
     fixed = [

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from hotstart_models.spec import Minutes, NonNegative, Spec
+from hotstart_models.core.spec import Minutes, NonNegative, Spec
 
 MAX_TRAJECTORY_H = 168
 

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import Window, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed import CommittedUnit
-from hotstart_models.window import Moment, Window
 
 
 def lead_steps(unit: Unit) -> int:
@@ -49,29 +49,29 @@ class Obligations:
         spells = [np.append(spell, self._stop) for spell in self._spells.values()]
         return any(spell[overlap_steps + 1 :].any() for spell in spells)
 
-    def build(self, window: Window, room: Callable[[Moment], int]) -> Any:
+    def build(self, window: Window, room: Callable[[WindowInputs], int]) -> Any:
         """The amount in the `room` steps after the window. A stop that is still to come counts in full."""
         flows, n = window.flows[self._unit.key], window.length
-        weights: dict[str, Callable[[int, Moment], Array]] = {
+        weights: dict[str, Callable[[int, WindowInputs], Array]] = {
             f"_start{i}": partial(self._of_starts, i) for i in self._unit.rules.possible_types
         }
         if self._stop.any():
             weights |= {"_stop": partial(_tails, self._stop), "_dispatchable": self._of_running}
-        (owed,) = window.given(1, lambda now: self._of_past(room(now), now))
+        (owed,) = window.parameters(1, lambda now: self._of_past(room(now), now))
         for flow, weigh in weights.items():
-            weight = window.given(n, partial(lambda weigh, now: weigh(room(now), now), weigh))
+            weight = window.parameters(n, partial(lambda weigh, now: weigh(room(now), now), weigh))
             owed = owed + sum(weight[t] * flows[flow][t] for t in window.steps)
         return owed
 
-    def _of_starts(self, start_type: int, room: int, now: Moment) -> Array:
+    def _of_starts(self, start_type: int, room: int, now: WindowInputs) -> Array:
         delay = len(self._unit.rules.start_types[start_type].profile_mw)
         is_starting = (np.arange(now.length) + delay >= now.active) & (room > 0)
         return _tails(self._spells[start_type], room, now) + self._stop.sum() * is_starting
 
-    def _of_running(self, room: int, now: Moment) -> Array:
+    def _of_running(self, room: int, now: WindowInputs) -> Array:
         return self._stop[:room].sum() * (np.arange(now.length) == now.active - 1)
 
-    def _of_past(self, room: int, now: Moment) -> float:
+    def _of_past(self, room: int, now: WindowInputs) -> float:
         owed = 0.0
         for status in self._unit.statuses(now):
             if status.phase == DISPATCHABLE:
@@ -82,7 +82,7 @@ class Obligations:
         return owed
 
 
-def _tails(amounts: Array, room: int, now: Moment) -> Array:
+def _tails(amounts: Array, room: int, now: WindowInputs) -> Array:
     """For a sequence that begins in each step, the part that falls in the `room` steps after the window."""
     total, seen = np.append(0.0, amounts.cumsum()), now.active - np.arange(now.length)
     return total[np.clip(seen + room, 0, len(amounts))] - total[np.clip(seen, 0, len(amounts))]

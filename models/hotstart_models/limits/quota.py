@@ -8,13 +8,13 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from hotstart_models.component import Charge, Component, Records, Report
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.limits.obligations import Obligations, lead_steps
 from hotstart_models.limits.spec import ENERGIES, LimitSpec
-from hotstart_models.setting import Array, Setting
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed import CommittedUnit
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 #: Prices of a unit missed, as shares of the price of unserved energy. A maximum holds even if load must go
 #: unserved; a minimum is never met by making a surplus that nothing can take.
@@ -71,8 +71,8 @@ class Quota(Component):
         amount = [self.factor * sum(terms[t] for terms in parts) for t in steps]
         for name in ("carried", "closed", "excess", "short"):
             block.add_component(name, pyo.Var(steps, bounds=(0, None)))
-        closes = window.given(window.length, lambda now: now.ahead(self.closes))
-        before = [*window.given(1, self._carried_in), *block.carried.values()]
+        closes = window.parameters(window.length, lambda now: now.ahead(self.closes))
+        before = [*window.parameters(1, self._carried_in), *block.carried.values()]
         block.limit = pyo.Constraint(
             steps,
             rule=lambda b, t: b.carried[t] + b.closed[t] == before[t] + amount[t] - b.excess[t] + b.short[t],
@@ -85,16 +85,16 @@ class Quota(Component):
             excess = [excess[0] + self._add_obligations(window, block), *excess[1:]]
         return {"amount": amount, "_excess": excess, "_short": list(block.short.values())}
 
-    def _carried_in(self, now: Moment) -> float:
+    def _carried_in(self, now: WindowInputs) -> float:
         return min(max(now.parts[self.key].used, 0.0), self.most)
 
     def _add_obligations(self, window: Window, block: Any) -> Any:
         """limit:  carried in the last step + what the plan binds units to add after it - overrun <= max"""
 
-        def room(now: Moment) -> int:
+        def room(now: WindowInputs) -> int:
             return self.steps_left(now.step + now.active)
 
-        is_last = window.given(window.length, lambda now: np.arange(now.length) == now.active - 1)
+        is_last = window.parameters(window.length, lambda now: np.arange(now.length) == now.active - 1)
         owed = sum(obligations.build(window, room) for obligations in self._obligations)
         carried = sum(is_last[t] * block.carried[t] for t in window.steps)
         block.overrun = pyo.Var(bounds=(0, None))

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
-from hotstart_models.spec import Minutes, NonNegative, Spec, format_minutes, parse_minutes
+from hotstart_models.core.spec import Minutes, NonNegative, Spec, format_minutes, parse_minutes
 
 CALENDAR_PERIODS = ("day", "month", "year", "run")
 #: Quantities that add up from a flow in MW; all others have a flow of their own name.

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import NonNegative, Spec
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import NonNegative, Spec
+from hotstart_models.core.window import Flows, Window
 from hotstart_models.units.base import Unit
-from hotstart_models.window import Flows, Window
 
 
 class AllowanceSpec(Spec):

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from hotstart_models.balance import unserved_mw
-from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.setting import Setting
-from hotstart_models.spec import Spec, Varying
-from hotstart_models.window import Flows, Window
+from hotstart_models.core.balance import unserved_mw
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import Spec, Varying
+from hotstart_models.core.window import Flows, Window
 
 
 class ContractSpec(Spec):

@@ -8,11 +8,11 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.setting import Setting
-from hotstart_models.spec import Spec, Varying
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import Spec, Varying
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.units.base import Unit
-from hotstart_models.window import Flows, Terms, Window
 
 #: Missing reserve costs this share of unserved energy, so that no load is shed to hold it.
 SHORTFALL_PRICE_SHARE = 0.1
@@ -33,7 +33,7 @@ class Reserve(Component):
 
     def _floored(self, window: Window, amount_mw: float | str) -> Terms:
         """A forecast may be negative, which no reserve can be."""
-        return window.given(window.length, lambda now: np.maximum(now.value(amount_mw), 0))
+        return window.parameters(window.length, lambda now: np.maximum(now.value(amount_mw), 0))
 
     def build(self, window: Window, block: Any) -> Flows:
         """reserve:  sum of units' reserve[t] + unserved[t] = requirement[t] + sold[t]"""

@@ -6,10 +6,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.setting import Setting
-from hotstart_models.spec import Spec, Varying
-from hotstart_models.window import Flows, Window
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import Spec, Varying
+from hotstart_models.core.window import Flows, Window
 
 
 class MarketSpec(Spec):

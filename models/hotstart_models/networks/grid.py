@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from hotstart_models.balance import Exchange
-from hotstart_models.component import Component, Records, Report
+from hotstart_models.core.balance import Exchange
+from hotstart_models.core.component import Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.networks.reporting import AT_LIMIT_MW, added_up, over_the_run
 from hotstart_models.networks.spec import GridSpec
 from hotstart_models.networks.topology import feeder_directions, loops
-from hotstart_models.setting import Array, Setting
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 KEY = "grid"
 #: Stands in for the limit of a lossy line that has none.
@@ -111,7 +111,7 @@ class Grid(Component):
             return
         n, lines, ways = window.length, range(len(self.two_way)), (1, -1)
         block.part_mw = pyo.Var(ways, lines, window.steps, bounds=(0, None))
-        open_mw = {way: window.given(len(lines) * n, partial(self._open_mw, way)) for way in ways}
+        open_mw = {way: window.parameters(len(lines) * n, partial(self._open_mw, way)) for way in ways}
         block.line_limit = pyo.Constraint(
             ways, lines, window.steps, rule=lambda b, w, k, t: b.part_mw[w, k, t] <= open_mw[w][k * n + t]
         )
@@ -121,14 +121,14 @@ class Grid(Component):
         if not self.roles.chooses_directions:
             return
         block.forward = pyo.Var(lines, window.steps, domain=pyo.Binary)
-        chosen = window.given(n, lambda now: self.guard(now).chosen[: now.length])
+        chosen = window.parameters(n, lambda now: self.guard(now).chosen[: now.length])
 
         @block.Constraint(ways, lines, window.steps)
         def line_loss(b: Any, way: int, k: int, t: int) -> Any:
             allowed = b.forward[k, t] if way > 0 else 1 - b.forward[k, t]
             return b.part_mw[way, k, t] <= float(self._caps_mw[k]) * (allowed + 1 - chosen[t])
 
-    def _open_mw(self, way: int, now: Moment) -> Array:
+    def _open_mw(self, way: int, now: WindowInputs) -> Array:
         return (self._caps_mw[:, None] * (self.guard(now).imposed[:, : now.length] != -way)).ravel()
 
     def _add_loops(self, window: Window, block: Any, flow_mw: Mapping[int, Terms]) -> None:
@@ -143,7 +143,7 @@ class Grid(Component):
             shift = self.spec.base_mva * sum(sign * math.radians(line.shift_deg) for line, sign, _ in loop)
             return sum(sign * line.reactance_pu / largest * mw for line, sign, mw in loop) == -shift / largest
 
-    def guard(self, now: Moment) -> Guard:
+    def guard(self, now: WindowInputs) -> Guard:
         return now.parts.get(KEY) or Guard(np.zeros(now.length), np.zeros((len(self.two_way), now.length)))
 
     def report(self, records: Records) -> Report:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from hotstart_models.component import Component, Records, Report
+from hotstart_models.core.component import Component, Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.window import Flows, Window
 from hotstart_models.networks.reporting import AT_LIMIT_MW, added_up, over_the_run
 from hotstart_models.networks.spec import HeatNetworkSpec
-from hotstart_models.setting import Setting
-from hotstart_models.window import Flows, Window
 
 
 class HeatNetwork(Component):

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from hotstart_models.balance import unserved_mw
-from hotstart_models.component import Records, Report
+from hotstart_models.core.balance import unserved_mw
+from hotstart_models.core.component import Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.markets.demand import Demand
 from hotstart_models.networks.spec import LoadSpec
-from hotstart_models.setting import Setting
-from hotstart_models.window import Flows, Terms, Window
 
 
 class Load(Demand):
@@ -29,7 +29,7 @@ class Load(Demand):
     def _scaled(self, window: Window, mw: float | str) -> Terms:
         scale = self.spec.scale
         if isinstance(mw, str) or isinstance(scale, str):
-            return window.given(window.length, lambda now: now.value(mw) * now.value(scale))
+            return window.parameters(window.length, lambda now: now.value(mw) * now.value(scale))
         return [mw * scale] * window.length
 
     def report(self, records: Records) -> Report:

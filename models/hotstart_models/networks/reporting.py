@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 #: A flow this close to a limit is at it.
 AT_LIMIT_MW = 1e-4

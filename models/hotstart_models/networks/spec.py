@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from hotstart_models.core.spec import NonNegative, Number, Positive, Spec, Varying
 from hotstart_models.markets.demand import DemandSpec
-from hotstart_models.spec import NonNegative, Number, Positive, Spec, Varying
 
 MAX_LINES, MAX_PIPES, MAX_LOADS = 20_000, 2_000, 20_000
 

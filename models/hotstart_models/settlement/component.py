@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from hotstart_models.component import PORT_SIGNS, Component, Records, Report
-from hotstart_models.setting import Array, Setting
+from hotstart_models.core.component import PORT_SIGNS, Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.settlement.periods import Periods, charged_mwh
 from hotstart_models.settlement.spec import POLICIES, SettlementSpec
 from hotstart_models.units.base import Unit
-from hotstart_models.window import Flows, Terms, Window
 
 KEY = "markets/settlement"
 
 
-class Standing(NamedTuple):
+class BindingSchedule(NamedTuple):
     """The binding schedule from `step` on, and the energy of the period that runs into that step."""
 
     step: int = 0
@@ -63,25 +63,25 @@ class Settlement(Component):
             if (terms := window.flows[unit.key].get("power" + suffix))
         ]
         output_mw = [sum(sign * terms[t] for sign, terms in ports) for t in window.steps]
-        schedule_mw = window.given(window.length, lambda now: now.parts[KEY].ahead_mw(now.length))
+        schedule_mw = window.parameters(window.length, lambda now: now.parts[KEY].ahead_mw(now.length))
         flows: Flows = {"_output_mw": output_mw, "_schedule_mw": schedule_mw}
         if self.takes_output:
             block.taken_mw = pyo.Var(window.steps)
             flows["power_use_mw"] = [block.taken_mw[t] for t in window.steps]
         return flows | self.steer(window, block, output_mw)
 
-    def initial_state(self) -> Standing:
-        return Standing()
+    def initial_state(self) -> BindingSchedule:
+        return BindingSchedule()
 
-    def execute(self, state: Standing, plan: Mapping[str, Array], t: int) -> Standing:
+    def execute(self, state: BindingSchedule, plan: Mapping[str, Array], t: int) -> BindingSchedule:
         step, rest, step_h = state.step + 1, (state.schedule_mw[1:], state.online[1:]), self.setting.step_h
         if step >= self.setting.steps or self.periods.opens[step]:
-            return Standing(step, *rest, 0.0, 0.0, state.by_user)
+            return BindingSchedule(step, *rest, 0.0, 0.0, state.by_user)
         scheduled_mwh = state.scheduled_mwh + float(plan["_schedule_mw"][t]) * step_h
         actual_mwh = state.actual_mwh + float(plan["_output_mw"][t]) * step_h
-        return Standing(step, *rest, scheduled_mwh, actual_mwh, state.by_user)
+        return BindingSchedule(step, *rest, scheduled_mwh, actual_mwh, state.by_user)
 
-    def observe(self, state: Standing) -> Sequence[float]:
+    def observe(self, state: BindingSchedule) -> Sequence[float]:
         return (state.by_user,)
 
     def report(self, records: Records) -> Report:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 from hotstart_models.settlement.spec import SettlementSpec
 
 #: A deviation must pass the band by this much, so that a solver's rounding at its edge is not charged.

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
-from hotstart_models.spec import Minutes, NonNegative, Spec, Varying
+from hotstart_models.core.spec import Minutes, NonNegative, Spec, Varying
 
 POLICIES = (
     "heuristic",

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hotstart_models.spec import Number, Spec
+from hotstart_models.core.spec import Number, Spec
 from hotstart_models.thermodynamics.gas import AIR, ZERO_C_IN_K
 from hotstart_models.thermodynamics.gas_turbine import Method
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from hotstart_models.spec import Number, Spec, Varying
+from hotstart_models.core.spec import Number, Spec, Varying
 
 #: The flows that a change of efficiency scales, while the outputs stay as they are.
 INPUTS = ("fuel_mwh", "power_use_mw", "steam_use_mw", "co2_t")

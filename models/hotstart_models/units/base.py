@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from hotstart_models.component import Charge, Component, Records, Report
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import Spec, Varying
+from hotstart_models.core.component import Charge, Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import Spec, Varying
+from hotstart_models.core.window import Flows, Window, WindowInputs
 from hotstart_models.units.ambient import INPUTS, AmbientSpec
 from hotstart_models.units.emissions import Co2OfFuel, PollutantSpec
-from hotstart_models.window import Flows, Moment, Window
 
 MAX_UNITS = 2000
 LEAST_COP = 0.1
@@ -102,12 +102,12 @@ class Unit(Component):
         if not isinstance(cop, str) and (ambient is None or set(ambient.efficiencies) == {1.0}):
             return flows
 
-        def input_factor(now: Moment) -> Any:
+        def input_factor(now: WindowInputs) -> Any:
             share = ambient.share("efficiency", now.value(ambient.temperature_c)) if ambient else 1.0
             # A forecast may stray below any COP that the actual series holds.
             return 1 / (share * (np.maximum(now.series[cop], LEAST_COP) if isinstance(cop, str) else 1.0))
 
-        factor = window.given(window.length, input_factor)
+        factor = window.parameters(window.length, input_factor)
         return flows | {n: [factor[t] * flows[n][t] for t in window.steps] for n in INPUTS if n in flows}
 
     def report(self, records: Records) -> Report:

@@ -8,11 +8,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.ramps import Ramps
-from hotstart_models.component import Charge
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import Positive, Varying
+from hotstart_models.core.component import Charge
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import Positive, Varying
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.units.regions import (
@@ -28,7 +29,6 @@ from hotstart_models.units.regions import (
     as_array,
     split_at_gap,
 )
-from hotstart_models.window import Flows, Terms, Window
 
 _SHAPES = ("operating_points", "segments", "regions")
 
@@ -139,7 +139,7 @@ class Chp(CommittedUnit):
             flows["fuel_mwh"] = flows.pop("fuel_mw") * self.setting.step_h
         return flows
 
-    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
         counts = self._choose_region(window, block, on)
         point = self._add_point(window, block, counts)
         flows: Flows = {QUANTITIES[column]: terms for column, terms in point.items()}
@@ -150,7 +150,7 @@ class Chp(CommittedUnit):
             flows |= self._add_headroom(window, block, counts, point)
         return flows
 
-    def _choose_region(self, window: Window, block: Any, on: Switching) -> list[Terms]:
+    def _choose_region(self, window: Window, block: Any, on: Commitment) -> list[Terms]:
         """one_region:  sum_r in_region[r,t] = dispatchable[t].  The first region takes what the others leave."""
         others = range(1, len(self.regions))
         if not others:

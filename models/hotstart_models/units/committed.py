@@ -9,18 +9,18 @@ import pyomo.environ as pyo
 
 from hotstart_models.commitment.assignment import next_statuses
 from hotstart_models.commitment.availability import NO_OUTAGE, Availability, Outage, can_run
-from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.history import along_past_trajectories, must_run_path
 from hotstart_models.commitment.ramps import Ramps, add_ceiling, add_ramps
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, OFFLINE, Rules, Status
-from hotstart_models.commitment.schedule import Schedule, observe_statuses, share_out
-from hotstart_models.component import Charge, Records, Report
-from hotstart_models.setting import Array, Setting
+from hotstart_models.commitment.schedule import StatusHistory, observe_statuses, share_out
+from hotstart_models.core.component import Charge, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed_spec import CommittedSpec
 from hotstart_models.units.emissions import Co2OfFuel
 from hotstart_models.units.performance import PerformanceSpec
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 
 class UnitState(NamedTuple):
@@ -47,7 +47,7 @@ class CommittedUnit(Unit):
         self.ramped = self.ramped_flows()
 
     @abstractmethod
-    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
         """The flows of the dispatchable copies together; they split evenly between those."""
 
     @abstractmethod
@@ -78,7 +78,7 @@ class CommittedUnit(Unit):
 
     def build(self, window: Window, block: Any) -> Flows:
         waiver = None if self.availability is None else self.availability.may_dispatch
-        on = Switching(window, block, self.rules, len(self.members), self.statuses, waiver)
+        on = Commitment(window, block, self.rules, len(self.members), self.statuses, waiver)
         flows = self.at_efficiency(window, self.build_dispatch(window, block, on))
         if self.co2_of_fuel:
             assert isinstance(self.spec, PerformanceSpec)
@@ -107,7 +107,7 @@ class CommittedUnit(Unit):
         return self.with_fuel_co2(flows)
 
     def _add_ramps(
-        self, on: Switching, index: int, ramps: Ramps, level_mw: Terms, reserve_mw: Terms | None
+        self, on: Commitment, index: int, ramps: Ramps, level_mw: Terms, reserve_mw: Terms | None
     ) -> None:
         if not ramps.can_bind and reserve_mw is None:
             return
@@ -117,10 +117,10 @@ class CommittedUnit(Unit):
         promised_mw = _plus(above_mw, reserve_mw)
         add_ceiling(block, on, ramps, promised_mw, ramps.low, ramps.high)
         if ramps.can_bind:
-            (last,) = on.window.given(1, lambda now: self._last_above_mw(now, index, ramps))
+            (last,) = on.window.parameters(1, lambda now: self._last_above_mw(now, index, ramps))
             add_ramps(block, on, ramps, above_mw, last, promised_mw)
 
-    def _last_above_mw(self, now: Moment, index: int, ramps: Ramps) -> float:
+    def _last_above_mw(self, now: WindowInputs, index: int, ramps: Ramps) -> float:
         state: UnitState = now.parts[self.key]
         status, last_mw = state.statuses[0], state.last_mw[index]
         if status.phase != DISPATCHABLE:
@@ -131,14 +131,14 @@ class CommittedUnit(Unit):
             )
         return min(max(last_mw, ramps.low), ramps.high) - ramps.low
 
-    def _add_trajectories(self, on: Switching, flows: Flows) -> None:
+    def _add_trajectories(self, on: Commitment, flows: Flows) -> None:
         profiles = [start.profile_mw for start in self.rules.start_types] + [self.rules.stop_profile_mw]
         amounts = {mw: self.trajectory_flows(mw) for profile in profiles for mw in profile}
         if not amounts:
             return
         names, n = list(next(iter(amounts.values()))), on.window.length
         table = {mw: np.array(list(here.values())) for mw, here in amounts.items()}
-        past = on.window.given(
+        past = on.window.parameters(
             len(names) * n,
             lambda now: along_past_trajectories(self.rules, self.statuses(now), table, now.length),
         )
@@ -146,10 +146,10 @@ class CommittedUnit(Unit):
             new = on.along_trajectories({mw: float(here[name]) for mw, here in amounts.items()}.__getitem__)
             flows[name] = [flows[name][t] + new[t] + past[row * n + t] for t in range(n)]
 
-    def statuses(self, now: Moment) -> Sequence[Status]:
+    def statuses(self, now: WindowInputs) -> Sequence[Status]:
         return now.parts[self.key].statuses
 
-    def _must_run_path(self, now: Moment) -> Array:
+    def _must_run_path(self, now: WindowInputs) -> Array:
         types, always, known = range(len(self.rules.start_types)), np.ones(now.length), self.availability
         may_start = [known.may_start(i, now) if known else always for i in types]
         return must_run_path(
@@ -192,7 +192,9 @@ class CommittedUnit(Unit):
         return flows["co2_t"] - curve.t_per_h(flows["fuel_mwh"] / self.setting.step_h) * self.setting.step_h
 
     def report(self, records: Records) -> Report:
-        schedules = [Schedule(self.rules, records.observed[self.key], m) for m in range(len(self.members))]
+        schedules = [
+            StatusHistory(self.rules, records.observed[self.key], m) for m in range(len(self.members))
+        ]
         totals = self.reported_flows(records)
         del totals["online"], totals["start_cost"]
         shares = share_out(totals, schedules, self.trajectory_flows)

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.spec import CommitmentSpec
-from hotstart_models.setting import Setting
-from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import NonNegative, Positive, Varying
 from hotstart_models.units.base import UnitSpec
 
 

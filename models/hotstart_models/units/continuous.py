@@ -9,10 +9,10 @@ import pyomo.environ as pyo
 
 from hotstart_models.commitment.availability import NO_OUTAGE, Outage
 from hotstart_models.commitment.ramps import Ramps
-from hotstart_models.component import Charge, Records, Report
-from hotstart_models.setting import Array, Setting
+from hotstart_models.core.component import Charge, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import Unit, UnitSpec
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 _NOTICEABLE_MW = 1e-6
 
@@ -43,7 +43,7 @@ class ContinuousUnit(Unit):
         running = Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h)
         return [*super().charges(), running]
 
-    def capacity_mw(self, now: Moment) -> Array:
+    def capacity_mw(self, now: WindowInputs) -> Array:
         """The most that all copies give in each step."""
         share = np.ones(now.length) if self.share is None else now.ahead(self.share).copy()
         if (state := now.parts.get(self.key)) is not None:
@@ -53,7 +53,7 @@ class ContinuousUnit(Unit):
     def capacity_terms(self, window: Window) -> Terms:
         if self.share is None and not isinstance(self.spec.max_mw, str):
             return [self.spec.max_mw * len(self.members)] * window.length
-        return window.given(window.length, self.capacity_mw)
+        return window.parameters(window.length, self.capacity_mw)
 
     def build(self, window: Window, block: Any) -> Flows:
         """max_output:  0 <= output[t] <= capacity[t]"""
@@ -68,13 +68,13 @@ class ContinuousUnit(Unit):
     def _add_ramps(self, window: Window, block: Any, ramps: Ramps, output_mw: Terms) -> None:
         """ramp_up, ramp_down:  -max(down, loss of capacity[t]) <= output[t] - output[t-1] <= up"""
 
-        def most_fall_mw(now: Moment) -> Array:
+        def most_fall_mw(now: WindowInputs) -> Array:
             return np.maximum(
                 ramps.down, -np.diff(self.capacity_mw(now), prepend=now.parts[self.key].last_mw)
             )
 
-        before = [*window.given(1, lambda now: now.parts[self.key].last_mw), *output_mw]
-        fall_mw = window.given(window.length, most_fall_mw)
+        before = [*window.parameters(1, lambda now: now.parts[self.key].last_mw), *output_mw]
+        fall_mw = window.parameters(window.length, most_fall_mw)
         block.ramp_up = pyo.Constraint(window.steps, rule=lambda _, t: output_mw[t] - before[t] <= ramps.up)
         block.ramp_down = pyo.Constraint(
             window.steps, rule=lambda _, t: before[t] - output_mw[t] <= fall_mw[t]

@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from hotstart_models.setting import Setting
-from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import NonNegative, Positive, Varying
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.units.base import UnitSpec
 from hotstart_models.units.continuous import ContinuousUnit
-from hotstart_models.window import Flows, Terms, Window
 
 #: Above the heat of any plant, for a cooler without a stated limit.
 _AMPLE_MW = 1e5

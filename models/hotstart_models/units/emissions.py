@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.setting import Setting
-from hotstart_models.spec import NonNegative, Number, Spec, Varying
-from hotstart_models.window import Terms, Window
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import NonNegative, Number, Spec, Varying
+from hotstart_models.core.window import Terms, Window
 
 PollutantName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9]{0,19}$")]
 

@@ -7,15 +7,15 @@ from typing import Any, Literal
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.ramps import add_ceiling
-from hotstart_models.setting import Setting
-from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import NonNegative, Positive, Varying
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.units.base import LEAST_COP, Unit
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.continuous import ContinuousUnit
 from hotstart_models.units.performance import PerformanceSpec
-from hotstart_models.window import Flows, Terms, Window
 
 
 class HeaterSpec(PerformanceSpec):
@@ -147,7 +147,7 @@ class CommittedHeater(CommittedUnit):
     def flows_at(self, output_mw: Any) -> dict[str, Any]:
         return {name: a * output_mw for name, a in self.spec.per_mw(self.setting.step_h).items()}
 
-    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
         """output[t] = min_mw * dispatchable[t] + above[t]"""
         block.above_mw = pyo.Var(window.steps, bounds=(0, None))
         above_mw = [block.above_mw[t] for t in window.steps]

@@ -5,11 +5,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hotstart_models.component import Component, Records, Report
-from hotstart_models.setting import Setting
+from hotstart_models.core.component import Component, Records, Report
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.window import Flows, Window
 from hotstart_models.units.base import Unit
 from hotstart_models.units.heaters import HeaterSpec
-from hotstart_models.window import Flows, Window
 
 
 class Interlock(Component):

@@ -10,8 +10,8 @@ from hotstart_models.units.base import UnitSpec
 def unit_specs() -> dict[str, type[UnitSpec]]:
     """The spec of each kind, by the value of its `kind` key."""
     specs = {}
-    for module in pkgutil.iter_modules(units.__path__):
-        for value in vars(importlib.import_module(f"{units.__name__}.{module.name}")).values():
+    for module in pkgutil.walk_packages(units.__path__, f"{units.__name__}."):
+        for value in vars(importlib.import_module(module.name)).values():
             is_spec = isinstance(value, type(UnitSpec)) and issubclass(value, UnitSpec)
             if is_spec and isinstance(kind := value.model_fields["kind"].default, str):
                 specs[kind] = value

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from hotstart_models.setting import Setting
+from hotstart_models.core.setting import Setting
 from hotstart_models.units.ambient import AmbientSpec
 from hotstart_models.units.committed_spec import CommittedSpec
 from hotstart_models.units.emissions import Co2OfFuel, PollutantName, PollutantSpec

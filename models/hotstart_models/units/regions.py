@@ -7,8 +7,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from hotstart_models.setting import Array
-from hotstart_models.spec import NonNegative, Spec
+from hotstart_models.core.setting import Array
+from hotstart_models.core.spec import NonNegative, Spec
 
 
 class OperatingPoint(Spec):

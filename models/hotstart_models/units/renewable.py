@@ -7,11 +7,11 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.setting import Setting
-from hotstart_models.spec import Varying
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import Varying
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import UnitSpec
 from hotstart_models.units.continuous import ContinuousUnit
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 
 class RenewableSpec(UnitSpec):
@@ -47,13 +47,13 @@ class Renewable(ContinuousUnit):
     def net_power_range_mw(self) -> tuple[float, float]:
         return 0.0, float(self.setting.actual(self.spec.max_mw).max()) * len(self.members)
 
-    def _least_mw(self, now: Moment) -> Any:
+    def _least_mw(self, now: WindowInputs) -> Any:
         return np.minimum(now.value(self.spec.min_mw) * len(self.members), self.capacity_mw(now))
 
     def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
         """min_output:  output[t] >= min(min_mw[t], capacity[t])"""
         if self.spec.min_mw:
-            least_mw = window.given(window.length, self._least_mw)
+            least_mw = window.parameters(window.length, self._least_mw)
             block.min_output = pyo.Constraint(window.steps, rule=lambda _, t: output_mw[t] >= least_mw[t])
         capacity_mw = self.capacity_terms(window)
         return {"power_mw": output_mw, "curtailed_mw": [capacity_mw[t] - output_mw[t] for t in window.steps]}

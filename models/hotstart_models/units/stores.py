@@ -7,11 +7,11 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.component import Charge, Records, Report
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import NonNegative, Positive, Varying
+from hotstart_models.core.component import Charge, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import NonNegative, Positive, Varying
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import Unit, UnitSpec
-from hotstart_models.window import Flows, Moment, Terms, Window
 
 #: Missing `final_mwh` costs this share of unserved energy, so that customers come first.
 FINAL_LEVEL_PRICE_SHARE = 0.1
@@ -112,7 +112,7 @@ class Store(Unit):
         level, charge, discharge = (
             list(v.values()) for v in (block.level_mwh, block.charge_mw, block.discharge_mw)
         )
-        before = [*window.given(1, lambda now: now.parts[self.key].level_mwh), *level]
+        before = [*window.parameters(1, lambda now: now.parts[self.key].level_mwh), *level]
 
         @block.Constraint(window.steps)
         def store_level(_: Any, t: int) -> Any:
@@ -141,7 +141,7 @@ class Store(Unit):
 
     def _add_maintenance(self, window: Window, block: Any, whole_run: Array) -> None:
         """store_rate:  charge[t] <= max_charge * share[t],  discharge[t] <= max_discharge * share[t]"""
-        share = window.given(window.length, lambda now: now.ahead(whole_run))
+        share = window.parameters(window.length, lambda now: now.ahead(whole_run))
         block.rate_in = pyo.Constraint(
             window.steps, rule=lambda b, t: b.charge_mw[t] <= self.max_charge_mw * share[t]
         )
@@ -155,7 +155,7 @@ class Store(Unit):
         """
         n = window.length
 
-        def reach_mwh(now: Moment) -> Array:
+        def reach_mwh(now: WindowInputs) -> Array:
             left = self.setting.steps - now.step - now.active
             kept = max(self.kept**left, 1e-12)
             steps = left if self.kept == 1 else (1 - kept) / (1 - self.kept)
@@ -164,7 +164,7 @@ class Store(Unit):
             bounds[:, now.active - 1] = np.clip((final_mwh + moves) / kept, 0, self.capacity_mwh)
             return bounds.ravel()
 
-        reach = window.given(2 * n, reach_mwh)
+        reach = window.parameters(2 * n, reach_mwh)
         block.missed_mwh = pyo.Var(window.steps, bounds=(0, None))
         block.final_low = pyo.Constraint(
             window.steps, rule=lambda b, t: b.level_mwh[t] + b.missed_mwh[t] >= reach[t]
@@ -183,7 +183,7 @@ class Store(Unit):
         share = (
             [1.0] * window.length
             if (known := self.share) is None
-            else window.given(window.length, lambda now: now.ahead(known))
+            else window.parameters(window.length, lambda now: now.ahead(known))
         )
 
         @block.Constraint(window.steps)

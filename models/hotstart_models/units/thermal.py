@@ -7,16 +7,16 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.commitment.formulation import Switching
+from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.ramps import add_ceiling
-from hotstart_models.component import Charge
-from hotstart_models.curves import Curve, curve_problems, evaluate
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import NonNegative, Number, Positive
+from hotstart_models.core.component import Charge
+from hotstart_models.core.curves import Curve, curve_problems, evaluate
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import NonNegative, Number, Positive
+from hotstart_models.core.window import Flows, Window
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.emissions import add_segment_order
 from hotstart_models.units.performance import PerformanceSpec
-from hotstart_models.window import Flows, Window
 
 
 class ThermalSpec(PerformanceSpec):
@@ -122,7 +122,7 @@ class Thermal(CommittedUnit):
     def charges(self) -> Sequence[Charge]:
         return [*super().charges(), Charge("running_cost", "running_cost", 1.0)]
 
-    def build_dispatch(self, window: Window, block: Any, on: Switching) -> Flows:
+    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
         """flow[t] = flow(min_mw) * dispatchable[t] + sum_k slope[k] * segment[k,t]"""
         corners, hourly_slopes = self.spec.segments()
         segments = range(len(corners) - 1)

@@ -3,7 +3,7 @@
 from hotstart.audit import checks
 from hotstart.audit.evidence import Audit
 from hotstart.discovery import modules_of
-from hotstart.results.data import Finding, RunData
+from hotstart.run_data import Finding, RunData
 
 
 def audit_run(data: RunData) -> list[Finding]:

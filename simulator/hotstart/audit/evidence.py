@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.results.data import Columns, Finding, RunData
+from hotstart.run_data import Columns, Finding, RunData
 
 #: Above the solver's own tolerances, and far below anything that matters in a plant.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 1e-4, 1e-7

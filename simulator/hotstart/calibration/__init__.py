@@ -1,1 +1,1 @@
-"""From users' datasheets to units for a case: reading, caching, reporting and plots."""
+"""A released import path. The code is in `unit_data.calibration`."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.case.schema import CaseSpec
 from hotstart_models.commitment.spec import StartSpec
-from hotstart_models.spec import format_minutes
+from hotstart_models.core.spec import format_minutes
 from hotstart_models.units.thermal import ThermalSpec
 
 #: The width over which a plant's curve climbs the step that another unit's hourly amount makes.

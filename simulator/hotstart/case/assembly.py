@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from hotstart.case.case import Case
-from hotstart.case.problems import walk
-from hotstart.case.section import all_sections
-from hotstart.series.forecasts.outlook import uncertain_names
-from hotstart_models.component import Component
+from hotstart.case.forecasts.forecaster import uncertain_names
+from hotstart.case.sections.order import SECTIONS
+from hotstart.io.problems import walk
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.system import System
 from hotstart_models.markets.demand import Demand
 from hotstart_models.markets.spot import SpotMarket
-from hotstart_models.setting import Setting
-from hotstart_models.system import System
 
 _LEAST_SHORTFALL_PRICE = 1e6
 _PRICE_KEYS = (
@@ -53,7 +53,7 @@ def make_setting(case: Case) -> Setting:
         shortfall_per_mwh=_shortfall_per_mwh(case),
         group_units=spec.solver.method != "plain",
     )
-    for section in all_sections():
+    for section in SECTIONS:
         setting = section.adjust(case, setting)
     return setting
 
@@ -66,7 +66,7 @@ def make_components(case: Case, setting: Setting) -> list[Component]:
         components.append(Demand("demand", spec.demand, setting))
     if spec.market:
         components.append(SpotMarket(spec.market, setting))
-    for section in all_sections():
+    for section in SECTIONS:
         components += section.components(case, setting, tuple(components))
     return components
 

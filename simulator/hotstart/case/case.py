@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.case.schema import CaseSpec
 from hotstart.timegrid import TimeGrid
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
 @dataclass(frozen=True, eq=False)

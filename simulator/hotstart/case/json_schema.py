@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from hotstart.case.schema import CaseSpec
-from hotstart_models.spec import format_minutes
+from hotstart_models.core.spec import format_minutes
 from hotstart_models.thermodynamics import Datasheet
 
 _FILE = {"anyOf": [{"type": "string"}, {"type": "object", "required": ["file"]}]}

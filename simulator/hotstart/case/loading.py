@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from hotstart.case.approximations import approximated, approximation_problems
-from hotstart.case.assembly import make_setting
-from hotstart.case.bundled import find_case
+from hotstart.case.assembly import make_setting, make_system
 from hotstart.case.case import Case
+from hotstart.case.keys.time import MAX_WINDOW_STEPS
 from hotstart.case.overrides import Overrides, apply_overrides
-from hotstart.case.problems import Location, cause_of, closest, dotted, keys_at, place_in, spec_problems
 from hotstart.case.schema import CaseSpec
-from hotstart.case.section import all_sections
-from hotstart.case.time_spec import MAX_WINDOW_STEPS
-from hotstart.case.yaml_file import read_yaml
+from hotstart.case.sections.order import SECTIONS
 from hotstart.errors import InputError
-from hotstart.series import load_series
+from hotstart.io.bundled import find_case
+from hotstart.io.problems import Location, cause_of, closest, dotted, keys_at, place_in, spec_problems
+from hotstart.io.series import load_series
+from hotstart.io.yaml_file import read_yaml
 
 _MAX_PROBLEMS_SHOWN = 60
 _NAMED_SECTIONS = ("units", "series", "fuels")
@@ -57,7 +58,7 @@ def _build(raw: dict[str, Any], base_dir: Path, problems: list[str]) -> Case | N
         problems.append(f"format: version {raw['format']} needs a newer Hotstart; this one reads version 1")
         return None
     raw = {key: value for key, value in raw.items() if value is not None or key not in CaseSpec.model_fields}
-    for section in all_sections():
+    for section in SECTIONS:
         raw, found = section.resolve(raw, base_dir)
         problems += found
     names = {key: list(raw[key]) if isinstance(raw.get(key), dict) else [] for key in _NAMED_SECTIONS}
@@ -70,7 +71,7 @@ def _build(raw: dict[str, Any], base_dir: Path, problems: list[str]) -> Case | N
     problems += [] if problems else approximation_problems(spec)
     if not problems:
         spec = approximated(spec)
-        problems += [problem for section in all_sections() for problem in section.problems(spec)]
+        problems += [problem for section in SECTIONS for problem in section.problems(spec)]
     if _mentions_time(problems):
         return None
     try:
@@ -124,7 +125,7 @@ def _with_data(spec: CaseSpec, base_dir: Path, problems: list[str]) -> Case | No
         return None
     values = {name: series.values for name, series in loaded.items()}
     case = Case(spec, values, {name: series.filled_steps for name, series in loaded.items()})
-    for section in all_sections():
+    for section in SECTIONS:
         case = replace(case, data={**case.data, **section.load_data(case, base_dir)})
     if case.window_steps > MAX_WINDOW_STEPS:
         problems.append(f"horizon.length: is {case.window_steps:,} steps; the limit is {MAX_WINDOW_STEPS:,}")
@@ -134,4 +135,7 @@ def _with_data(spec: CaseSpec, base_dir: Path, problems: list[str]) -> Case | No
     for key in ("max_sell_mw", "max_buy_mw"):
         if setting.actual(getattr(spec.market, key, None) or 0).min() < 0:
             problems.append(f"market.{key}: must not be negative")
+    if not problems:
+        system = cache(partial(make_system, case))
+        problems += [problem for section in SECTIONS for problem in section.system_problems(case, system)]
     return case

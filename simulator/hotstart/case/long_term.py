@@ -1,18 +1,15 @@
 """When a limit's periods end, and what outlasts a window."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hotstart.series.forecasts import Outlook
-from hotstart.series.localtime import Ints
+from hotstart.case.case import Case
+from hotstart.case.forecasts.forecaster import Forecaster
+from hotstart.io.localtime import Ints
 from hotstart.timegrid import TimeGrid
+from hotstart_models.limits.end_value import Stock
 from hotstart_models.limits.quota import Quota
-from hotstart_models.limits.steering import Stock
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
 
 _CALENDAR_UNITS = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 
@@ -29,7 +26,7 @@ def period_ends(grid: TimeGrid, per: str | int) -> Ints:
     return np.append(np.flatnonzero(labels[1:] != labels[:-1]) + 1, grid.steps)
 
 
-def needs_guidance(case: "Case", stock: Stock) -> bool:
+def needs_guidance(case: Case, stock: Stock) -> bool:
     """Whether a period, or one filling and emptying of a store, lasts longer than windows look ahead."""
     if case.window_steps == case.grid.steps or case.spec.guidance.enabled is False:
         return False
@@ -45,7 +42,7 @@ def needs_guidance(case: "Case", stock: Stock) -> bool:
     if stock.spec.carrier == "heat" and case.spec.demand and case.spec.demand.heat_mw:
         load = case.spec.demand.heat_mw
         mean_mw = (
-            Outlook(case).expected(0, 0, case.grid.steps)[load].mean() if isinstance(load, str) else load
+            Forecaster(case).expected(0, 0, case.grid.steps)[load].mean() if isinstance(load, str) else load
         )
         out_mw = min(out_mw, mean_mw)
     cycle_h = sum(stock.capacity_mwh / mw if mw > 0 else np.inf for mw in (stock.max_charge_mw, out_mw))

@@ -5,8 +5,8 @@ from datetime import date
 from pathlib import PurePath
 from typing import Any
 
-from hotstart.case.yaml_file import parse_yaml_value
 from hotstart.errors import InputError
+from hotstart.io.yaml_file import parse_yaml_value
 
 #: Dotted keys with their values, or `key=value` texts. A later one wins.
 Overrides = Mapping[str, Any] | Iterable[str]

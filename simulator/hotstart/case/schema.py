@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from hotstart.case.sections.networks import NetworkKeys
-from hotstart.case.sections.scenarios import ScenarioKeys
-from hotstart.case.sections.settlement import SettlementKeys
-from hotstart.case.sections.trading import TradingKeys
-from hotstart.case.sections.uncertainty import UncertaintyKeys
-from hotstart.case.time_spec import HorizonSpec, SolverSpec, TimeSpec
-from hotstart.series.spec import SeriesSpec
+from hotstart.case.keys.networks import NetworkKeys
+from hotstart.case.keys.scenarios import ScenarioKeys
+from hotstart.case.keys.settlement import SettlementKeys
+from hotstart.case.keys.time import HorizonSpec, SolverSpec, TimeSpec
+from hotstart.case.keys.trading import TradingKeys
+from hotstart.case.keys.uncertainty import UncertaintyKeys
+from hotstart.io.series.spec import SeriesSpec
+from hotstart_models.core.setting import FuelSpec
+from hotstart_models.core.spec import Spec, Varying
 from hotstart_models.markets.demand import DemandSpec
 from hotstart_models.markets.spot import MarketSpec
-from hotstart_models.setting import FuelSpec
-from hotstart_models.spec import Spec, Varying
 from hotstart_models.units.base import MAX_UNITS, UnitSpec
 from hotstart_models.units.kinds import unit_specs
 

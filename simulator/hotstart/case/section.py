@@ -1,45 +1,39 @@
 """How an optional topic, such as networks or settlement, takes part in loading and assembling a case."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hotstart.case import sections
-from hotstart.discovery import modules_of
-from hotstart_models.component import Component
-from hotstart_models.setting import Array, Setting
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
+from hotstart.case.case import Case
+from hotstart.case.schema import CaseSpec
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.system import System
 
 
 class Section:
     """Each step does nothing unless a topic overrides it. Problems are lines of the form `key.path: cause`."""
 
-    #: Components of a higher rank are built later, and so may use the flows of lower ones.
-    rank = 0
-
     def resolve(self, raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, Any], list[str]]:
         """Before validation, replace files and shorthands by plain keys, so that a stored case stands alone."""
         return raw, []
 
-    def problems(self, spec: "CaseSpec") -> Iterable[str]:
+    def problems(self, spec: CaseSpec) -> Iterable[str]:
         """Conflicts between sections of a case that is otherwise valid."""
         return ()
 
-    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
+    def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         """Further arrays for `Case.data`; they are fingerprinted and stored. May raise InputError."""
         return {}
 
-    def adjust(self, case: "Case", setting: Setting) -> Setting:
+    def adjust(self, case: Case, setting: Setting) -> Setting:
         """What the units must know about this topic."""
         return setting
 
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         """Components to build after those `before`."""
         return ()
 
-
-def all_sections() -> list[Section]:
-    return sorted((module.SECTION for module in modules_of(sections)), key=lambda section: section.rank)
+    def system_problems(self, case: Case, system: Callable[[], System]) -> Iterable[str]:
+        """Conflicts that only the components show. They take time to make, so call `system` only if needed."""
+        return ()

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hotstart.case.policy_choice import usual_heuristic
 from hotstart.cli.display import print_table
 from hotstart.cli.run_summary import print_verdict
 from hotstart.results.results import Results, run_data
-from hotstart.settlement.choice import usual_heuristic
 from hotstart.studies.comparison import Comparison
+from hotstart_models.core.spec import format_minutes
 from hotstart_models.settlement.spec import SettlementSpec
-from hotstart_models.spec import format_minutes
 
 _LABELS = {
     "deviation_penalty": "Deviation penalty",

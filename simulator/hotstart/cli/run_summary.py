@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from hotstart.cli.display import print_table
-from hotstart.results.data import RunData
 from hotstart.results.shortfalls import shortfalls
 from hotstart.results.totals import INCOME, SPENDING
+from hotstart.run_data import RunData
 
 _PHYSICAL = {
     "power_mwh": ("Power generated", "MWh"),

@@ -47,7 +47,7 @@ def parse_policies(texts: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def parse_axes(texts: list[str]) -> dict[str, list[Any]]:
-    from hotstart.case.yaml_file import parse_yaml_value
+    from hotstart.io.yaml_file import parse_yaml_value
 
     axes: dict[str, list[Any]] = {}
     for text in texts:

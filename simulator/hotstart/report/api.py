@@ -6,7 +6,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from hotstart.errors import InputError
-from hotstart.files import check_writable, replacing
+from hotstart.io.writing import check_writable, replacing
 from hotstart.report.comparison import comparison_report
 from hotstart.report.document import Document
 from hotstart.report.drawing import plain

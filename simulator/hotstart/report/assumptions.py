@@ -10,8 +10,8 @@ import yaml
 
 from hotstart.case.case import Case
 from hotstart.report import words
-from hotstart.report.document import Block, Listing, Table
-from hotstart_models.spec import format_minutes
+from hotstart.report.document import Block, Listing, PageTable
+from hotstart_models.core.spec import format_minutes
 
 #: Longer lists of numbers are series, which the table of series describes.
 _MAX_LISTED_VALUES = 100
@@ -25,7 +25,7 @@ def data_warnings(case: Case) -> Iterator[str]:
 
 
 def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
-    yield Table("Settings", [], [list(row) for row in _settings(case)], caption, (0, 1))
+    yield PageTable("Settings", [], [list(row) for row in _settings(case)], caption, (0, 1))
     rows = [
         [
             *(name, _source(series)),
@@ -37,7 +37,7 @@ def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
     ]
     if rows:
         headers = ["Series", "Source", "Lowest", "Mean", "Highest", "Steps filled"]
-        yield Table("Series", headers, rows, text_columns=(0, 1))
+        yield PageTable("Series", headers, rows, text_columns=(0, 1))
     keys = _shortened(json.loads(case.to_json()))
     text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
     yield Listing("Every key that the case sets", text)

@@ -6,12 +6,12 @@ import numpy as np
 
 from hotstart.report import drawing, words
 from hotstart.report.assumptions import assumptions, data_warnings
-from hotstart.report.document import Block, Chart, Document, Table
+from hotstart.report.document import Block, Chart, Document, PageTable
 from hotstart.report.drawing import Panel
 from hotstart.report.run import verdict
 from hotstart.report.run.schedule import schedule
-from hotstart.results.data import RunData
 from hotstart.results.results import run_data
+from hotstart.run_data import RunData
 from hotstart.studies.comparison import Comparison
 
 _HEADLINE = ("profit", "co2_t", "gef_kg_per_kwh", "deviation_penalty", "starts")
@@ -60,7 +60,7 @@ def _lead(runs: Runs) -> str:
     return f"{noun[0].upper()}{noun[1:]} is {best_is} under {winners}: {', and '.join(parts)}.{caveat}"
 
 
-def _side_by_side(runs: Runs) -> Table:
+def _side_by_side(runs: Runs) -> PageTable:
     summaries = [data.summary for data in runs.values()]
 
     def row(quantity: str) -> list[str]:
@@ -73,7 +73,7 @@ def _side_by_side(runs: Runs) -> Table:
         ["Worst gap (%)", *(words.number(100 * s["worst_gap"]) for s in summaries)],
         *(row(quantity) for quantity in _FURTHER if any(s.get(quantity) for s in summaries)),
     ]
-    return Table("Side by side", ["", *runs], rows)
+    return PageTable("Side by side", ["", *runs], rows)
 
 
 def _totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
@@ -130,7 +130,7 @@ def _by_month(comparison: Comparison, colours: dict[str, str]) -> Iterator[Block
             )
 
 
-def _incidents(policy: str, data: RunData) -> Iterator[Table]:
+def _incidents(policy: str, data: RunData) -> Iterator[PageTable]:
     for table in verdict.incidents(data):
         table.title += f", under {policy}"
         yield table

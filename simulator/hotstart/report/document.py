@@ -34,7 +34,7 @@ class Chart:
 
 
 @dataclass
-class Table:
+class PageTable:
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -53,7 +53,7 @@ class Listing(NamedTuple):
     text: str
 
 
-Block = Chart | Table | Listing
+Block = Chart | PageTable | Listing
 
 
 @dataclass

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.report.words import NOISE
-from hotstart.results.data import RunData
+from hotstart.run_data import RunData
 
 Trace = dict[str, Any]
 

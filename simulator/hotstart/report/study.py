@@ -7,7 +7,7 @@ from typing import Any
 from hotstart.report import words
 from hotstart.report.assumptions import assumptions, data_warnings
 from hotstart.report.distributions import distributions
-from hotstart.report.document import Block, Document, Table, Tile
+from hotstart.report.document import Block, Document, PageTable, Tile
 from hotstart.report.sweep import sweep_charts
 from hotstart.studies.study import Study
 
@@ -137,13 +137,15 @@ def _warnings(summary: Summary) -> Iterator[str]:
         yield f"With {words.counted(summary['draws'], 'scenario')}, P5, P95 and CVaR are rough."
 
 
-def _table(title: str, figures: Summary, shown: list[str], columns: dict[str, str], caption: str) -> Table:
+def _table(
+    title: str, figures: Summary, shown: list[str], columns: dict[str, str], caption: str
+) -> PageTable:
     rows = [
         [words.with_unit(q), *(words.number(figures[q][column], q) for column in columns)]
         for q in shown
         if q in figures
     ]
-    return Table(title, ["", *columns.values()], rows, caption)
+    return PageTable(title, ["", *columns.values()], rows, caption)
 
 
 def _statistics(summary: Summary, shown: list[str]) -> Iterator[Block]:
@@ -159,7 +161,7 @@ def _statistics(summary: Summary, shown: list[str]) -> Iterator[Block]:
         yield _table(f"{variant} less {first}", figures, shown, _DIFFERENCE, caption)
 
 
-def _points(summary: Summary, shown: list[str]) -> Table:
+def _points(summary: Summary, shown: list[str]) -> PageTable:
     shown = [quantity for quantity in shown if quantity in (*_HEADLINE, *_UNSERVED, "power_mwh", "heat_mwh")]
     risks = [] if summary["seed"] is None else ["standard_error", "p5", "cvar"]
     keys = list(next(iter(summary["variants"].values())))
@@ -172,7 +174,9 @@ def _points(summary: Summary, shown: list[str]) -> Table:
         for variant, figures in summary["statistics"].items()
     ]
     headers = [*keys, *map(words.with_unit, shown), *(f"{_SPREAD[risk]} of profit" for risk in risks)]
-    return Table("Every point", headers, rows, "Means over the scenarios." * bool(risks), range(len(keys)))
+    return PageTable(
+        "Every point", headers, rows, "Means over the scenarios." * bool(risks), range(len(keys))
+    )
 
 
 def _text(value: Any) -> str:
@@ -181,7 +185,9 @@ def _text(value: Any) -> str:
 
 def _failures(summary: Summary) -> Iterator[Block]:
     if rows := [[r["variant"], str(r["scenario"]), r["error"]] for r in summary["scenarios"] if r["error"]]:
-        yield Table("Left out of the figures", ["Variant", "Scenario", "Cause"], rows, text_columns=(0, 2))
+        yield PageTable(
+            "Left out of the figures", ["Variant", "Scenario", "Cause"], rows, text_columns=(0, 2)
+        )
 
 
 def _variants(summary: Summary) -> Iterator[Block]:
@@ -190,7 +196,7 @@ def _variants(summary: Summary) -> Iterator[Block]:
             [variant, ", ".join(f"{key} = {_text(value)}" for key, value in changes.items()) or "none"]
             for variant, changes in summary["variants"].items()
         ]
-        yield Table("Variants", ["Variant", "Changed keys"], rows, text_columns=(0, 1))
+        yield PageTable("Variants", ["Variant", "Changed keys"], rows, text_columns=(0, 1))
 
 
 def _scope(summary: Summary) -> str:

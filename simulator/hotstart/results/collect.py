@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from hotstart.case.case import Case
-from hotstart.results.data import Columns, RunData
 from hotstart.results.log import Log
 from hotstart.results.shortfalls import shortfall_table
 from hotstart.results.totals import summarise, system_series
-from hotstart_models.component import Component
-from hotstart_models.system import System
+from hotstart.run_data import Columns, RunData
+from hotstart_models.core.component import Component
+from hotstart_models.core.system import System
 
 _CODES = ("status", "start_type")
 

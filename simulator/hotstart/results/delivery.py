@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.results.data import Columns, RunData
+from hotstart.run_data import Columns, RunData
 
 _GEF = "gef_delivered_kg_per_kwh"
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from hotstart.errors import InputError
-from hotstart.files import check_writable, replacing
+from hotstart.io.writing import check_writable, replacing
 from hotstart.results.quantities import unit_of
 
 if TYPE_CHECKING:

@@ -15,10 +15,10 @@ import numpy as np
 from hotstart.case.case import Case
 from hotstart.case.schema import CaseSpec
 from hotstart.errors import InputError
-from hotstart.files import replacing
-from hotstart.results.data import Columns, Finding, RunData
+from hotstart.io.writing import replacing
 from hotstart.results.quantities import unit_of
 from hotstart.results.totals import start_type_names
+from hotstart.run_data import Columns, Finding, RunData
 from hotstart.solve.plan import RUNGS
 
 FORMAT, FORMAT_VERSION = "hotstart-run", 1

@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from hotstart.errors import InputError
-from hotstart.files import replacing
+from hotstart.io.writing import replacing
 from hotstart.results.log import Log
-from hotstart_models.system import State
+from hotstart_models.core.system import State
 
 FORMAT_VERSION = 1
 _MEMORY = "solver_"

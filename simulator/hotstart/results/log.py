@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hotstart.solve.plan import RUNGS, Plan
-from hotstart_models.component import Records
-from hotstart_models.system import System
+from hotstart_models.core.component import Records
+from hotstart_models.core.system import System
 
 _WINDOW_COLUMNS = ("steps", "status", "rung", "objective", "bound", "scale", "gap", "solve_s")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hotstart.case.case import Case
-from hotstart.case.problems import unknown_name
-from hotstart.results.data import RunData
+from hotstart.io.problems import unknown_name
 from hotstart.results.hdf5 import read_run
+from hotstart.run_data import RunData
 from hotstart.solve.plan import RUNGS
 
 _ALWAYS_EXPORTED = ("power_mw", "heat_mw", "co2_t")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.results.data import Columns, RunData
+from hotstart.run_data import Columns, RunData
 from hotstart_models.commitment.rules import DISPATCHABLE
 
 _NOTICEABLE_MW = 1e-4

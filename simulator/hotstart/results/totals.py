@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.results.data import Columns, RunData
 from hotstart.results.delivery import delivered_series, delivered_totals
+from hotstart.run_data import Columns, RunData
 
 SPENDING, INCOME = ("_cost", "_penalty"), "_revenue"
 

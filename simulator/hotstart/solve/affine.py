@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
 class Linear(NamedTuple):

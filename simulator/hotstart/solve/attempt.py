@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.case.time_spec import SolverSpec
+from hotstart.case.keys.time import SolverSpec
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.highs import Basis, Relaxation
 from hotstart.solve.plan import NoPlanError, Plan, proven_gap
-from hotstart_models.setting import Array
-from hotstart_models.window import Moment
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
 
 #: Searches aim a little inside the gap, so that rounding never leaves it just unproven.
 _INSIDE = 0.99
@@ -29,7 +29,7 @@ class Attempt:
         self,
         model: CompiledModel,
         relaxation: Relaxation,
-        now: Moment,
+        now: WindowInputs,
         spec: SolverSpec,
         basis: Basis | None,
         shift: int,

@@ -11,9 +11,9 @@ from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from hotstart.solve.affine import AffineRows, Linear, linearise
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment, Window
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import Window, WindowInputs
 
 Indices = NDArray[np.int32]
 FEASIBILITY_TOLERANCE = 1e-6
@@ -53,7 +53,7 @@ class Problem(NamedTuple):
         return all(part.max(initial=0.0) <= FEASIBILITY_TOLERANCE for part in excess)
 
 
-class Timeline:
+class StepIndex:
     """For columns or rows: the step that each belongs to (-1 for none), and its twins in other steps."""
 
     def __init__(self, members: Sequence[Any], window: Window) -> None:
@@ -114,17 +114,17 @@ def is_commitment(variable: Any) -> bool:
     return variable.is_integer() and variable.parent_component().local_name in names
 
 
-class _Rows:
+class _RowBuilder:
     """Constraints with their two sides."""
 
     def __init__(self, rows: list[tuple[Any, Linear]], window: Window, columns: int, givens: int) -> None:
         self.affine = AffineRows((terms for _, terms in rows), columns, givens)
-        self.timeline = Timeline([constraint for constraint, _ in rows], window)
+        self.timeline = StepIndex([constraint for constraint, _ in rows], window)
         sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint, _ in rows]
         self.lower = np.array([-np.inf if lower is None else lower for lower, _, _ in sides], dtype=float)
         self.upper = np.array([np.inf if upper is None else upper for _, _, upper in sides], dtype=float)
 
-    def sides(self, given: Array, now: Moment) -> tuple[Array, Array]:
+    def sides(self, given: Array, now: WindowInputs) -> tuple[Array, Array]:
         constants = self.affine.constants(given)
         lower, upper = self.lower - constants, self.upper - constants
         if now.active < now.length:
@@ -146,7 +146,7 @@ class CompiledModel:
         column_of = {id(v): j for j, v in enumerate(variables)}
         given_of = {id(v): k for k, v in enumerate(window.model.placeholders.values())}
         shape = len(column_of), len(given_of)
-        self.columns = Timeline(variables, window)
+        self.columns = StepIndex(variables, window)
         self.integers = np.flatnonzero([v.is_integer() for v in variables]).astype(np.int32)
         self.commitments = np.flatnonzero([is_commitment(v) for v in variables]).astype(np.int32)
         self.lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
@@ -158,7 +158,7 @@ class CompiledModel:
             terms = linearise(constraint.body, column_of, given_of)
             is_bound = len(terms.columns) == 1 and not terms.products
             (bounds if is_bound else rows).append((constraint, terms))
-        self._rows, self._bounds = _Rows(rows, window, *shape), _Rows(bounds, window, *shape)
+        self._rows, self._bounds = _RowBuilder(rows, window, *shape), _RowBuilder(bounds, window, *shape)
         self.row_lower, self.row_upper = self._rows.lower, self._rows.upper
         #: Columns with a bound that a constraint sets, and so may differ between windows.
         self.bounded_columns = np.unique(self._bounds.affine.fixed.indices)
@@ -189,7 +189,7 @@ class CompiledModel:
         is_commitment = np.isin(self.integers, self.commitments)
         return (2.0 - self.columns.step[self.integers] / self.length) * np.where(is_commitment, 1, 1e-3)
 
-    def problem(self, now: Moment) -> Problem:
+    def problem(self, now: WindowInputs) -> Problem:
         given = np.empty(self._given_count)
         for place, source in self._sources:
             given[place] = source(now)
@@ -208,7 +208,7 @@ class CompiledModel:
             weights,
         )
 
-    def _column_bounds(self, given: Array, now: Moment) -> tuple[Array, Array]:
+    def _column_bounds(self, given: Array, now: WindowInputs) -> tuple[Array, Array]:
         lower, upper, single = self.lower.copy(), self.upper.copy(), self._bounds.affine.fixed
         if single.nnz:
             one, other = (side / single.data for side in self._bounds.sides(given, now))

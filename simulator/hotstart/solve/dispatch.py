@@ -11,14 +11,14 @@ from scipy.sparse.csgraph import connected_components
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.highs import branch_and_bound, new_highs
 from hotstart.solve.plan import NoPlanError, Plan
-from hotstart_models.setting import Array
-from hotstart_models.window import Moment
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
 
 #: Well above the solver's tolerance on costs, and far below any real difference.
 _TIE_BREAK = 2e-6
 
 
-class _Part(NamedTuple):
+class _Subproblem(NamedTuple):
     """Some rows and columns. The entries of `places` count, from 1, those of the whole matrix."""
 
     rows: Indices
@@ -70,7 +70,7 @@ class Dispatcher:
         self._tie_break[self._is_column] = _TIE_BREAK * (1 + np.unique(twins, return_inverse=True)[1]) ** 1.1
         self._part = lru_cache(maxsize=300)(self._first_steps)
 
-    def dispatch(self, now: Moment, plan: Plan, steps: int = 1) -> Plan:
+    def dispatch(self, now: WindowInputs, plan: Plan, steps: int = 1) -> Plan:
         """The best dispatch of at least the first `steps` steps of what is left of the plan."""
         model, problem = self._model, self._model.problem(now)
         part = self._part(steps if self._is_separable else now.active)
@@ -90,12 +90,12 @@ class Dispatcher:
         prices = duals[model.balance_rows] / model.system.setting.step_h
         return plan._replace(step=now.step, active=steps, flows=problem.flows(x), prices=prices, decisions=x)
 
-    def _first_steps(self, steps: int) -> _Part:
+    def _first_steps(self, steps: int) -> _Subproblem:
         rows = np.flatnonzero(self._is_row & (self._model.rows.step < steps)).astype(np.int32)
         columns = np.flatnonzero(self._is_column & (self._model.columns.step < steps)).astype(np.int32)
-        return _Part(rows, columns, self._places[rows][:, columns].astype(np.int64))
+        return _Subproblem(rows, columns, self._places[rows][:, columns].astype(np.int64))
 
-    def _reduced(self, problem: Problem, part: _Part, x: Array, scale: float) -> Problem:
+    def _reduced(self, problem: Problem, part: _Subproblem, x: Array, scale: float) -> Problem:
         """The linear programme on `part`, with every other column held at `x`."""
         held, places = x.copy(), part.places
         held[part.columns] = 0

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 _STATUS = highspy.HighsModelStatus
 _FINAL = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kTimeLimit)

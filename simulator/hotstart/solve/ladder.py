@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from hotstart.solve.adequacy import with_adequacy
+from hotstart.solve.aggregation import AggregatedUnits
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Indices, Problem
 from hotstart.solve.highs import Search, branch_and_bound
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
-from hotstart.solve.twins import Twins
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 #: Steps at the end of the last plan that are planned afresh, since it could not see past them.
 _OPEN_STEPS = 3
@@ -103,7 +103,7 @@ def search_merged_twins(attempt: Attempt) -> None:
     if attempt.best is None:
         return  # the time might run out with nothing to share out
     model, allowed = attempt.model, attempt.allowed_excess()
-    twins = Twins(model, with_adequacy(model, attempt.problem))
+    twins = AggregatedUnits(model, with_adequacy(model, attempt.problem))
     if len(twins.integers) > _MERGED_SHARE * len(model.integers):
         return
     options = (

@@ -12,13 +12,13 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 
-from hotstart.case.time_spec import SolverSpec
+from hotstart.case.keys.time import SolverSpec
 from hotstart.errors import InputError
 from hotstart.solve.compiled import decision_variables, is_commitment
 from hotstart.solve.plan import NoPlanError, Plan, Solver
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment, Window
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import Window, WindowInputs
 
 #: What each family of solvers calls the absolute gap, the relative gap, the time limit and the thread count.
 _OPTION_NAMES = {
@@ -47,16 +47,16 @@ class PlainSolver(Solver):
         pyomo_solver(spec.name)
         self._last_scale = 0.0
 
-    def plan(self, now: Moment) -> Plan:
+    def plan(self, now: WindowInputs) -> Plan:
         plan = self._plan(now, {})
         self._last_scale = plan.scale
         return plan
 
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+    def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         shift = now.step - plan.step
         return self._plan(now, {(name, rest, t - shift): n for (name, rest, t), n in plan.decisions.items()})
 
-    def _plan(self, now: Moment, commitments: Mapping[Any, int]) -> Plan:
+    def _plan(self, now: WindowInputs, commitments: Mapping[Any, int]) -> Plan:
         deadline = time.perf_counter() + self.spec.time_limit
         (window, weights), solver = self._build(now), pyomo_solver(self.spec.name)
         integers = [v for v in decision_variables(window) if v.is_integer()]
@@ -76,7 +76,7 @@ class PlainSolver(Solver):
         priced = self._price(now, window, weights, solver, plan.bound)
         return priced._replace(hit_limit=hit_limit and priced.gap > self.spec.gap, decisions=decisions)
 
-    def _build(self, now: Moment) -> tuple[Window, Array]:
+    def _build(self, now: WindowInputs) -> tuple[Window, Array]:
         now = now._replace(
             length=now.active, series={name: v[: now.active] for name, v in now.series.items()}
         )
@@ -108,7 +108,7 @@ class PlainSolver(Solver):
         bound = results.problem.lower_bound
         return -np.inf if bound is None else float(bound), hit_limit
 
-    def _price(self, now: Moment, window: Window, weights: Array, solver: Any, bound: float) -> Plan:
+    def _price(self, now: WindowInputs, window: Window, weights: Array, solver: Any, bound: float) -> Plan:
         """Fix the integers and solve the dispatch again, for its duals."""
         for variable in decision_variables(window):
             if variable.is_integer():
@@ -119,7 +119,7 @@ class PlainSolver(Solver):
         plan = self._read(now, window, weights, bound)
         return plan._replace(prices=np.array(duals) / self.system.setting.step_h)
 
-    def _read(self, now: Moment, window: Window, weights: Array, bound: float) -> Plan:
+    def _read(self, now: WindowInputs, window: Window, weights: Array, bound: float) -> Plan:
         for variable in decision_variables(window):
             if variable.value is None:  # in no row, so never sent to the solver
                 variable.set_value(max(0.0, variable.lb or 0.0), skip_validation=True)
@@ -141,7 +141,7 @@ class PlainSolver(Solver):
             None,
         )
 
-    def write_mps(self, now: Moment, path: Path) -> None:
+    def write_mps(self, now: WindowInputs, path: Path) -> None:
         self._build(now)[0].model.write(str(path), format="mps")
 
     def memory(self) -> dict[str, Any]:

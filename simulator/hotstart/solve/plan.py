@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hotstart.case.time_spec import SolverSpec
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment
+from hotstart.case.keys.time import SolverSpec
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import WindowInputs
 
 #: How a plan was found or proven. Results store the position, so only append.
 RUNGS = ("relaxation", "shifted_plan", "dynamic_programme", "local_search", "branch_and_bound", "plain")
@@ -53,18 +53,18 @@ class Solver(ABC):
         self.system, self.length, self.spec = system, length, spec
 
     @abstractmethod
-    def plan(self, now: Moment) -> Plan:
+    def plan(self, now: WindowInputs) -> Plan:
         """The best commitment and dispatch, within the gap. Raises NoPlanError."""
 
     @abstractmethod
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+    def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         """The best dispatch of what is left of `plan` at `now.step`, with its commitments fixed.
 
         `now.active` must not reach past the plan's end. Raises NoPlanError.
         """
 
     @abstractmethod
-    def write_mps(self, now: Moment, path: Path) -> None:
+    def write_mps(self, now: WindowInputs, path: Path) -> None:
         """Save a window's problem."""
 
     @abstractmethod

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.solve.plan import NoPlanError, Plan, Solver, proven_gap
-from hotstart_models.balance import Balance
+from hotstart_models.core.balance import Balance
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import WindowInputs
 from hotstart_models.networks.grid import Grid, Guard
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment
 
 #: A flow or a fictitious loss below this is rounding error.
 _NOISE_MW = 1e-6
@@ -44,7 +44,7 @@ class RealLossSolver(Solver):
         parts[parts.index(self._grid)] = self._grid.choosing_directions()
         return self._solver_for(System(self.system.setting, parts))
 
-    def plan(self, now: Moment) -> Plan:
+    def plan(self, now: WindowInputs) -> Plan:
         relaxed = self._relaxed.plan(now)
         if not self._opposed(now, relaxed).any():
             return relaxed
@@ -61,7 +61,7 @@ class RealLossSolver(Solver):
         bound = min(max(relaxed.bound, chosen.bound), best.objective)
         return best._replace(bound=bound, hit_limit=chosen.hit_limit)
 
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+    def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         is_exact = isinstance(plan.decisions, _WithDirections)
         solver = self._exact_afresh() if is_exact else self._relaxed
         standing = plan._replace(decisions=plan.decisions.decisions) if is_exact else plan
@@ -75,21 +75,21 @@ class RealLossSolver(Solver):
         self._exact.restore({})
         return self._exact
 
-    def _opposed(self, now: Moment, plan: Plan) -> Array:
+    def _opposed(self, now: WindowInputs, plan: Plan) -> Array:
         """By (two-way line, step): the sign of the net flow where a plan burns power, and else 0."""
         flow_mw, size_mw = self._by_line(now, plan, "flow"), self._by_line(now, plan, "size")
         burnt_mw = (size_mw - np.abs(flow_mw)) * np.take(self._grid.losses, self._grid.two_way)[:, None]
         return np.where(flow_mw < 0, -1.0, 1.0) * (burnt_mw > _NOISE_MW)
 
-    def _by_line(self, now: Moment, plan: Plan, what: str) -> Array:
+    def _by_line(self, now: WindowInputs, plan: Plan, what: str) -> Array:
         flows, grid = self.system.view(plan.flows, self._grid.key), self._grid
         values = np.array([flows[f"_{what}:{grid.names[i]}"][: now.active] for i in grid.two_way])
         return np.pad(values, ((0, 0), (0, now.length - now.active)))
 
-    def _guarded(self, now: Moment, guard: Guard) -> Moment:
+    def _guarded(self, now: WindowInputs, guard: Guard) -> WindowInputs:
         return now._replace(parts={**now.parts, self._grid.key: guard})
 
-    def _impose(self, now: Moment, plan: Plan, solve: Callable[[Moment], Plan]) -> Plan:
+    def _impose(self, now: WindowInputs, plan: Plan, solve: Callable[[WindowInputs], Plan]) -> Plan:
         """Solve again, with each line that burnt power held to the direction of its net flow.
 
         Burning distorts the net flows, so a line that then stands still is turned round, while that gains.
@@ -107,7 +107,7 @@ class RealLossSolver(Solver):
             guard = guard._replace(imposed=np.where(is_still, -guard.imposed, guard.imposed))
             plan = solve(self._guarded(now, guard))
 
-    def _choose(self, now: Moment, plan: Plan) -> Plan:
+    def _choose(self, now: WindowInputs, plan: Plan) -> Plan:
         """Solve again, with direction binaries in each step that burnt power."""
         guard = self._grid.guard(now)
         while (steps := self._opposed(now, plan).any(axis=0) & (guard.chosen == 0)).any():
@@ -115,7 +115,7 @@ class RealLossSolver(Solver):
             plan = self._exact_afresh().plan(self._guarded(now, guard))
         return plan._replace(decisions=_WithDirections(plan.decisions))
 
-    def write_mps(self, now: Moment, path: Path) -> None:
+    def write_mps(self, now: WindowInputs, path: Path) -> None:
         self._relaxed.write_mps(now, path)
 
     def memory(self) -> dict[str, Any]:

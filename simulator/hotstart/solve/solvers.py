@@ -1,11 +1,11 @@
 """Picks the solving method."""
 
-from hotstart.case.time_spec import SolverSpec
+from hotstart.case.keys.time import SolverSpec
 from hotstart.solve.plain import PlainSolver
 from hotstart.solve.plan import Solver
 from hotstart.solve.real_losses import with_real_losses
 from hotstart.solve.tuned import TunedSolver
-from hotstart_models.system import System
+from hotstart_models.core.system import System
 
 
 def make_solver(system: System, length: int, spec: SolverSpec) -> Solver:

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hotstart.case.time_spec import SolverSpec
+from hotstart.case.keys.time import SolverSpec
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.dispatch import Dispatcher, optimum
 from hotstart.solve.highs import branch_and_bound, new_highs
 from hotstart.solve.plan import NoPlanError, Plan, Solver
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import WindowInputs
 
 #: The probability and the series of each scenario of a window.
-Scenarios = Callable[[Moment], Sequence[tuple[float, Mapping[str, Array]]]]
+Scenarios = Callable[[WindowInputs], Sequence[tuple[float, Mapping[str, Array]]]]
 
 
-class Joint(NamedTuple):
+class JointProblem(NamedTuple):
     """minimise sum_s probability[s] * cost[s] @ x[s], with the integers of every x[s] the same"""
 
     problem: Problem
@@ -29,7 +29,7 @@ class Joint(NamedTuple):
     columns: Sequence[Indices]
 
 
-def join(parts: Sequence[tuple[float, Problem]], integers: Indices) -> Joint:
+def join(parts: Sequence[tuple[float, Problem]], integers: Indices) -> JointProblem:
     width = len(parts[0][1].cost)
     own = np.setdiff1d(np.arange(width), integers)
     columns = [np.arange(width, dtype=np.int32) for _ in parts]
@@ -56,7 +56,7 @@ def join(parts: Sequence[tuple[float, Problem]], integers: Indices) -> Joint:
         lower=lower,
         upper=upper,
     )
-    return Joint(problem, parts, columns)
+    return JointProblem(problem, parts, columns)
 
 
 class StochasticSolver(Solver):
@@ -66,7 +66,7 @@ class StochasticSolver(Solver):
         super().__init__(system, length, spec)
         self.model, self._scenarios = CompiledModel(system, length), scenarios
 
-    def plan(self, now: Moment) -> Plan:
+    def plan(self, now: WindowInputs) -> Plan:
         joint, integers = self._joint(now), self.model.integers
         highs = new_highs(joint.problem)
         if (relaxed := self._solve(highs, joint, now)) is None:
@@ -91,14 +91,14 @@ class StochasticSolver(Solver):
             scale = best.scale
         return best
 
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+    def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         return Dispatcher(self.model, self.model.problem(now), self.spec.gap).dispatch(now, plan, now.active)
 
-    def _joint(self, now: Moment) -> Joint:
+    def _joint(self, now: WindowInputs) -> JointProblem:
         parts = [(p, self.model.problem(now._replace(series=series))) for p, series in self._scenarios(now)]
         return join(parts, self.model.integers)
 
-    def _dispatch(self, highs: Any, joint: Joint, now: Moment, x: Array) -> Plan | None:
+    def _dispatch(self, highs: Any, joint: JointProblem, now: WindowInputs, x: Array) -> Plan | None:
         """The best dispatch of each scenario under the rounded commitments of `x`, if they are feasible."""
         integers, problem = self.model.integers, joint.problem
         fixed = np.rint(x[integers])
@@ -107,7 +107,7 @@ class StochasticSolver(Solver):
         highs.changeColsBounds(len(integers), integers, fixed, fixed)
         return self._solve(highs, joint, now)
 
-    def _solve(self, highs: Any, joint: Joint, now: Moment) -> Plan | None:
+    def _solve(self, highs: Any, joint: JointProblem, now: WindowInputs) -> Plan | None:
         if (solution := optimum(highs)) is None:
             return None
         objective = highs.getObjectiveValue()
@@ -131,7 +131,7 @@ class StochasticSolver(Solver):
             x,
         )
 
-    def write_mps(self, now: Moment, path: Path) -> None:
+    def write_mps(self, now: WindowInputs, path: Path) -> None:
         new_highs(self._joint(now).problem, self.model.integers).writeModel(str(path))
 
     def memory(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from hotstart.solve.attempt import Attempt
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 INTEGER_TOLERANCE = 1e-6
 

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.case.time_spec import SolverSpec
+from hotstart.case.keys.time import SolverSpec
 from hotstart.solve import ladder
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.highs import Basis, Relaxation, new_highs
 from hotstart.solve.plan import Plan, Solver
-from hotstart_models.setting import Array
-from hotstart_models.system import System
-from hotstart_models.window import Moment
+from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
+from hotstart_models.core.window import WindowInputs
 
 if TYPE_CHECKING:
-    from hotstart.solve.fleet.programme import Programme
+    from hotstart.solve.fleet.programme import DynamicProgramme
 
 #: Loading the dynamic programmes takes about a second. They lead only in runs of this many steps, and are
 #: otherwise kept for windows with this many integer columns that the relaxation has not settled.
@@ -41,19 +41,19 @@ class TunedSolver(Solver):
         self._notes: dict[int, Mapping[str, Any]] = {}
 
     @cached_property
-    def _programmes(self) -> list["Programme"]:
+    def _programmes(self) -> list["DynamicProgramme"]:
         from hotstart.solve.fleet.programmes import find_programmes
 
         return find_programmes(self.model)
 
-    def plan(self, now: Moment) -> Plan:
+    def plan(self, now: WindowInputs) -> Plan:
         attempt = self._attempt(now)
         plan = attempt.climb(self._rungs(attempt))
         self._basis = attempt.relaxed.basis if attempt.relaxed else None
         self._last, self._step = plan.decisions, now.step
         return plan
 
-    def _attempt(self, now: Moment) -> Attempt:
+    def _attempt(self, now: WindowInputs) -> Attempt:
         return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
 
     def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
@@ -77,7 +77,7 @@ class TunedSolver(Solver):
     def _run_programme(self, index: int, attempt: Attempt) -> None:
         self._notes[index] = self._programmes[index].run(attempt, self._notes.get(index, {}))
 
-    def redispatch(self, now: Moment, plan: Plan) -> Plan:
+    def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         attempt, model = self._attempt(now), self.model
         x = plan.decisions[model.columns.later(now.step - plan.step)]
         x[model.columns.step >= now.active] = 0
@@ -85,7 +85,7 @@ class TunedSolver(Solver):
         rungs = (partial(Attempt.relax, keep_duals=False), ladder.take_if_whole, *ladder.SEARCHES)
         return attempt.climb(rungs)._replace(rung=plan.rung)
 
-    def write_mps(self, now: Moment, path: Path) -> None:
+    def write_mps(self, now: WindowInputs, path: Path) -> None:
         new_highs(self.model.problem(now), self.model.integers).writeModel(str(path))
 
     def memory(self) -> dict[str, Any]:

@@ -11,19 +11,19 @@ import pandas as pd
 from hotstart.case.assembly import make_system
 from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
-from hotstart.case.problems import unknown_name
-from hotstart.clock.run import Progress
+from hotstart.case.policy_choice import compared_policies, has_buyer, unfit_policy
 from hotstart.errors import InputError
-from hotstart.files import check_writable
+from hotstart.io.problems import unknown_name
+from hotstart.io.writing import check_writable
 from hotstart.results.results import Results, run_data
-from hotstart.settlement.broken_rules import worst_days
-from hotstart.settlement.choice import compared_policies, has_buyer, unfit_policy
-from hotstart.settlement.heuristics.blocks import Blocks
-from hotstart.settlement.heuristics.machines import machines, production_cost_per_mwh
-from hotstart.simulation import simulate
+from hotstart.simulation.api import simulate
+from hotstart.simulation.policies.heuristics.blocks import Blocks
+from hotstart.simulation.policies.heuristics.machines import machines, production_cost_per_mwh
+from hotstart.simulation.run import Progress
 from hotstart.studies import strategies
+from hotstart.studies.broken_rules import worst_days
+from hotstart_models.core.window import WindowInputs
 from hotstart_models.settlement.spec import POLICIES, SettlementSpec
-from hotstart_models.window import Moment
 
 #: The key of the schedule that a case gives as a series or a number.
 GIVEN = "given"
@@ -108,7 +108,7 @@ def _default_settlement(case: Case) -> SettlementSpec:
     by_cost = replace(case, spec=case.spec.model_copy(update={"objective": "cost"}))
     system = Blocks(make_system(by_cost), every_start_hot=False).system
     means = {name: values.mean(keepdims=True) for name, values in case.series.items()}
-    on_average = Moment(0, 1, 1, system.initial_state().parts, means)
+    on_average = WindowInputs(0, 1, 1, system.initial_state().parts, means)
     cost_per_mwh = round(production_cost_per_mwh(machines(system, on_average)), 2)
     return SettlementSpec(penalty_per_mwh=cost_per_mwh if cost_per_mwh > 0 else _FALLBACK_PENALTY_PER_MWH)
 

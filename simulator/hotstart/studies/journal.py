@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hotstart.files import replacing
+from hotstart.io.writing import replacing
 from hotstart.studies.outcome import Outcome
 from hotstart.studies.plan import Job
 

@@ -36,7 +36,7 @@ class Outcome:
 
 def run_job(plan: StudyPlan, job: Job) -> Outcome:
     """Whatever goes wrong is recorded, so that one scenario cannot end a study."""
-    from hotstart.simulation import AuditWarning, simulate
+    from hotstart.simulation.api import AuditWarning, simulate
 
     try:
         with warnings.catch_warnings(action="ignore", category=AuditWarning):

@@ -13,12 +13,12 @@ from pydantic import ValidationError
 from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.case.overrides import Overrides, apply_overrides, plain
-from hotstart.case.problems import cause_of, dotted, place_in, spec_problems, walk
 from hotstart.case.scenarios.roles import cautions, settings_of
 from hotstart.case.schema import CaseSpec
-from hotstart.case.section import all_sections
-from hotstart.case.yaml_file import parse_yaml_value
+from hotstart.case.sections.order import SECTIONS
 from hotstart.errors import InputError
+from hotstart.io.problems import cause_of, dotted, place_in, spec_problems, walk
+from hotstart.io.yaml_file import parse_yaml_value
 from hotstart.studies.scenarios.draw import draw_scenario
 
 MAX_VARIANTS = 1000
@@ -116,7 +116,7 @@ def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
     if _what_is_read(spec) != _what_is_read(case.spec):
         raise InputError("this change needs the case's files again; pass its path or dict, not a loaded Case")
     problems = list(spec_problems(spec, spec.series, spec.fuels))
-    if problems := problems or [problem for section in all_sections() for problem in section.problems(spec)]:
+    if problems := problems or [problem for section in SECTIONS for problem in section.problems(spec)]:
         raise InputError("; ".join(problems))
     return replace(case, spec=spec)
 

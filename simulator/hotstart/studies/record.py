@@ -9,7 +9,7 @@ from hotstart.case.case import Case
 from hotstart.studies.outcome import Outcome
 from hotstart.studies.plan import Job
 from hotstart.studies.statistics import scenario_weights
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
 @dataclass

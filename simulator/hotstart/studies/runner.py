@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hotstart.errors import InputError, RunError
-from hotstart.files import check_writable
+from hotstart.io.writing import check_writable
 from hotstart.studies.cluster import connected, run_on_cluster
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.local import available_cores, run_locally

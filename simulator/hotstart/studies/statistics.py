@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 TAIL = 0.05
 CONFIDENCE = 0.95

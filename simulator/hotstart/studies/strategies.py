@@ -7,8 +7,8 @@ from typing import get_args
 from hotstart.case.case import Case
 from hotstart.errors import InputError
 from hotstart.results.results import Results
-from hotstart.simulation import simulate
-from hotstart_models.units.cogeneration import Strategy
+from hotstart.simulation.api import simulate
+from hotstart_models.units.cogeneration.unit import Strategy
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 #: The strategies whose plans each one could also choose.

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from hotstart.case.case import Case
-from hotstart.case.problems import suggestion
 from hotstart.errors import InputError
+from hotstart.io.problems import suggestion
 from hotstart.results.results import Results
 from hotstart.studies.plan import Job
 from hotstart.studies.record import Record

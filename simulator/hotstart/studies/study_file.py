@@ -10,7 +10,6 @@ from urllib.parse import unquote
 import h5py
 import numpy as np
 
-from hotstart.results.data import RunData
 from hotstart.results.hdf5 import (
     creating,
     escape,
@@ -23,6 +22,7 @@ from hotstart.results.hdf5 import (
     write_run_group,
 )
 from hotstart.results.quantities import unit_of
+from hotstart.run_data import RunData
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.outcome import Outcome
 from hotstart.studies.plan import Job

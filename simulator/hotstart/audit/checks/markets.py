@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.audit.evidence import Audit
-from hotstart.results.data import Columns
+from hotstart.run_data import Columns
 
 
 def check(audit: Audit) -> None:

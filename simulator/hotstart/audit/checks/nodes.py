@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.audit.evidence import Audit
-from hotstart.results.data import Columns
+from hotstart.run_data import Columns
 
 _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
 _NODE_KEYS = {"power": "bus", "heat": "heat_node"}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.audit.evidence import Audit
-from hotstart.case.time_spec import utc_minute
+from hotstart.case.keys.time import utc_minute
 
 _COUNTS = {"forced": "forced_outages", "derating": "deratings", "failed_start": "failed_starts"}
 

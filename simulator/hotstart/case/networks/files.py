@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from hotstart.case.networks.matpower import import_matpower
 from hotstart.case.networks.tables import names_a_table, read_entries
-from hotstart.case.problems import cause_of, dotted
 from hotstart.errors import InputError
+from hotstart.io.problems import cause_of, dotted
 from hotstart_models.networks.spec import LineSpec, LoadSpec, MatpowerSpec, PipeSpec
 
 #: The section (None for the top level), key and spec of each table.

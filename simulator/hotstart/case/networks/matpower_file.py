@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotstart.errors import InputError
-from hotstart.series.decoding import decode
+from hotstart.io.decoding import decode
 
 MAX_BYTES = 30_000_000
 #: The least columns of each matrix that is used.

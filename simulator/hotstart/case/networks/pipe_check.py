@@ -2,23 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from hotstart.case.case import Case
 from hotstart.case.networks.placement import ports
+from hotstart_models.core.system import System
 from hotstart_models.networks.spec import HeatNetworkSpec
-from hotstart_models.system import System
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
 
 _SHORT_MW = 1e-4
 
 
-def pipe_problems(case: "Case", system: System) -> Iterator[str]:
+def pipe_problems(case: Case, system: System) -> Iterator[str]:
     network = case.spec.heat_network
     assert network is not None
     gives_mw, takes_mw = _unit_capacities(system)
@@ -66,7 +64,7 @@ def _most_heat_mw(spec: Any, sign: int) -> float:
     return limit if isinstance(limit, float) else np.inf
 
 
-def _loads(case: "Case", system: System) -> dict[str, Any]:
+def _loads(case: Case, system: System) -> dict[str, Any]:
     loads_mw: dict[str, Any] = defaultdict(float)
     for load in (case.spec.demand, *case.spec.loads.values()):
         if load and load.heat_mw is not None and load.heat_node:

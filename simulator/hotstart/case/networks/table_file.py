@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.series.tables.containers import Unpacker
-from hotstart.series.tables.files import find_files
-from hotstart.series.tables.header import SAMPLE_ROWS, Heading
-from hotstart.series.tables.names import fold
-from hotstart.series.tables.sheet import Sheet
-from hotstart.series.tables.table import Table
+from hotstart.io.tables.containers import Unpacker
+from hotstart.io.tables.files import find_files
+from hotstart.io.tables.header import SAMPLE_ROWS, Heading
+from hotstart.io.tables.names import fold
+from hotstart.io.tables.sheet import Sheet
+from hotstart.io.tables.table import Table
 from hotstart_models.networks.spec import MAX_LINES
 
 _OPTIONS = ("file", "sheet", "decimal", "encoding")

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from hotstart.case.networks.table_file import open_table
-from hotstart.case.problems import suggestion
 from hotstart.errors import InputError
-from hotstart.series.tables.table import Table
-from hotstart_models.spec import Spec
+from hotstart.io.problems import suggestion
+from hotstart.io.tables.table import Table
+from hotstart_models.core.spec import Spec
 
 _NAMES = ("from_bus", "to_bus", "from_node", "to_node", "bus", "heat_node")
 _SURFACE = ("gas_turbine_mw", "ratio", "power_mw", "heat_mw")

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from hotstart.case.problems import Location, walk
+from hotstart.case.keys.scenarios import Bootstrap, Fixed, Generator, ScenarioSpec
 from hotstart.case.schema import CaseSpec
-from hotstart.case.sections.scenarios import Bootstrap, Fixed, Generator, ScenarioSpec
-from hotstart_models.spec import SeriesName
+from hotstart.io.problems import Location, walk
+from hotstart_models.core.spec import SeriesName
 
 _LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "scale", "load_scale")
 #: Here a key such as `power_mw` is an obligation, not a load.

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotstart.case.case import Case
+from hotstart.case.keys.scenarios import Learned
 from hotstart.case.scenarios.roles import generators, settings_of
 from hotstart.case.schema import CaseSpec
-from hotstart.case.sections.scenarios import Learned
 from hotstart.errors import InputError
-from hotstart.series import load_series
-from hotstart.series.spec import SeriesSpec
+from hotstart.io.series import load_series
+from hotstart.io.series.spec import SeriesSpec
 from hotstart.timegrid import TimeGrid
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 #: Begins the name of every array that scenarios add to `Case.data`.
 PREFIX = "scenarios:"

@@ -1,1 +1,1 @@
-"""Optional topics of a case. Each module adds its keys to `CaseSpec` and gives a `SECTION`."""
+"""The topics of a case: how each is checked and which components it adds. `order.py` lists them."""

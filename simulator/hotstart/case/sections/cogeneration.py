@@ -2,24 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import numpy as np
 
+from hotstart.case.case import Case
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
-from hotstart_models.cogeneration.daily import DailyRatios
-from hotstart_models.component import Component
-from hotstart_models.setting import Setting
-from hotstart_models.units.cogeneration import Cogeneration, Strategy
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Setting
+from hotstart_models.units.cogeneration.daily import DailyRatios
+from hotstart_models.units.cogeneration.unit import Cogeneration, Strategy
 
 
 class CogenerationSection(Section):
-    rank = 9
-
     def resolve(self, raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, Any], list[str]]:
         if not isinstance(raw.get("units"), dict):
             return raw, []
@@ -32,12 +28,12 @@ class CogenerationSection(Section):
                 units[name] = resolved or {"kind": "thermal", "max_mw": 1}
         return raw | {"units": units}, problems
 
-    def problems(self, spec: "CaseSpec") -> list[str]:
+    def problems(self, spec: CaseSpec) -> list[str]:
         if spec.strategy and not any(unit.kind == "cogeneration" for unit in spec.units.values()):
             return ["strategy: applies to units of kind cogeneration, and the case has none"]
         return []
 
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         units = [unit for unit in before if isinstance(unit, Cogeneration) and unit.holds_ratio]
         if not units:
             return ()
@@ -49,7 +45,7 @@ def _with_plain_surface(unit: dict, place: str, base_dir: Path, problems: list[s
     from hotstart.case.networks.tables import names_a_table, read_surface
 
     if "datasheet" in unit:
-        from hotstart.case.cogeneration import UnitProblems, with_surface
+        from hotstart.unit_data.cogeneration import UnitProblems, with_surface
 
         try:
             return with_surface(unit)
@@ -61,6 +57,3 @@ def _with_plain_surface(unit: dict, place: str, base_dir: Path, problems: list[s
     else:
         return unit
     return None
-
-
-SECTION = CogenerationSection()

@@ -13,9 +13,6 @@ class DatasheetSection(Section):
             isinstance(u, dict) and "datasheet" in u for u in units.values()
         ):
             return raw, []
-        from hotstart.case.datasheets import expand_datasheets
+        from hotstart.unit_data.datasheets import expand_datasheets
 
         return expand_datasheets(raw)
-
-
-SECTION = DatasheetSection()

@@ -1,46 +1,24 @@
 """The networks of a case, and the loads on them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pydantic import Field
-
+from hotstart.case.case import Case
+from hotstart.case.networks.pipe_check import pipe_problems
 from hotstart.case.networks.placement import grid_islands, references, unknown_places, unplaced
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
-from hotstart.errors import InputError
-from hotstart_models.component import Component
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.system import System
 from hotstart_models.networks.grid import Grid, Roles
 from hotstart_models.networks.heat import HeatNetwork
 from hotstart_models.networks.loads import Load
-from hotstart_models.networks.spec import MAX_LOADS, GridSpec, HeatNetworkSpec, Label, LoadSpec
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import Spec
-from hotstart_models.units.cogeneration import Strategy
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
-
-
-class NetworkKeys(Spec):
-    """The top-level keys of this topic."""
-
-    grid: GridSpec | None = Field(None, description="The power grid.")
-    heat_network: HeatNetworkSpec | None = Field(None, description="The steam network.")
-    loads: dict[Label, LoadSpec] = Field(
-        default_factory=dict,
-        max_length=MAX_LOADS,
-        description="Loads by name, or the path of a table of them.",
-    )
-    strategy: Strategy | None = Field(None, description="Sets the strategy of every cogeneration unit.")
 
 
 class NetworkSection(Section):
-    # After the contracts, which a shortfall hits before the loads.
-    rank = 25
-
     def resolve(self, raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, Any], list[str]]:
         if not raw.keys() & {"grid", "heat_network", "loads"}:
             return raw, []
@@ -48,26 +26,18 @@ class NetworkSection(Section):
 
         return read_network_files(raw, base_dir)
 
-    def problems(self, spec: "CaseSpec") -> list[str]:
+    def problems(self, spec: CaseSpec) -> list[str]:
         empty = [name for name, load in spec.loads.items() if load.power_mw is None and load.heat_mw is None]
         problems = list(unknown_places(spec)) or list(grid_islands(spec))
         return problems + [f"loads.{name}: needs power_mw or heat_mw" for name in empty]
 
-    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
-        """Nothing to load; but only the components, with their series, show what each gives and takes."""
-        if case.spec.grid or case.spec.heat_network:
-            from hotstart.case.assembly import make_system
-            from hotstart.case.networks.pipe_check import pipe_problems
+    def system_problems(self, case: Case, system: Callable[[], System]) -> list[str]:
+        if not (case.spec.grid or case.spec.heat_network):
+            return []
+        problems = list(unplaced(case.spec, system()))
+        return problems or (list(pipe_problems(case, system())) if case.spec.heat_network else [])
 
-            system = make_system(case)
-            problems = list(unplaced(case.spec, system))
-            if case.spec.heat_network and not problems:
-                problems += pipe_problems(case, system)
-            if problems:
-                raise InputError("\n".join(problems))
-        return {}
-
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         spec = case.spec
         components: list[Component] = list(_loads(spec, setting))
         if spec.grid:
@@ -77,7 +47,7 @@ class NetworkSection(Section):
         return components
 
 
-def _loads(spec: "CaseSpec", setting: Setting) -> Iterator[Load]:
+def _loads(spec: CaseSpec, setting: Setting) -> Iterator[Load]:
     """A node's shortfall falls on `demand` first, then on contracts, then on the loads in their order."""
     earlier: dict[tuple[str, str | None], tuple[str, ...]] = defaultdict(tuple)
 
@@ -95,7 +65,7 @@ def _loads(spec: "CaseSpec", setting: Setting) -> Iterator[Load]:
         queue(f"loads/{name}", load)
 
 
-def _roles(spec: "CaseSpec", setting: Setting) -> Roles:
+def _roles(spec: CaseSpec, setting: Setting) -> Roles:
     """Whatever is not a load may feed in, and so may a load that can turn negative."""
     placed = list(references(spec, ["bus"]))
     sources = {bus for location, bus in placed if location[0] not in ("loads", "demand", "contracts")}
@@ -105,6 +75,3 @@ def _roles(spec: "CaseSpec", setting: Setting) -> Roles:
             if any(setting.actual(factor).min() < 0 for factor in factors):
                 sources.add(load.bus)
     return Roles(sources, {bus for _, bus in placed})
-
-
-SECTION = NetworkSection()

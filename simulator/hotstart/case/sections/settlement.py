@@ -2,41 +2,26 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pydantic import Field
-
+from hotstart.case.calendar import settlement_periods
+from hotstart.case.case import Case
+from hotstart.case.policy_choice import demand_fixes_output, has_buyer, unfit_policy, usual_heuristic
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
 from hotstart.errors import InputError
-from hotstart.settlement.calendar import settlement_periods
-from hotstart.settlement.choice import demand_fixes_output, has_buyer, unfit_policy, usual_heuristic
-from hotstart_models.component import Component
-from hotstart_models.setting import Array, Setting
-from hotstart_models.settlement.committing import Committing
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import format_minutes
+from hotstart_models.settlement.commit import BindCommitment
 from hotstart_models.settlement.component import Settlement
-from hotstart_models.settlement.following import Following
+from hotstart_models.settlement.follow import FollowSchedule
 from hotstart_models.settlement.spec import SettlementSpec
-from hotstart_models.settlement.weighing import Weighing
-from hotstart_models.spec import Spec, format_minutes
+from hotstart_models.settlement.weigh import WeighPenalty
 from hotstart_models.units.base import Unit
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
-
-
-class SettlementKeys(Spec):
-    """The top-level keys of this topic."""
-
-    settlement: SettlementSpec | None = Field(
-        None, description="Day-ahead schedules, and penalties for deviating from them."
-    )
 
 
 class SettlementSection(Section):
-    rank = 30
-
-    def problems(self, spec: "CaseSpec") -> Iterator[str]:
+    def problems(self, spec: CaseSpec) -> Iterator[str]:
         if (keys := spec.settlement) is None:
             return
         if isinstance(keys.schedule, str) and (cause := unfit_policy(keys.schedule, spec)):
@@ -49,7 +34,7 @@ class SettlementSection(Section):
         if keys.target_mw is not None and has_buyer(spec):
             yield "settlement.target_mw: policies go by the market or the power demand, so leave this out"
 
-    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
+    def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         keys = case.spec.settlement
         for price in keys.penalties if keys and keys.mode == "weigh" else ():
             if isinstance(price, str) and (values := case.series[price]).min() < 0:
@@ -59,7 +44,7 @@ class SettlementSection(Section):
                 )
         return {}
 
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         if (keys := case.spec.settlement) is None:
             return ()
         units = [part for part in before if isinstance(part, Unit)]
@@ -67,11 +52,8 @@ class SettlementSection(Section):
         return [_kind(case.spec, keys)(keys, setting, periods, units, takes_output=not has_buyer(case.spec))]
 
 
-def _kind(spec: "CaseSpec", keys: SettlementSpec) -> type[Settlement]:
+def _kind(spec: CaseSpec, keys: SettlementSpec) -> type[Settlement]:
     if not demand_fixes_output(spec):
-        return Following if keys.mode == "follow" else Weighing
+        return FollowSchedule if keys.mode == "follow" else WeighPenalty
     policy = usual_heuristic(spec) if keys.schedule == "heuristic" else keys.schedule
-    return Committing if policy == "priority_list" else Settlement
-
-
-SECTION = SettlementSection()
+    return BindCommitment if policy == "priority_list" else Settlement

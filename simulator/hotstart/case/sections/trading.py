@@ -4,27 +4,25 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
+from hotstart.case.case import Case
 from hotstart.case.long_term import needs_guidance, period_ends
-from hotstart.case.problems import suggestion, unknown_name
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
 from hotstart.errors import InputError
+from hotstart.io.problems import suggestion, unknown_name
 from hotstart.timegrid import TimeGrid
-from hotstart_models.commitment.spec import as_list
-from hotstart_models.component import Component
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.limits.end_value import EndValue, Stock
 from hotstart_models.limits.quota import Ledger, Quota
-from hotstart_models.limits.spec import ENERGIES, QUANTITIES, GuidanceSpec, LimitSpec
-from hotstart_models.limits.steering import Steering, Stock
+from hotstart_models.limits.spec import ENERGIES, QUANTITIES, LimitSpec
 from hotstart_models.markets.allowances import Allowances, AllowanceSpec
-from hotstart_models.markets.contracts import Contract, ContractSpec
+from hotstart_models.markets.contracts import Contract
 from hotstart_models.markets.demand import Demand
-from hotstart_models.markets.reserve import Reserve, ReserveSpec
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import NonNegative, Positive, Spec
+from hotstart_models.markets.reserve import Reserve
 from hotstart_models.units.base import Unit
 from hotstart_models.units.cooler import CoolerSpec
 from hotstart_models.units.heaters import HeaterSpec
@@ -32,44 +30,8 @@ from hotstart_models.units.interlock import Interlock
 from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.units.stores import Store, StoreSpec
 
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
 
-_ContractName = Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]{1,200}$")]
-
-
-class ReferenceBoilerSpec(Spec):
-    """The boiler that would have made the heat of CHP units, for the second emission factor."""
-
-    efficiency: Positive = Field(0.9, le=1.25, description="Heat over fuel.")
-    co2_t_per_mwh: NonNegative = Field(0.202, description="CO2 from a MWh of its fuel; default natural gas.")
-
-
-class TradingKeys(Spec):
-    """The top-level keys of this topic."""
-
-    contracts: dict[_ContractName, ContractSpec] = Field(
-        default_factory=dict, max_length=100, description="Power purchase agreements by name."
-    )
-    reserve: ReserveSpec | None = Field(None, description="Spinning reserve to hold or to sell.")
-    allowances: AllowanceSpec | None = Field(None, description="Free CO2 allowances.")
-    limits: Annotated[tuple[LimitSpec, ...], BeforeValidator(as_list)] = Field(
-        (), max_length=200, description="Maxima and minima on energy, fuel and emissions."
-    )
-    guidance: Annotated[
-        GuidanceSpec, BeforeValidator(lambda value: {"enabled": value} if isinstance(value, bool) else value)
-    ] = Field(default_factory=GuidanceSpec, description="How windows learn what lies beyond them.")
-    reference_boiler: ReferenceBoilerSpec = Field(
-        default_factory=ReferenceBoilerSpec, description="Credits CHP heat in gef_heat_credited_kg_per_kwh."
-    )
-
-    @property
-    def limit_names(self) -> list[str]:
-        return [limit.name or f"limit{i + 1}" for i, limit in enumerate(self.limits)]
-
-
-def _limit_problems(spec: "CaseSpec", limit: LimitSpec) -> Iterator[str]:
+def _limit_problems(spec: CaseSpec, limit: LimitSpec) -> Iterator[str]:
     pollutants = (f"{name}_kg" for unit in spec.units.values() for name in getattr(unit, "pollutants", {}))
     if limit.quantity not in (known := list(dict.fromkeys((*QUANTITIES, *pollutants)))):
         hint = suggestion(limit.quantity, known) or "; known: " + ", ".join(known)
@@ -88,7 +50,7 @@ def _limit_problems(spec: "CaseSpec", limit: LimitSpec) -> Iterator[str]:
         yield f"fuel: none of its units burns {limit.fuel!r}"
 
 
-def _interlock_problems(spec: "CaseSpec", name: str, heater: HeaterSpec, host_name: str) -> Iterator[str]:
+def _interlock_problems(spec: CaseSpec, name: str, heater: HeaterSpec, host_name: str) -> Iterator[str]:
     if (host := spec.units.get(host_name)) is None:
         yield unknown_name("unit", host_name, spec.units)
     elif (
@@ -108,9 +70,7 @@ def _free_allowances_t(spec: AllowanceSpec, grid: TimeGrid) -> Array:
 
 
 class TradingSection(Section):
-    rank = 20
-
-    def problems(self, spec: "CaseSpec") -> Iterator[str]:
+    def problems(self, spec: CaseSpec) -> Iterator[str]:
         for index, limit in enumerate(spec.limits):
             yield from (f"limits.{index}.{problem}" for problem in _limit_problems(spec, limit))
         yield from (
@@ -123,7 +83,7 @@ class TradingSection(Section):
                 problems = _interlock_problems(spec, name, unit, unit.only_with)
                 yield from (f"units.{name}.only_with: {problem}" for problem in problems)
 
-    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
+    def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         volumes = {f"contracts.{name}.power_mw": deal.power_mw for name, deal in case.spec.contracts.items()}
         for key in ("requirement_mw", "max_sell_mw"):
             volumes[f"reserve.{key}"] = getattr(case.spec.reserve, key, None) or 0.0
@@ -132,7 +92,7 @@ class TradingSection(Section):
                 raise InputError(f"{key}: must not be negative")
         return {}
 
-    def adjust(self, case: "Case", setting: Setting) -> Setting:
+    def adjust(self, case: Case, setting: Setting) -> Setting:
         has_least_input = any(limit.min and limit.quantity not in ENERGIES for limit in case.spec.limits)
         return replace(
             setting,
@@ -140,7 +100,7 @@ class TradingSection(Section):
             rewards_waste=setting.rewards_waste or has_least_input,
         )
 
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         spec, units = case.spec, [part for part in before if isinstance(part, Unit)]
         parts: list[Component] = [
             Interlock(name, unit, units, setting)
@@ -157,15 +117,12 @@ class TradingSection(Section):
         return [*parts, *_long_term(case, setting, units)]
 
 
-def _long_term(case: "Case", setting: Setting, units: Sequence[Unit]) -> list[Component]:
+def _long_term(case: Case, setting: Setting, units: Sequence[Unit]) -> list[Component]:
     overlap_steps = case.window_steps - case.advance_steps
     quotas = [
         Quota(name, limit, period_ends(case.grid, limit.per), units, overlap_steps, setting)
         for name, limit in zip(case.spec.limit_names, case.spec.limits, strict=True)
     ]
     stocks: list[Stock] = [*quotas, *(unit for unit in units if isinstance(unit, Store))]
-    steerings = [Steering(stock, setting) for stock in stocks if needs_guidance(case, stock)]
+    steerings = [EndValue(stock, setting) for stock in stocks if needs_guidance(case, stock)]
     return [*quotas, *([Ledger(quotas, setting)] if quotas else []), *steerings]
-
-
-SECTION = TradingSection()

@@ -3,51 +3,27 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pydantic import Field
-
-from hotstart.case.problems import Location, dotted, unknown_name, walk
+from hotstart.case.case import Case
+from hotstart.case.forecasts.forecaster import uncertain_names
+from hotstart.case.forecasts.spec import ErrorSpec, ImperfectSpec, IssuedSpec
+from hotstart.case.outages.events import share_left, stated
+from hotstart.case.outages.members import outages_by_member, owner_of
+from hotstart.case.outages.record import OutageRecord
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
-from hotstart.outages.events import share_left, stated
-from hotstart.outages.members import outages_by_member, owner_of
-from hotstart.outages.record import OutageRecord
-from hotstart.outages.spec import OutageSpec
-from hotstart.series.forecasts.outlook import uncertain_names
-from hotstart.series.forecasts.spec import ErrorSpec, ForecastSpec, ImperfectSpec, IssuedSpec, StochasticSpec
-from hotstart_models.component import Component
-from hotstart_models.position import ImbalanceSpec, Position
-from hotstart_models.setting import Array, Setting
-from hotstart_models.spec import SeriesName, Spec
+from hotstart.io.problems import Location, dotted, unknown_name, walk
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import SeriesName
+from hotstart_models.settlement.position import Position
 from hotstart_models.units.base import Unit
-
-if TYPE_CHECKING:
-    from hotstart.case.case import Case
-    from hotstart.case.schema import CaseSpec
 
 _MONEY_WORDS = ("price", "cost", "penalty", "subsidy", "premium", "_per_mwh", "_per_t")
 
 
-class UncertaintyKeys(Spec):
-    """The top-level keys of this topic."""
-
-    seed: int = Field(0, ge=0, lt=2**64, description="Forecast errors and outages are drawn from it.")
-    forecasts: dict[str, ForecastSpec] = Field(
-        default_factory=dict, description="By series name. A series without one is known from the start."
-    )
-    imbalance: ImbalanceSpec | None = Field(
-        None, description="Settles the difference from the planned net sale; default at the spot price."
-    )
-    outages: dict[str, OutageSpec] = Field(
-        default_factory=dict, description="By the name of a unit, a copy or a turbine."
-    )
-    stochastic: StochasticSpec | None = Field(None, description="One commitment for several scenarios.")
-
-
 class UncertaintySection(Section):
-    rank = 40
-
-    def problems(self, spec: "CaseSpec") -> Iterator[str]:
+    def problems(self, spec: CaseSpec) -> Iterator[str]:
         yield from _forecast_problems(spec)
         yield from _stochastic_problems(spec)
         yield from _outage_problems(spec)
@@ -56,14 +32,14 @@ class UncertaintySection(Section):
         elif spec.imbalance and not spec.market:
             yield "imbalance: needs a market, since it settles the difference from the planned sale"
 
-    def load_data(self, case: "Case", base_dir: Path) -> Mapping[str, Array]:
+    def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         if not case.spec.forecasts:
             return {}
-        from hotstart.series.forecasts.loading import load_forecast_data
+        from hotstart.case.forecasts.loading import load_forecast_data
 
         return load_forecast_data(case, base_dir)
 
-    def adjust(self, case: "Case", setting: Setting) -> Setting:
+    def adjust(self, case: Case, setting: Setting) -> Setting:
         spec, grid = case.spec, case.grid
         owners = {owner_of(key, list(spec.units)) for key in spec.outages}
         apart = replace(setting, group_units=False)
@@ -83,7 +59,7 @@ class UncertaintySection(Section):
             },
         )
 
-    def components(self, case: "Case", setting: Setting, before: Sequence[Component]) -> list[Component]:
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> list[Component]:
         spec, names = case.spec, uncertain_names(case.spec)
         components: list[Component] = []
         if spec.outages:
@@ -95,7 +71,7 @@ class UncertaintySection(Section):
         return components
 
 
-def _forecast_problems(spec: "CaseSpec") -> Iterator[str]:
+def _forecast_problems(spec: CaseSpec) -> Iterator[str]:
     for name, keys in spec.forecasts.items():
         if name not in spec.series:
             yield f"forecasts.{name}: {unknown_name('series', name, spec.series)}"
@@ -117,14 +93,14 @@ def _forecast_problems(spec: "CaseSpec") -> Iterator[str]:
             yield f"forecasts.{name}.revealed: only a price can be revealed afterwards, not {dotted(place)}"
 
 
-def _sets_capacity(spec: "CaseSpec", place: Location) -> bool:
+def _sets_capacity(spec: CaseSpec, place: Location) -> bool:
     if place[0] != "units":
         return False
     ambient = getattr(spec.units[str(place[1])], "ambient", None) if place[-1] == "temperature_c" else None
     return any(point.capacity < 1 for point in ambient.points) if ambient else place[-1] == "availability"
 
 
-def _stochastic_problems(spec: "CaseSpec") -> Iterator[str]:
+def _stochastic_problems(spec: CaseSpec) -> Iterator[str]:
     if (keys := spec.stochastic) is None:
         return
     for scenario, outcome in keys.scenarios.items():
@@ -138,7 +114,7 @@ def _stochastic_problems(spec: "CaseSpec") -> Iterator[str]:
         yield "stochastic: is solved by HiGHS only; remove solver.name"
 
 
-def _outage_problems(spec: "CaseSpec") -> Iterator[str]:
+def _outage_problems(spec: CaseSpec) -> Iterator[str]:
     for name, keys in spec.outages.items():
         if owner_of(name, list(spec.units)) is None:
             yield f"outages.{name}: {unknown_name('unit', name, spec.units)}"
@@ -148,6 +124,3 @@ def _outage_problems(spec: "CaseSpec") -> Iterator[str]:
                     spell.minutes(spec.time.timezone)
                 except ValueError as error:
                     yield f"outages.{name}.{key}.{index}: {error}"
-
-
-SECTION = UncertaintySection()

@@ -44,8 +44,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Derive the fuel and CO2 curves of combined-cycle units from their datasheets."""
-    from hotstart.calibration.output import default_path, write_files
-    from hotstart.calibration.study import calibrate_units
+    from hotstart.unit_data.calibration.output import default_path, write_files
+    from hotstart.unit_data.calibration.study import calibrate_units
 
     records = calibrate_units(units, method, fuel)
     if output is None and not as_json:

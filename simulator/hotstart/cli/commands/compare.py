@@ -29,7 +29,7 @@ def command(
     from hotstart.case.loading import load_case
     from hotstart.cli.comparison_summary import findings, print_comparison
     from hotstart.cli.display import progress_bar
-    from hotstart.simulation import AuditWarning
+    from hotstart.simulation.api import AuditWarning
     from hotstart.studies.comparison import compare
 
     loaded = load_case(case, settings or ())

@@ -8,7 +8,7 @@ from hotstart.cli import table_options as options
 from hotstart.cli.options import JsonOption
 
 if TYPE_CHECKING:
-    from hotstart.fitting import Fit
+    from hotstart.unit_data.fitting import Fit
 
 _UNIT_HELP = "Such as MW, GJ, mmBtu or '10.5 kWh'. Default: the header's, else MW."
 
@@ -45,7 +45,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Fit a thermal or CHP unit to measured operation, and print its YAML."""
-    from hotstart.fitting import fit_unit
+    from hotstart.unit_data.fitting import fit_unit
 
     found = fit_unit(
         file,

@@ -17,7 +17,7 @@ def command(
     force: ForceOption = False,
 ) -> None:
     """Turn a benchmark instance into a case."""
-    from hotstart.importing.pglib_uc import import_pglib_uc
+    from hotstart.case.pglib_uc import import_pglib_uc
 
     import_pglib_uc(file, output, force=force)
     print(f"Wrote {output} from the {kind} instance. Solve it with: hotstart run {output}")

@@ -14,7 +14,7 @@ def command(
     force: ForceOption = False,
 ) -> None:
     """Copy a bundled case into a folder, as the start of your own."""
-    from hotstart.case.bundled import init_case
+    from hotstart.io.bundled import init_case
 
     path = init_case(name, folder, force=force)
     print(f"Wrote {path}. Edit it, then: hotstart run {path}")

@@ -8,7 +8,7 @@ from hotstart.cli import table_options as options
 from hotstart.cli.options import JsonOption
 
 if TYPE_CHECKING:
-    from hotstart.series.inspection import Inspection
+    from hotstart.io.series.inspection import Inspection
 
 
 def command(
@@ -33,7 +33,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show what a load or price file holds, and the lines that put it in a case."""
-    from hotstart.series.inspection import inspect_file
+    from hotstart.io.series.inspection import inspect_file
 
     found = inspect_file(
         file,
@@ -53,7 +53,7 @@ def command(
 
 
 def _lines(found: "Inspection") -> list[str]:
-    from hotstart_models.spec import format_minutes
+    from hotstart_models.core.spec import format_minutes
 
     step = found.step_minutes
     facts = {

@@ -24,7 +24,7 @@ def command(
     from hotstart.cli.display import progress_bar
     from hotstart.cli.run_summary import print_run
     from hotstart.results.results import run_data
-    from hotstart.simulation import AuditWarning, simulate
+    from hotstart.simulation.api import AuditWarning, simulate
 
     loaded, output = load_case(case, settings or ()), output or Path(f"{Path(case).stem}.h5")
     try:

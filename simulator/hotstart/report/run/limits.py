@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart, Table
+from hotstart.report.document import Block, Chart, PageTable
 from hotstart.report.drawing import Panel, Trace
-from hotstart.results.data import RunData
+from hotstart.run_data import RunData
 
 _MAX_CHARTS = 12
 #: A limit with more periods is drawn as one amount a period.
@@ -46,7 +46,7 @@ def limits(data: RunData) -> Iterator[Block]:
         "Missed",
         "Missed by",
     ]
-    yield Table("All limits", headers, rows, text_columns=(0, 1))
+    yield PageTable("All limits", headers, rows, text_columns=(0, 1))
 
 
 def _bounds(periods: pd.DataFrame, ends: np.ndarray) -> list[Trace]:

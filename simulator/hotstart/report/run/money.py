@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart, Table
+from hotstart.report.document import Block, Chart, PageTable
 from hotstart.report.drawing import Panel
 from hotstart.report.run.units import named_units, unit_colours
-from hotstart.results.data import RunData
 from hotstart.results.results import Results
 from hotstart.results.totals import INCOME, SPENDING
+from hotstart.run_data import RunData
 
 _PHYSICAL_ENDINGS = ("_mwh", "_t", "_kg", "_kg_per_kwh", "_hours")
 _MONTHLY = ("power_mwh", "heat_mwh", "fuel_mwh", "co2_t", "gef_kg_per_kwh", "revenue", "cost", "profit")
@@ -34,14 +34,16 @@ def totals(summary: Mapping[str, Any]) -> Iterator[Block]:
     if len(rows) > 2:
         rows.append(["Profit", words.number(summary["profit"])])
         sums = [position for position, (name, _) in enumerate(rows) if not name.startswith(_INDENT)]
-        yield Table("Accounts", ["", "currency"], rows, strong_rows=sums, is_half_width=True)
+        yield PageTable("Accounts", ["", "currency"], rows, strong_rows=sums, is_half_width=True)
     rows = [
         [words.label(key), words.number(value, key), words.unit(key) or "h"]
         for key, value in summary.items()
         if key.endswith(_PHYSICAL_ENDINGS) and _is_shown(value)
     ]
     if rows:
-        yield Table("Energy and emissions", ["", "Total", ""], rows, text_columns=(0, 2), is_half_width=True)
+        yield PageTable(
+            "Energy and emissions", ["", "Total", ""], rows, text_columns=(0, 2), is_half_width=True
+        )
 
 
 def by_period(data: RunData) -> Iterator[Block]:
@@ -97,4 +99,6 @@ def month_table(results: Results) -> Iterator[Block]:
         [name, *(words.number(row[q], q) for q in shown)] for name, row in (*named, ("Whole run", summary))
     ]
     caption = "A month that the run covers in part counts only that part."
-    yield Table("Months", ["Month", *map(words.with_unit, shown)], rows, caption, strong_rows=[len(months)])
+    yield PageTable(
+        "Months", ["Month", *map(words.with_unit, shown)], rows, caption, strong_rows=[len(months)]
+    )

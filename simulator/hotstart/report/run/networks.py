@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart, Table
-from hotstart.results.data import RunData
+from hotstart.report.document import Block, Chart, PageTable
+from hotstart.run_data import RunData
 
 _BRANCHES_DRAWN = 20
 
@@ -38,7 +38,9 @@ def _branches(data: RunData, kind: str, carrier: str, limits_mw: dict[str, float
         for name in dict.fromkeys([*ranked, *branches])
     ]
     flows = ["Limit (MW)", "Mean flow (MW)", "Peak flow (MW)", "Peak loading (%)"]
-    yield Table(f"{kind.capitalize()}s", [kind.capitalize(), *flows, "At the limit (h)", "Loss (MWh)"], rows)
+    yield PageTable(
+        f"{kind.capitalize()}s", [kind.capitalize(), *flows, "At the limit (h)", "Loss (MWh)"], rows
+    )
 
 
 def _loading_map(data: RunData, kind: str, loading: dict[str, np.ndarray]) -> Chart:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart, Table
+from hotstart.report.document import Block, Chart, PageTable
 from hotstart.report.drawing import Panel, Trace
-from hotstart.results.data import RunData
-from hotstart.settlement.broken_rules import worst_days
+from hotstart.run_data import RunData
+from hotstart.studies.broken_rules import worst_days
 
 _DAYS_LISTED, _DAYS_DRAWN = 5, 2
 _FROM_ZERO = {"rangemode": "tozero"}
@@ -74,4 +74,4 @@ def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Ite
             "Worst at",
             "What bound",
         ]
-        yield Table(f"Worst days{of_policy}", headers, rows, text_columns=(0, 4, 5))
+        yield PageTable(f"Worst days{of_policy}", headers, rows, text_columns=(0, 4, 5))

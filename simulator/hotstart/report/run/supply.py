@@ -9,7 +9,7 @@ from hotstart.report import drawing, words
 from hotstart.report.document import Block, Chart
 from hotstart.report.drawing import Panel, Trace, is_felt
 from hotstart.report.run.units import CARRIERS, named_units, net_mw, unit_colours
-from hotstart.results.data import RunData
+from hotstart.run_data import RunData
 
 _TITLES = {"power": "Power dispatch", "heat": "Heat supply", "steam": "Steam supply"}
 _DURATION_POINTS = 600

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart, Table
+from hotstart.report.document import Block, Chart, PageTable
 from hotstart.report.drawing import Panel
-from hotstart.results.data import Columns, RunData
+from hotstart.run_data import Columns, RunData
 
 CARRIERS = ("power", "heat", "steam")
 _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
@@ -49,7 +49,7 @@ def tables(data: RunData) -> Iterator[Block]:
         yield _totals("turbine", turbines, {}, data.case.grid.step_h)
 
 
-def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h: float) -> Table:
+def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h: float) -> PageTable:
     sums = {
         "Power (MWh)": ("power_mw", step_h),
         "Gross power (MWh)": ("gross_power_mw", step_h),
@@ -74,7 +74,7 @@ def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h:
         ]
         for name, columns in units.items()
     ]
-    return Table(f"Totals by {noun}", [noun.capitalize(), "", *sums], rows, text_columns=(0, 1))
+    return PageTable(f"Totals by {noun}", [noun.capitalize(), "", *sums], rows, text_columns=(0, 1))
 
 
 class _Row(NamedTuple):

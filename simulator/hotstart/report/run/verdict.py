@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hotstart.report import words
-from hotstart.report.document import Table, Tile
-from hotstart.results.data import RunData
+from hotstart.report.document import PageTable, Tile
+from hotstart.run_data import RunData
 
 _SHORTFALLS_LISTED = 20
 
@@ -80,14 +80,14 @@ def warnings(data: RunData) -> Iterator[str]:
             yield f"{what} {words.number(value)} MWh."
 
 
-def incidents(data: RunData) -> Iterator[Table]:
+def incidents(data: RunData) -> Iterator[PageTable]:
     grid = data.case.grid
     if data.findings:
-        yield Table("Findings of the audit", ["Rule", "Subject", "Finding"], data.findings, "", (0, 1, 2))
+        yield PageTable("Findings of the audit", ["Rule", "Subject", "Finding"], data.findings, "", (0, 1, 2))
     if len(shortfalls := pd.DataFrame(data.tables.get("shortfalls", {}))):
         rows = [
             [
-                words.moment(grid, s.step),
+                words.window_inputs(grid, s.step),
                 s.what,
                 *map(words.number, (s.steps * grid.step_h, s.energy_mwh)),
                 s.cause,
@@ -96,14 +96,14 @@ def incidents(data: RunData) -> Iterator[Table]:
         ]
         headers = ["From", "What", "Duration (h)", "Energy (MWh)", "Cause"]
         caption = f"The largest {len(rows)} of {len(shortfalls):,}." * (len(shortfalls) > len(rows))
-        yield Table("Unserved and surplus energy", headers, rows, caption, (0, 1, 4))
+        yield PageTable("Unserved and surplus energy", headers, rows, caption, (0, 1, 4))
     if len(outages := pd.DataFrame(data.tables.get("outages", {}))):
         rows = [
             [
-                *(words.moment(grid, o.step), o.unit, o.cause.replace("_", " ")),
+                *(words.window_inputs(grid, o.step), o.unit, o.cause.replace("_", " ")),
                 *map(words.number, (o.steps * grid.step_h, np.round(100 * o.share))),
             ]
             for o in outages.itertuples()
         ]
         headers = ["From", "Unit", "Cause", "Duration (h)", "Capacity left (%)"]
-        yield Table("Outages and maintenance", headers, rows, text_columns=(0, 1, 2))
+        yield PageTable("Outages and maintenance", headers, rows, text_columns=(0, 1, 2))

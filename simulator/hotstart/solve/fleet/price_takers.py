@@ -4,11 +4,11 @@ import numpy as np
 
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.fleet.paths import best_paths, price_multipliers
-from hotstart.solve.fleet.programme import Notes, Programme
+from hotstart.solve.fleet.programme import DynamicProgramme, Notes
 from hotstart.solve.fleet.reduction import Reduced
 
 
-class PriceTakers(Programme):
+class PriceTakers(DynamicProgramme):
     """Unlimited markets leave each unit on its own, so its best path is exact."""
 
     def improve(self, attempt: Attempt, reduced: Reduced, notes: Notes) -> Notes:

@@ -13,7 +13,7 @@ Notes = Mapping[str, Any]
 RUNG = "dynamic_programme"
 
 
-class Programme(ABC):
+class DynamicProgramme(ABC):
     #: Whether it needs the relaxation's duals.
     follows_relaxation = False
 

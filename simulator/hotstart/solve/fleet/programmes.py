@@ -8,7 +8,7 @@ from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet.automaton import ClassStates
 from hotstart.solve.fleet.joint import count_joint_states
 from hotstart.solve.fleet.price_takers import PriceTakers
-from hotstart.solve.fleet.programme import Programme
+from hotstart.solve.fleet.programme import DynamicProgramme
 from hotstart.solve.fleet.reduction import Reduction
 from hotstart.solve.fleet.shared_load import SharedLoad
 from hotstart.solve.fleet.structure import Structure
@@ -19,7 +19,7 @@ _MAX_COPIES, _MAX_COUNT_VECTORS = 62, 2**22
 _MAX_JOINT_STATES, _MAX_JOINT_COPIES = 4_000, 8
 
 
-def find_programmes(model: CompiledModel) -> list[Programme]:
+def find_programmes(model: CompiledModel) -> list[DynamicProgramme]:
     """The programmes that this model's structure allows, the cheapest first."""
     structure = Structure(model)
     states = sum(ClassStates.count(unit.rules) for unit in structure.units)

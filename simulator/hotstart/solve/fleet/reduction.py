@@ -10,9 +10,9 @@ from hotstart.solve.fleet.columns import find_columns, write_paths
 from hotstart.solve.fleet.paths import Fleet
 from hotstart.solve.fleet.stages import Stages, dispatch
 from hotstart.solve.fleet.structure import Structure
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.committed import CommittedUnit
-from hotstart_models.window import Moment
 
 _NOT_IN_THE_MODEL = {"count", "plant", "initial"}
 
@@ -95,7 +95,7 @@ class Reduction:
         data = np.append(self.structure.matrix.data, 0.0)
         return [data[self.structure.places(self.rows, column)] for column in self.columns.action[unit, :, 0]]
 
-    def reduce(self, now: Moment, problem: Problem, duals: Array | None = None) -> Reduced:
+    def reduce(self, now: WindowInputs, problem: Problem, duals: Array | None = None) -> Reduced:
         """`duals` price the loose rows."""
         structure, steps = self.structure, now.active
         cost, offset, prices = self._priced(problem, duals, steps)

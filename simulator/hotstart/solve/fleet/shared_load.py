@@ -9,12 +9,12 @@ from hotstart.solve.attempt import Attempt
 from hotstart.solve.fleet.ascent import Dual, Tables, ascend, make_tables, merit_prices
 from hotstart.solve.fleet.beam import search
 from hotstart.solve.fleet.paths import follow, price_multipliers, switches_of
-from hotstart.solve.fleet.programme import Notes, Programme
+from hotstart.solve.fleet.programme import DynamicProgramme, Notes
 from hotstart.solve.fleet.reduction import Reduced, Reduction
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 
-class SharedLoad(Programme):
+class SharedLoad(DynamicProgramme):
     """Units that share a load: a dual bound, and a beam search that the same multipliers guide."""
 
     #: Rounds of ascent and beam width. The effort rises until the gap is proven.

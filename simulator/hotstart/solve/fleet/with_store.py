@@ -8,11 +8,11 @@ from hotstart.solve.attempt import Attempt
 from hotstart.solve.fleet.joint import join_states
 from hotstart.solve.fleet.levels import Prospect, Tank, best_moves
 from hotstart.solve.fleet.paths import best_paths, follow, price_multipliers, state_costs
-from hotstart.solve.fleet.programme import Notes, Programme
+from hotstart.solve.fleet.programme import DynamicProgramme, Notes
 from hotstart.solve.fleet.reduction import Reduced, Reduction
 
 
-class WithStore(Programme):
+class WithStore(DynamicProgramme):
     """A few units that share a load with one store: exact, over joint states and functions of the level."""
 
     follows_relaxation = True

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.case.sections.scenarios import ScenarioSpec
-from hotstart.series.localtime import DAY, Ints
+from hotstart.case.keys.scenarios import ScenarioSpec
+from hotstart.io.localtime import DAY, Ints
 from hotstart.studies.scenarios.seasons import LEVEL_MINUTES, WEEK, YEAR, is_weekend, smoothed, wall_minutes
 from hotstart.timegrid import TimeGrid
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 _FEWEST_BLOCKS = 4
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from hotstart.case.assembly import make_setting
 from hotstart.case.case import Case
+from hotstart.case.keys.scenarios import Learned, LoadLevel, MeanReverting
 from hotstart.case.scenarios.roles import generators, roles_with_stand_ins, settings_of
 from hotstart.case.scenarios.sources import PREFIX, given_series, history_of
-from hotstart.case.sections.scenarios import Learned, LoadLevel, MeanReverting
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.bootstrap import Resampler
 from hotstart.studies.scenarios.mean_reverting import draw_price
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 _EVENTS, _BLOCKS, _SERIES = range(3)
 

@@ -14,18 +14,18 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from hotstart.case.sections.scenarios import MeanReverting
-from hotstart.series.localtime import DAY, Ints
+from hotstart.case.keys.scenarios import MeanReverting
+from hotstart.io.localtime import DAY, Ints
 from hotstart.studies.scenarios.seasons import LEVEL_MINUTES, YEAR, is_weekend, smoothed, wall_minutes
 from hotstart.timegrid import TimeGrid
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 #: What lies this many standard deviations from the pattern counts as a jump.
 _JUMP_DEVIATIONS = 3
 _MOST_KEPT = 0.9999
 
 
-class Fit(NamedTuple):
+class ReversionFit(NamedTuple):
     profile: pd.Series
     keep: float
     deviation: float
@@ -48,7 +48,7 @@ def _is_jump(residual: Array) -> NDArray[np.bool_]:
     return cut != residual
 
 
-def fit(history: Array, grid: TimeGrid) -> Fit:
+def fit(history: Array, grid: TimeGrid) -> ReversionFit:
     wall = wall_minutes(grid)
     swing = history - smoothed(history, LEVEL_MINUTES / grid.step_minutes)
     # With under four days there is no telling a day's profile from noise.
@@ -60,7 +60,7 @@ def fit(history: Array, grid: TimeGrid) -> Fit:
     jumps, calm = residual * is_jump, residual * ~is_jump
     episodes = np.flatnonzero(np.diff(is_jump, prepend=False, append=False)).reshape(-1, 2)
     sizes = np.array([max(jumps[first:end], key=abs) for first, end in episodes])
-    return Fit(
+    return ReversionFit(
         profile,
         keep=float(np.clip(calm[1:] @ calm[:-1] / (calm @ calm or 1), 0, _MOST_KEPT)),
         deviation=float(calm.std()),
@@ -78,7 +78,7 @@ def _keep(half_life: int | None, fitted: float, grid: TimeGrid) -> float:
 
 
 def _jumps(
-    spec: MeanReverting, fitted: Fit, grid: TimeGrid, history_steps: int, rng: np.random.Generator
+    spec: MeanReverting, fitted: ReversionFit, grid: TimeGrid, history_steps: int, rng: np.random.Generator
 ) -> Array:
     """j[t] - mean(j). Jumps favour the hours of day at which history had them."""
     sizes = fitted.jump_sizes if len(fitted.jump_sizes) else np.zeros(1)

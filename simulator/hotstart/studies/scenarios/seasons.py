@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import fftconvolve
 
-from hotstart.series.localtime import DAY, Ints, to_wall
+from hotstart.io.localtime import DAY, Ints, to_wall
 from hotstart.timegrid import TimeGrid, parse_zone
-from hotstart_models.setting import Array
+from hotstart_models.core.setting import Array
 
 WEEK, YEAR = 7 * DAY, 365.2425 * DAY
 #: Standard deviation of the kernel that finds a seasonal level: weather and outages pass, seasons stay.

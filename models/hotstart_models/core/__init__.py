@@ -1,0 +1,1 @@
+"""Specs, components, flows, windows, the carried state and the balances."""

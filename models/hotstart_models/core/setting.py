@@ -1,0 +1,61 @@
+"""What every component may know about the run before it starts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from hotstart_models.core.spec import NonNegative, Spec, Varying
+
+Array = NDArray[np.float64]
+
+
+class FuelSpec(Spec):
+    """A fuel that units may burn."""
+
+    price_per_mwh: Varying = Field(0.0, description="Price of a MWh of fuel.")
+    co2_t_per_mwh: NonNegative = Field(0.0, description="CO2 from burning a MWh of fuel.")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Facts that hold for the whole run.
+
+    `series` holds actual values. They may decide the model's structure and what is known ahead, such as
+    availability; whatever is forecast must be read from the window instead.
+    """
+
+    step_minutes: int
+    steps: int
+    objective: Literal["cost", "emissions"]
+    series: Mapping[str, Array]
+    fuels: Mapping[str, FuelSpec]
+    co2_price_per_t: float | str
+    #: Price of unserved and surplus energy, in the objective's unit.
+    shortfall_per_mwh: float
+    #: Whether identical units may share integer counts.
+    group_units: bool = True
+    #: Units that may have forced outages, so that each copy must be modelled alone.
+    separate_units: frozenset[str] = frozenset()
+    #: Share of capacity left by planned maintenance, by member name (`G.1`) and step.
+    planned_availability: Mapping[str, Array] = field(default_factory=dict)
+    #: Whether units offer their headroom as `reserve_mw`.
+    holds_reserve: bool = False
+    #: Whether something may reward burning more fuel, so that a convex curve needs binaries too.
+    rewards_waste: bool = False
+
+    @property
+    def step_h(self) -> float:
+        return self.step_minutes / 60
+
+    def to_steps(self, minutes: int) -> int:
+        """A duration in steps, rounded up."""
+        return math.ceil(minutes / self.step_minutes)
+
+    def actual(self, value: float | str) -> Array:
+        """A number or a named series over the whole run."""
+        return self.series[value] if isinstance(value, str) else np.full(self.steps, float(value))

@@ -1,0 +1,134 @@
+"""All components together: one model, one objective, one carried state."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.core.balance import Balance
+from hotstart_models.core.component import CARRIERS, PORT_SIGNS, Charge, Component
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Window, WindowInputs
+from hotstart_models.units.base import Unit
+
+#: The accounts that a window's gap is measured against.
+GROSS_ACCOUNTS = frozenset({"fuel_cost", "co2_cost", "running_cost", "start_cost"})
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """Everything that crosses a seam between windows, and so also the checkpoint."""
+
+    step: int
+    parts: Mapping[str, Any]
+
+    def with_part(self, key: str, part: Any) -> "State":
+        return State(self.step, {**self.parts, key: part})
+
+
+class FlowView(Mapping[str, Array]):
+    """One component's rows of a (flow, step) array, by name."""
+
+    def __init__(self, values: Array, rows: Mapping[str, int]) -> None:
+        self._values, self._rows = values, rows
+
+    def __getitem__(self, name: str) -> Array:
+        return self._values[self._rows[name]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
+class System:
+    """The components in building order; each may use the flows of those before it."""
+
+    def __init__(self, setting: Setting, components: Sequence[Component]) -> None:
+        self.setting = setting
+        self.components = [*components, Balance(setting)]
+        self.units = [component for component in components if isinstance(component, Unit)]
+        probe = self.build(1)
+        self.flow_names = [(key, name) for key, flows in probe.flows.items() for name in flows]
+        self.places = list(probe.balances)
+        self.flow_rows: dict[str, dict[str, int]] = {component.key: {} for component in self.components}
+        for row, (key, name) in enumerate(self.flow_names):
+            self.flow_rows[key][name] = row
+        self._stateful = [c for c in self.components if c.initial_state() is not None]
+
+    def build(self, length: int, now: WindowInputs | None = None) -> Window:
+        window = Window(length, now)
+        for index, component in enumerate(self.components):
+            block = window.blocks[component.key] = pyo.Block()
+            window.model.add_component(f"part{index}", block)
+            flows = window.flows[component.key] = component.build(window, block)
+            for carrier in CARRIERS:
+                for suffix, sign in PORT_SIGNS.items():
+                    if terms := flows.get(carrier + suffix):
+                        window.inject(carrier, component.node(carrier), [sign * term for term in terms])
+        return window
+
+    def initial_state(self) -> State:
+        return State(0, {component.key: component.initial_state() for component in self._stateful})
+
+    def view(self, flows: Array, key: str) -> FlowView:
+        return FlowView(flows, self.flow_rows[key])
+
+    def execute(self, state: State, flows: Array, t: int) -> State:
+        """The state after step `t` of a plan's (flow, step) array."""
+        parts = dict(state.parts)
+        for component in self._stateful:
+            parts[component.key] = component.execute(parts[component.key], self.view(flows, component.key), t)
+        return State(state.step + 1, parts)
+
+    def observe(self, state: State) -> list[float]:
+        return [number for c in self._stateful for number in c.observe(state.parts[c.key])]
+
+    @cached_property
+    def observed_widths(self) -> dict[str, int]:
+        return {c.key: len(c.observe(c.initial_state())) for c in self._stateful}
+
+    def weights(self, now: WindowInputs) -> Array:
+        """The weight of each (flow, step): first in the objective, then in the scale of the gap."""
+        fixed, varying = self._weighting
+        weights = np.repeat(fixed[:, :, None], now.length, axis=2)
+        for row, price, factor, is_gross in varying:
+            money = factor * (price(now) if callable(price) else now.series[price])
+            weights[0, row] += money
+            if is_gross:
+                weights[1, row] += money
+        weights[:, :, now.active :] = 0
+        if now.is_actual:
+            weights[0, self.flow_rows["balance"]["_slack_mw"], 0] *= 10
+        return weights
+
+    @cached_property
+    def least_scale(self) -> float:
+        """The scale of a gap is at least one step of the smallest unit."""
+        return min((amount for unit in self.units if (amount := unit.gross_step()) > 0), default=1.0)
+
+    @cached_property
+    def _weighting(self) -> tuple[Array, list[tuple[int, Any, float, bool]]]:
+        fixed, varying = np.zeros((2, len(self.flow_names))), []
+        for component in self.components:
+            for charge in self._objective_charges(component):
+                row = self.flow_rows[component.key].get(charge.flow)
+                if row is None:
+                    continue
+                is_gross = charge.account in GROSS_ACCOUNTS
+                factor = -charge.factor if (charge.account or "").endswith("_revenue") else charge.factor
+                if callable(charge.price) or isinstance(charge.price, str):
+                    varying.append((row, charge.price, factor, is_gross))
+                else:
+                    fixed[:, row] += charge.price * factor * np.array([1, is_gross])
+        return fixed, varying
+
+    def _objective_charges(self, component: Component) -> Sequence[Charge]:
+        if self.setting.objective == "cost":
+            return component.charges()
+        emitted = [Charge("co2_cost", "co2_t", 1.0)] if isinstance(component, Unit) else []
+        return emitted + [charge for charge in component.charges() if charge.account is None]

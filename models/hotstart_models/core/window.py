@@ -1,0 +1,91 @@
+"""One window of the horizon, as a component sees it while stating its equations."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.core.setting import Array
+
+#: One Pyomo expression or number for each step.
+Terms = Sequence[Any]
+#: Named terms. A name that starts with `_` is recorded but not reported.
+Flows = dict[str, Terms]
+
+
+class WindowInputs(NamedTuple):
+    """What is known when a window opens."""
+
+    step: int
+    #: Steps that the model has. Only the first `active` of them count; the run may end sooner.
+    length: int
+    active: int
+    #: The carried state of each component, by its key.
+    parts: Mapping[str, Any]
+    #: What the planner expects of each series: `length` values from `step` on.
+    series: Mapping[str, Array]
+    #: Whether the first step holds actual values, whose shortfall outweighs any that is only forecast.
+    is_actual: bool = False
+
+    def value(self, value: float | str) -> Array | float:
+        """A number, or the expected values of a named series."""
+        return self.series[value] if isinstance(value, str) else value
+
+    def ahead(self, whole_run: Array) -> Array:
+        """This window's part of an array over the whole run; its last value is held past the end."""
+        return window_of(whole_run, self.step, self.length)
+
+
+def window_of(values: Array, step: int, length: int) -> Array:
+    """`length` values from `step` on, holding the last one where they run out."""
+    part = values[step : step + length]
+    return part if len(part) == length else np.concatenate([part, np.full(length - len(part), values[-1])])
+
+
+Source = Callable[[WindowInputs], Any]
+
+
+class Window:
+    """The Pyomo model under construction.
+
+    Whatever differs between windows enters through `parameters`. With a moment, that yields plain numbers. Without
+    one it yields placeholder variables, which the compiler turns into right-hand sides, bounds or, where one
+    multiplies a decision, coefficients. A product may hold at most one of them, and every constraint needs a
+    decision variable.
+
+    A variable or constraint that belongs to a step has `steps` as its last index. Past the end of the run such
+    variables are held at zero and such constraints are dropped.
+    """
+
+    def __init__(self, length: int, now: WindowInputs | None = None) -> None:
+        self.length = length
+        self.model = pyo.ConcreteModel()
+        self.model.steps = self.steps = pyo.RangeSet(0, length - 1)
+        self.model.placeholders = pyo.VarList()
+        self.sources: list[tuple[int, Source]] = []
+        #: The blocks and flows of the components built so far, by key.
+        self.blocks: dict[str, Any] = {}
+        self.flows: dict[str, Flows] = {}
+        self.injections: dict[tuple[str, str | None], list[Terms]] = defaultdict(list)
+        #: Balance rows by (carrier, node); their duals are the marginal prices.
+        self.balances: dict[tuple[str, str | None], Terms] = {}
+        self._now = now
+
+    def parameters(self, size: int, source: Source) -> Terms:
+        """`size` numbers that `source` works out afresh for each window."""
+        if self._now is not None:
+            return np.broadcast_to(np.asarray(source(self._now), dtype=float), size).tolist()
+        self.sources.append((size, source))
+        return [self.model.placeholders.add() for _ in range(size)]
+
+    def varying(self, value: float | str) -> Terms:
+        """A number or a named series, for each step."""
+        if isinstance(value, str):
+            return self.parameters(self.length, lambda now: now.series[value])
+        return [value] * self.length
+
+    def inject(self, carrier: str, node: str | None, terms_mw: Terms) -> None:
+        """Add supply (or, if negative, use) to the balance of a carrier at a node."""
+        self.injections[carrier, node].append(terms_mw)

@@ -1,0 +1,88 @@
+"""Holds each unit's power/heat ratio constant through a local day."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hotstart_models.core.component import Component, Records, Report
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs, window_of
+from hotstart_models.units.cogeneration.unit import Cogeneration
+
+KEY = "daily_ratios"
+
+
+class HeldRatios(NamedTuple):
+    #: For each unit, the position of today's ratio among those allowed, lowest first.
+    positions: tuple[int, ...]
+
+
+class DailyRatios(Component):
+    """Under S3 the window chooses each new day's ratio. Under greedy, a search sets it in the state."""
+
+    def __init__(self, units: Sequence[Cogeneration], opens_day: Array, setting: Setting) -> None:
+        """`opens_day` is 1 in the first step of the run and of each local day."""
+        super().__init__(KEY, setting)
+        self.units, self.opens_day = units, opens_day
+        self._sizes = [len(unit.patches.spans) for unit in units]
+
+    def build(self, window: Window, block: Any) -> Flows:
+        """daily_ratio:  weight of ratio r [t] <= at_least[r,t] - at_least[r+1,t],
+
+        at_least[r,t] = at_least[r,t-1] + change[r,t],  where change is 0 unless step t opens a day
+        """
+        block.unit = pyo.Block(range(len(self.units)))
+        opens = window.parameters(window.length, lambda now: window_of(self.opens_day, now.step, now.length))
+        flows: Flows = {}
+        for index, unit in enumerate(self.units):
+            before = window.parameters(self._sizes[index], partial(self._held_before, index))
+            if unit.spec.strategy == "greedy":
+                held: Sequence[Terms] = [[was] * window.length for was in before]
+            else:
+                held = _add_daily_choice(window, block.unit[index], before, opens)
+            _add_limit(window, block.unit[index], window.flows[unit.key], held)
+            flows[f"_held{index}"] = [sum(r * row[t] for r, row in enumerate(held)) for t in window.steps]
+        return flows
+
+    def _held_before(self, index: int, now: WindowInputs) -> Array:
+        return np.eye(self._sizes[index])[now.parts[KEY].positions[index]]
+
+    def initial_state(self) -> HeldRatios:
+        return HeldRatios(tuple(size - 1 for size in self._sizes))
+
+    def execute(self, state: HeldRatios, plan: Mapping[str, Array], t: int) -> HeldRatios:
+        return HeldRatios(tuple(round(plan[f"_held{index}"][t]) for index in range(len(self.units))))
+
+    def report(self, records: Records) -> Report:
+        return Report()
+
+
+def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -> list[Terms]:
+    """The binaries say "at least ratio r", so that a branch halves the ratios instead of removing one."""
+    higher, steps = range(1, len(before)), window.steps
+    block.at_least = pyo.Var(higher, steps, domain=pyo.Binary)
+    block.change = pyo.Var(higher, steps)
+    block.new_day = pyo.Constraint(
+        (1, -1), higher, steps, rule=lambda b, s, r, t: s * b.change[r, t] <= opens[t]
+    )
+
+    @block.Constraint(higher, steps)
+    def daily_ratio(b: Any, r: int, t: int) -> Any:
+        return b.at_least[r, t] == (b.at_least[r, t - 1] if t else sum(before[r:])) + b.change[r, t]
+
+    levels = [
+        [1] * window.length,
+        *([block.at_least[r, t] for t in steps] for r in higher),
+        [0] * window.length,
+    ]
+    return [[level[t] - above[t] for t in steps] for level, above in pairwise(levels)]
+
+
+def _add_limit(window: Window, block: Any, flows: Flows, held: Sequence[Terms]) -> None:
+    block.ratio = pyo.Constraint(
+        range(len(held)), window.steps, rule=lambda _, r, t: flows[f"_span{r}"][t] <= held[r][t]
+    )

@@ -1,0 +1,139 @@
+"""What is expected of every series at a given step, as one forecast or as weighted scenarios."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.case.case import Case
+from hotstart.case.forecasts.methods import GrowingError, Issued, Method, Persistence
+from hotstart.case.forecasts.spec import ErrorSpec, FixedSpec, ImperfectSpec, IssuedSpec, PersistenceSpec
+from hotstart.case.schema import CaseSpec
+from hotstart.draws import stream
+from hotstart.io.localtime import DAY, Ints
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import window_of
+
+
+class ForecastScenario(NamedTuple):
+    probability: float
+    series: Mapping[str, Array]
+
+
+def history_key(name: str) -> str:
+    """Where `Case.data` holds the values of a series before the run."""
+    return f"history:{name}"
+
+
+def issues_key(name: str) -> str:
+    """Where `Case.data` holds the rows that `Issued` takes."""
+    return f"issues:{name}"
+
+
+def uncertain_names(spec: CaseSpec) -> list[str]:
+    """The series that the planner does not know: those with a forecast, or else with scenarios."""
+    outcomes = spec.stochastic.scenarios.values() if spec.stochastic else ()
+    by_scenarios = [name for outcome in outcomes for name in outcome.series if name not in spec.forecasts]
+    by_forecast = [name for name, forecast in spec.forecasts.items() if isinstance(forecast, ImperfectSpec)]
+    return list(dict.fromkeys(by_forecast + by_scenarios))
+
+
+class Forecaster:
+    """It keeps nothing between calls, so a resumed run meets the forecasts of an unbroken one."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._steps, self.actual = case, case.grid.steps, case.series
+        self._methods = {name: self._method(name) for name in uncertain_names(case.spec)}
+        keys = {name: k for name, k in case.spec.forecasts.items() if isinstance(k, ImperfectSpec)}
+        self._ahead = {name: math.ceil(k.known_ahead / case.grid.step_minutes) for name, k in keys.items()}
+        #: The uncertain series whose actual value the plant meets within its step.
+        self.revealed = [
+            name for name in self._methods if name not in keys or keys[name].revealed == "in_step"
+        ]
+
+    def expected(self, known_step: int, first_step: int, length: int) -> dict[str, Array]:
+        """`length` values of each series from `first_step` on, as expected when `known_step` begins."""
+        series = {name: window_of(values, first_step, length) for name, values in self.actual.items()}
+        for name, method in self._methods.items():
+            steps, known = self._span(first_step, length), known_step + self._ahead.get(name, 0)
+            if (past := int(np.searchsorted(steps, known))) < length:
+                series[name] = np.concatenate([series[name][:past], method(known, steps[past:])])
+        return series
+
+    def met(self, first_step: int, length: int) -> dict[str, Array]:
+        """Each uncertain series as the plant sees it within each of these steps."""
+        return {
+            name: self.actual[name][first_step : first_step + length]
+            if name in self.revealed or self._ahead[name]
+            else np.concatenate([method(t, np.array([t])) for t in range(first_step, first_step + length)])
+            for name, method in self._methods.items()
+        }
+
+    def outcomes(
+        self, known_step: int, first_step: int, series: Mapping[str, Array]
+    ) -> list[ForecastScenario]:
+        """The case's stochastic scenarios for a window whose expected values are `series`."""
+        spec = self._case.spec.stochastic
+        assert spec is not None
+        steps = self._span(first_step, len(next(iter(series.values()))))
+        if spec.draws is None:
+            return [
+                ForecastScenario(
+                    p, {**series, **{name: self._told(name, v, known_step, steps) for name, v in own.items()}}
+                )
+                for p, own in self._own_scenarios()
+            ]
+        drawn = {
+            name: method.draw(
+                series[name],
+                steps - known_step - self._ahead[name],
+                spec.draws,
+                stream(self._case.spec.seed, "scenarios", name, known_step),
+            )
+            for name, method in self._methods.items()
+            if isinstance(method, GrowingError)
+        }
+        return [
+            ForecastScenario(
+                1 / spec.draws, {**series, **{name: values[k] for name, values in drawn.items()}}
+            )
+            for k in range(spec.draws)
+        ]
+
+    def _span(self, first_step: int, length: int) -> Ints:
+        return np.minimum(np.arange(first_step, first_step + length), self._steps - 1)
+
+    def _whole(self, value: float | str) -> Array:
+        return self.actual[value] if isinstance(value, str) else np.broadcast_to(float(value), self._steps)
+
+    def _told(self, name: str, stand_in: float | str, known_step: int, steps: Ints) -> Array:
+        """A scenario's values, but for the steps whose actual value is known."""
+        is_known = steps < known_step + self._ahead.get(name, 0)
+        return np.where(is_known, self.actual[name][steps], self._whole(stand_in)[steps])
+
+    def _own_scenarios(self) -> list[tuple[float, Mapping[str, float | str]]]:
+        assert self._case.spec.stochastic is not None
+        outcomes = self._case.spec.stochastic.scenarios.values()
+        total = sum(outcome.probability for outcome in outcomes)
+        return [(outcome.probability / total, outcome.series) for outcome in outcomes]
+
+    def _method(self, name: str) -> Method:
+        case, actual = self._case, self.actual[name]
+        spec, history = case.spec.forecasts.get(name), case.data.get(history_key(name), np.zeros(0))
+        if isinstance(spec, PersistenceSpec):
+            return Persistence(actual, history, spec.period, spec.initial, case.grid)
+        if isinstance(spec, ErrorSpec):
+            return GrowingError(
+                actual, spec, case.grid.step_minutes, stream(case.spec.seed, "forecast", name)
+            )
+        if isinstance(spec, IssuedSpec):
+            fallback = Persistence(actual, history, DAY, None, case.grid)
+            issued, ahead = Issued(case.data[issues_key(name)], self._steps, fallback), spec.known_ahead
+            # Knowing actual values ahead does not bring later issues forward.
+            return lambda known, steps: issued(known - math.ceil(ahead / case.grid.step_minutes), steps)
+        if isinstance(spec, FixedSpec):
+            values = self._whole(spec.series)
+        else:
+            values = np.sum([p * self._whole(own[name]) for p, own in self._own_scenarios()], axis=0)
+        return lambda _, steps: values[steps]

@@ -1,0 +1,173 @@
+"""The `forecasts` and `stochastic` sections of a case."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from hotstart.io.series.spec import CellText, SeriesSpec
+from hotstart_models.core.spec import Minutes, NonNegative, Number, Positive, Spec, Varying
+
+MAX_SCENARIOS = 200
+_LONGEST_PERIOD_MINUTES = 371 * 1440
+
+
+class PerfectSpec(Spec):
+    """The actual values are known from the start, as for a series without a forecast."""
+
+    kind: Literal["perfect"] = Field("perfect", description="Perfect foresight.")
+
+
+class ImperfectSpec(Spec):
+    """Keys of every forecast that can be wrong."""
+
+    known_ahead: Minutes = Field(
+        0,
+        description="Actual values are known this long ahead; by default the planner knows only past steps.",
+    )
+    revealed: Literal["in_step", "afterwards"] = Field(
+        "in_step", description="`afterwards`, for a price: the plant too dispatches on the forecast."
+    )
+
+
+class PersistenceSpec(ImperfectSpec):
+    """The last known value at the same local time of the day or week."""
+
+    kind: Literal["persistence"] = Field("persistence", description="The past repeats.")
+    period: Minutes = Field(1440, description="`1d` for yesterday, `7d` for last week.")
+    initial: Number | None = Field(
+        None, description="Expected while no value is known; default the value of the first step."
+    )
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if not 0 < self.period <= _LONGEST_PERIOD_MINUTES:
+            yield "period", "must be longer than zero and at most 53 weeks"
+
+
+class ErrorSpec(ImperfectSpec):
+    """The actual value with an autocorrelated error that grows with lead time."""
+
+    kind: Literal["error"] = Field("error", description="A simulated forecaster.")
+    sd: NonNegative | None = Field(
+        None, description="Standard deviation of the error far ahead, in the unit of the series."
+    )
+    relative_sd: NonNegative | None = Field(None, le=1, description="The same, as a share of the value.")
+    correlation_time: Minutes = Field(
+        720,
+        description="Errors this far apart correlate by 1/e. At this lead the error is 93 % of its full size.",
+    )
+    min: Number | None = Field(
+        None, description="Least value forecast; default zero for a series that is never negative."
+    )
+    max: Number | None = Field(None, description="Most value forecast.")
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if (self.sd is None) == (self.relative_sd is None):
+            yield "sd", "give exactly one of sd and relative_sd"
+        if self.min is not None and self.max is not None and self.min > self.max:
+            yield "min", "is above max"
+
+
+class FixedSpec(ImperfectSpec):
+    """Another series of the case is the forecast, and is never revised."""
+
+    kind: Literal["series"] = Field("series", description="One forecast for each step.")
+    series: Varying = Field(description="The name of that series, or a number.")
+
+
+class IssuedSpec(ImperfectSpec):
+    """A file with a row for each time of issue and time forecast. The latest issue so far counts."""
+
+    kind: Literal["file"] = Field("file", description="The user's own issued forecasts.")
+    file: str | tuple[str, ...] = Field(description="A path relative to the case file, a pattern or a list.")
+    issued_column: str = Field(description="The column that says when a row was issued.")
+    time_column: str | tuple[str, ...] | None = Field(
+        None, description="The time forecast, or a date column and an hour column. Default: recognised."
+    )
+    column: str | None = Field(None, description="The column with the values, if several hold numbers.")
+    sheet: str | tuple[str, ...] | None = Field(None, description="Sheets of a workbook, or files in a zip.")
+    where: dict[str, CellText | tuple[CellText, ...]] = Field(
+        default_factory=dict, description="Keeps the rows whose column has this value, or one of a list."
+    )
+    timezone: str | None = Field(
+        None, description="The zone of stamps without an offset. Default: the file's, else `time.timezone`."
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        None, description="Whether the time forecast marks the start or the end of its interval."
+    )
+    step: Annotated[Minutes, Field(gt=0)] | None = Field(
+        None, description="The length of a row's interval. Default: the usual spacing of the times forecast."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="Order of day, month and year, for a file that leaves it open."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, if the file leaves it open."
+    )
+    encoding: str | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
+    fill: Literal["persistence"] | None = Field(
+        None, description="Allows steps that no issue forecasts. Without it, they are an error."
+    )
+    scale: Number | None = Field(
+        None, description="Multiplies every value. Default: the series' own `scale`."
+    )
+    offset: Number | None = Field(
+        None, description="Is added after `scale`. Default: the series' own `offset`."
+    )
+
+    @field_validator("file", "encoding")
+    @classmethod
+    def _check_as_for_a_series(cls, value: Any, field: Any) -> Any:
+        check = SeriesSpec._check_paths if field.field_name == "file" else SeriesSpec._check_encoding
+        return check(value)
+
+
+def _kind_alone(value: Any) -> Any:
+    return {"kind": value} if isinstance(value, str) else value
+
+
+ForecastSpec = Annotated[
+    PerfectSpec | PersistenceSpec | ErrorSpec | FixedSpec | IssuedSpec,
+    Field(discriminator="kind"),
+    BeforeValidator(_kind_alone),
+]
+
+
+class OutcomeSpec(Spec):
+    """One scenario that a commitment is weighed against."""
+
+    probability: Positive = Field(le=1, description="Those of all scenarios add up to 1.")
+    series: dict[str, Varying] = Field(
+        min_length=1, description="For each uncertain series, the series or number that takes its place."
+    )
+
+
+class StochasticSpec(Spec):
+    """One commitment for several scenarios, each with a dispatch of its own."""
+
+    applies_to: Literal["planner", "schedule", "both"] = Field(
+        "planner",
+        description="Who weighs the scenarios: the planner, the optimised day-ahead schedule or both.",
+    )
+    scenarios: dict[str, OutcomeSpec] = Field(
+        default_factory=dict, max_length=MAX_SCENARIOS, description="The user's own scenarios, by name."
+    )
+    draws: int | None = Field(
+        None,
+        ge=2,
+        le=MAX_SCENARIOS,
+        description="Instead: so many equally likely scenarios, drawn around each forecast of the kind `error`.",
+    )
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if bool(self.scenarios) == bool(self.draws):
+            yield "scenarios", "give exactly one of scenarios and draws"
+        outcomes = list(self.scenarios.values())
+        if outcomes and abs((total := sum(o.probability for o in outcomes)) - 1) > 2e-3:
+            yield "scenarios", f"the probabilities add up to {total:g}, not 1"
+        for name, outcome in self.scenarios.items():
+            if outcome.series.keys() != outcomes[0].series.keys():
+                yield (
+                    f"scenarios.{name}.series",
+                    f"must name the same series as the first: {', '.join(outcomes[0].series)}",
+                )

@@ -1,0 +1,1 @@
+"""The keys of a case, a module for each topic."""

@@ -1,1 +1,0 @@
-"""The SimPy processes and what they share."""

@@ -1,5 +1,0 @@
-"""Measured operation -> a `thermal` or `chp` unit, by least squares."""
-
-from hotstart.fitting.fit import Fit, fit_unit
-
-__all__ = ["Fit", "fit_unit"]

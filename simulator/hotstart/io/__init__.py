@@ -1,0 +1,1 @@
+"""Files -> tables -> series on the time grid, and safe writing."""

@@ -1,0 +1,179 @@
+"""What the reader understands of a file, and the lines that put it in a case."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hotstart.errors import InputError
+from hotstart.io.localtime import DAY, format_utc
+from hotstart.io.series.columns import SeveralColumnsError, describe_non_numbers, value_columns
+from hotstart.io.series.reading import Reading, checked_zone, read_series
+from hotstart.io.series.snippets import checked_spec, flow
+from hotstart.io.series.spec import SeriesSpec
+from hotstart.io.tables.files import TableCache
+from hotstart.io.tables.names import unaccented
+from hotstart.io.times.zones import format_offset
+
+_SHOWN = 5
+_COLUMNS_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """`rows` counts distinct times with a value, `gaps` steps without one, and `duplicates` extra rows.
+
+    The statistics are over all rows with a value, and `end` is the end of the last one's interval.
+    """
+
+    file: str
+    format: str
+    layout: str
+    time_columns: list[str]
+    column: str
+    columns: list[dict[str, Any]]
+    timezone: str
+    rows: int
+    step_minutes: int
+    start: str
+    end: str
+    mean: float
+    min: float
+    max: float
+    gaps: int
+    first_gaps: list[str]
+    duplicates: int
+    first_duplicates: list[str]
+    non_numbers: dict[str, int]
+    notes: list[str]
+    yaml: str
+    series: pd.Series
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the values themselves."""
+        return {name: value for name, value in asdict(self).items() if name != "series"}
+
+
+def inspect_file(file: str | Path | Sequence[str | Path], **keys: Any) -> Inspection:
+    """Read a file as a case would. `keys` are those of a series: `column`, `where`, `timezone` and so on."""
+    spec = checked_spec(file, keys)
+    cache, notes = TableCache(), []
+    try:
+        reading = read_series(spec, None, Path(), cache)
+    except SeveralColumnsError as several:
+        spec = spec.model_copy(update={"column": several.choices[0]})
+        notes.append(
+            f"{len(several.choices)} columns hold numbers; this is the first, and column picks another"
+        )
+        reading = read_series(spec, None, Path(), cache)
+    return _describe(reading, spec, notes)
+
+
+def _describe(reading: Reading, spec: SeriesSpec, notes: list[str]) -> Inspection:
+    column, zone_name = reading.columns[0], _shown_zone(reading, spec)
+    zone, step = checked_zone(zone_name), reading.step_minutes
+    start, end = reading.start[reading.is_first], reading.end[reading.is_first]
+    holes = np.flatnonzero(start[1:] > end[:-1])
+    doubled = np.unique(reading.start[~reading.is_first])
+    index = pd.to_datetime(reading.start * 60, unit="s", utc=True).tz_convert(zone).rename("time")
+    return Inspection(
+        file=reading.source,
+        format=str(column.table.format),
+        layout=column.layout + (", marking the ends of intervals" * reading.resolved[0].written.are_ends),
+        time_columns=[column.table.header[position] for position in column.timeline.columns],
+        column=column.name,
+        columns=_column_statistics(reading),
+        timezone=zone_name,
+        rows=len(start),
+        step_minutes=step,
+        start=format_utc(start[0], zone),
+        end=format_utc(end.max(), zone),
+        mean=float(reading.values.mean()),
+        min=float(reading.values.min()),
+        max=float(reading.values.max()),
+        gaps=int(np.maximum(np.round((start[holes + 1] - end[holes]) / step), 1).sum()),
+        first_gaps=[format_utc(minute, zone) for minute in end[holes[:_SHOWN]]],
+        duplicates=len(reading.start) - len(start),
+        first_duplicates=[format_utc(minute, zone) for minute in doubled[:_SHOWN]],
+        non_numbers=dict(reading.non_numbers().most_common(_SHOWN)),
+        notes=list(dict.fromkeys([*notes, *_notes(reading, spec)])),
+        yaml=_yaml(reading, spec, has_gaps=bool(len(holes))),
+        series=pd.Series(reading.values, index, name=column.name),
+    )
+
+
+def _shown_zone(reading: Reading, spec: SeriesSpec) -> str:
+    resolved = reading.resolved[0]
+    offsets = resolved.written.offset_minutes
+    if spec.timezone and "timezone" not in resolved.keys:
+        return spec.timezone
+    if np.isnan(offsets).any():
+        return resolved.zone
+    first = int(offsets[np.argmin(resolved.placed.start)])
+    return format_offset(first) if first else "UTC"
+
+
+def _column_statistics(reading: Reading) -> list[dict[str, Any]]:
+    column, found = reading.columns[0], []
+    rows = reading.resolved[0].rows
+    for position in value_columns(column.table, column.timeline)[:_COLUMNS_SHOWN]:
+        with suppress(InputError):  # an ambiguous mark in another column need not stop this one
+            values = (column.values if position == column.index else column.table.numbers(position))[rows]
+            if len(values := values[~np.isnan(values)]):
+                figures = {
+                    "mean": float(values.mean()),
+                    "min": float(values.min()),
+                    "max": float(values.max()),
+                }
+                found.append({"name": column.table.header[position], "values": len(values), **figures})
+    return found
+
+
+def _notes(reading: Reading, spec: SeriesSpec) -> list[str]:
+    column, resolved, step = reading.columns[0], reading.resolved[0], reading.step_minutes
+    notes = [note for part in reading.resolved for note in [*part.notes, *(d.message for d in part.doubts)]]
+    is_local = np.isnan(resolved.written.offset_minutes).any() and not column.timeline.zone.zones
+    if is_local and not spec.timezone and resolved.zone == "UTC" and step < DAY:
+        notes.append("the file names no zone; a case reads it in time.timezone unless timezone is set")
+    for one in reading.columns:
+        if one.skipped_rows:
+            first = one.table.place(one.skipped_rows[0])
+            notes.append(
+                f"rows left out as totals or footers: {len(one.skipped_rows):,}, the first at {first}"
+            )
+    if non_numbers := describe_non_numbers(reading.non_numbers()):
+        notes.append(f"cells without a number: {non_numbers}")
+    if not reading.is_first.all():
+        notes.append(
+            f"several rows share a time; {reading.advice_on_duplicates(int(np.argmin(reading.is_first)))}"
+        )
+    heading = column.table.headings[column.index].text
+    if (
+        step != 60
+        and re.search(r"(?<!/)(?<!per )(?<!per_)(?<![a-z])mwh", heading, re.IGNORECASE)
+        and step < DAY
+    ):
+        notes.append(f"the column is energy for each {step} minutes; scale: {60 / step:g} turns MWh into MW")
+    return notes
+
+
+def _yaml(reading: Reading, spec: SeriesSpec, has_gaps: bool) -> str:
+    column = reading.columns[0]
+    keys = spec.model_dump(mode="json", exclude_defaults=True) | reading.resolved[0].keys
+    if "a day" not in column.layout:
+        keys = {"file": None, "column": column.name} | keys
+    label = unaccented(re.split(r"[(\[]", keys.get("column", ""))[0])
+    name = "_".join(re.findall(r"[a-z0-9]+", label)[:3]).lstrip("0123456789_") or "value"
+    lines = ["series:", f"  {name}:", *(f"    {key}: {flow(value)}" for key, value in keys.items())]
+    if not reading.is_first.all() and not spec.duplicates:
+        cause = reading.cause_of_duplicates(int(np.argmin(reading.is_first)))
+        choice = f"where: {flow({**spec.where, cause[0]: cause[1][0]})}" if cause else "duplicates: mean"
+        lines.append(f"    # {choice}")
+    if has_gaps and spec.fill is None:
+        lines.append("    # fill: hold")
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""The SimPy clock and those who act on it."""

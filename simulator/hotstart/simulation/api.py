@@ -1,0 +1,92 @@
+"""Runs a case from start to audited results."""
+
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+from hotstart.audit.auditor import audit_run
+from hotstart.case.case import Case
+from hotstart.case.loading import CaseSource, load_case
+from hotstart.errors import InputError, RunError
+from hotstart.io.writing import check_writable
+from hotstart.results.collect import collect
+from hotstart.results.hdf5 import read_run, write_run
+from hotstart.results.journal import Journal
+from hotstart.results.results import Results
+from hotstart.run_data import RunData
+from hotstart.simulation.run import Progress, Run
+
+
+class AuditWarning(UserWarning):
+    """A finished run broke a rule."""
+
+
+def simulate(
+    case: Case | CaseSource,
+    output: str | Path | None = None,
+    *,
+    resume: bool = False,
+    force: bool = False,
+    progress: Progress | None = None,
+    policy: Any = None,
+) -> Results:
+    """Simulate a case, or anything that `load_case` takes, and audit the run.
+
+    With `output`, the results go to that HDF5 file, and `resume` continues a run that was killed. `progress` is
+    called with the steps done and the steps in all. `policy` makes the day-ahead schedules of a case with
+    `settlement`. A failed audit warns; `Results.audit` lists the findings.
+    """
+    began = time.perf_counter()
+    case = case if isinstance(case, Case) else load_case(case)
+    journal = None if output is None else Journal(Path(output), case.fingerprint())
+    if journal and (finished := _prepare_output(case, journal, resume, force)):
+        return Results(finished)
+    run = Run(case, journal, progress, policy)
+    if journal and resume:
+        run.state, memory = journal.load(run.log, run.state)
+        run.solver.restore(memory)
+    elif journal:
+        journal.remove()
+    try:
+        run.to_end()
+    except RunError as error:
+        if journal is None or run.state.step == 0:
+            raise RunError(str(error)) from None
+        _finish(run, began)
+        raise RunError(f"{error}. The {run.state.step} steps before it are in {journal.output}") from None
+    data = _finish(run, began)
+    if journal:
+        journal.remove()
+    if data.findings:
+        warnings.warn(f"the audit failed: {data.findings[0]}", AuditWarning, stacklevel=2)
+    return Results(data)
+
+
+def _prepare_output(case: Case, journal: Journal, resume: bool, force: bool) -> RunData | None:
+    """Refuse to lose earlier work. Returns the results if the run to resume had already finished."""
+    path, is_under_way = journal.output, bool(journal.files())
+    if is_under_way and not (resume or force):
+        raise InputError(
+            f"{path}: an unfinished run exists; continue it with --resume, or drop it with --force"
+        )
+    if resume and path.is_file() and not is_under_way and not force:
+        earlier = read_run(path)
+        if earlier.case.fingerprint() != case.fingerprint():
+            raise InputError(
+                f"{path}: cannot resume, because the case or its data changed; start again with --force"
+            )
+        if earlier.summary["complete"]:
+            return earlier
+    check_writable(path, force or resume)
+    return None
+
+
+def _finish(run: Run, began: float) -> RunData:
+    data = collect(run.case, run.system, run.log, run.state.step)
+    data.findings = audit_run(data)
+    earlier_s = run.journal.earlier_wall_s if run.journal else 0.0
+    data.summary |= {"audit_passed": not data.findings, "wall_s": earlier_s + time.perf_counter() - began}
+    if run.journal:
+        write_run(run.journal.output, data)
+    return data

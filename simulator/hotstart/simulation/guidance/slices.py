@@ -1,0 +1,77 @@
+"""A coarse picture of the time ahead: stages in order, each made of a few slices of like steps."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotstart_models.core.setting import Array
+
+Steps = NDArray[np.int64]
+NEAR_STAGES, FAR_STAGES = 96, 16
+#: A far stage is halved this often, by its most varied series, so that peaks and troughs stay apart.
+_HALVINGS = 3
+#: A limit with more periods than this in the far future has them merged into stages.
+_MOST_FAR_PERIODS = 26
+
+
+class Slices(NamedTuple):
+    """Steps count from the present one."""
+
+    #: Where each stage begins, and where the last ends.
+    edges: Steps
+    #: The slice of each step.
+    of_step: Steps
+    #: For each slice: its stage, its number of steps, and its most typical step.
+    stage: Steps
+    size: Steps
+    typical: Steps
+
+    def means(self, values: Array) -> Array:
+        return np.bincount(self.of_step, weights=values) / self.size
+
+
+def stage_edges(near: int, end: int, window_ends: Steps, period_ends: Sequence[Steps]) -> Steps:
+    """Short stages up to `near`, then ever longer ones up to `end`; cut where windows and periods end."""
+    edges = [np.arange(0, near, -(-near // NEAR_STAGES)), [near, end]]
+    if len(window_ends) <= NEAR_STAGES:
+        edges.append(window_ends)
+    far = np.geomspace(near, end, FAR_STAGES + 1).round().astype(np.int64)
+    for ends in sorted(period_ends, key=len):
+        first_far = int(ends.searchsorted(near))
+        later = ends[first_far:]
+        edges.append(ends[: first_far + (len(later) if len(later) <= _MOST_FAR_PERIODS else 1)])
+        if len(later) > _MOST_FAR_PERIODS:
+            far = later[np.minimum(later.searchsorted(far), len(later) - 1)]
+    every = np.unique(np.concatenate([*edges, far]))
+    return every[every <= end]
+
+
+def make_slices(edges: Steps, near: int, series: Sequence[Array]) -> Slices:
+    """`series` are whatever makes steps differ."""
+    varied = [(values - values.mean()) / spread for values in series if (spread := values.std()) > 0]
+    features = np.array(varied or [np.zeros(edges[-1])]).T
+    groups: list[Steps] = []
+    for first, end in pairwise(edges.tolist()):
+        groups += _halved(np.arange(first, end), features, _HALVINGS if first >= near else 0)
+    of_step = np.empty(edges[-1], dtype=np.int64)
+    for number, steps in enumerate(groups):
+        of_step[steps] = number
+    typical = np.array([steps[_spread(features[steps]).sum(axis=1).argmin()] for steps in groups])
+    return Slices(edges, of_step, edges.searchsorted(typical, "right") - 1, np.bincount(of_step), typical)
+
+
+def _spread(features: Array) -> Array:
+    return (features - features.mean(axis=0)) ** 2
+
+
+def _halved(steps: Steps, features: Array, times: int) -> list[Steps]:
+    if not times:
+        return [steps]
+    values = features[steps, _spread(features[steps]).sum(axis=0).argmax()]
+    is_high = values > values.mean()
+    if is_high.all() or not is_high.any():
+        return [steps]
+    return [part for half in (steps[~is_high], steps[is_high]) for part in _halved(half, features, times - 1)]

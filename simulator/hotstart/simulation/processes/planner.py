@@ -1,0 +1,69 @@
+"""The planner solves a window every `horizon.advance`, and whenever it is interrupted."""
+
+import tempfile
+import time
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import simpy
+
+from hotstart.errors import RunError
+from hotstart.simulation.run import Run, Turn
+from hotstart.solve.plan import NoPlanError, Plan
+from hotstart_models.core.window import WindowInputs
+from hotstart_models.settlement.position import POSITION, Position
+
+
+def start(run: Run) -> None:
+    run.planner = run.env.process(_planner(run))
+
+
+def _planner(run: Run) -> Generator[Any, Any, None]:
+    step, advance = run.state.step, run.case.advance_steps
+    while run.state.step < run.steps:
+        try:
+            yield run.turn(step, Turn.PLAN)
+        except simpy.Interrupt:
+            step = run.state.step
+            continue
+        if step < run.steps:
+            plan_now(run)
+            step = min(run.steps, (step // advance + 1) * advance)
+
+
+def plan_now(run: Run) -> None:
+    """Solve the window that opens in the current step."""
+    now = run.window_inputs(run.solver.length)
+    plan = solve_window(run, now)
+    if POSITION in now.parts and not now.parts[POSITION].ahead:
+        _take_position(run, now, plan)
+
+
+def solve_window(run: Run, now: WindowInputs) -> Plan:
+    """Make and log the standing plan."""
+    began = time.perf_counter()
+    try:
+        run.plan = run.solver.plan(now)
+    except NoPlanError as cause:
+        raise failed_window(run, now, cause) from None
+    run.log.add_window(run.plan, time.perf_counter() - began)
+    return run.plan
+
+
+def _take_position(run: Run, now: WindowInputs, plan: Plan) -> None:
+    """A regular plan stands until the next one, whatever is re-solved in between."""
+    position = next(component for component in run.system.components if isinstance(component, Position))
+    steps = min(run.case.advance_steps, plan.active)
+    standing = position.taken(now.parts[POSITION], run.system.flow_names, plan.flows, now, steps)
+    run.state = run.state.with_part(POSITION, standing)
+
+
+def failed_window(run: Run, now: WindowInputs, cause: NoPlanError) -> RunError:
+    """Save the window as MPS, and say when and why it failed."""
+    base = run.journal.output if run.journal else Path(tempfile.mkdtemp(prefix="hotstart-")) / "window"
+    path = base.with_name(f"{base.stem}-step-{now.step}.mps")
+    run.solver.write_mps(now, path)
+    return RunError(
+        f"the window at {run.case.grid.stamp(now.step)} has no plan: {cause}. It is saved as {path}"
+    )

@@ -1,0 +1,96 @@
+"""The plant executes the standing plan one step at a time, re-dispatching it on each step's actual values."""
+
+from collections.abc import Generator
+from functools import cached_property
+from typing import Any
+
+from hotstart.simulation.processes.planner import failed_window, solve_window
+from hotstart.simulation.run import Run, Turn
+from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.dispatch import Dispatcher
+from hotstart.solve.plan import NoPlanError, Plan
+from hotstart_models.core.window import WindowInputs
+
+
+def start(run: Run) -> None:
+    run.env.process(_plant(run))
+
+
+def _plant(run: Run) -> Generator[Any, Any, None]:
+    # The flows of a stochastic plan are only a mean over its scenarios.
+    is_uncertain = bool(run.forecaster.revealed) or run.weighs_scenarios("planner")
+    control_room = ControlRoom(run)
+    for step in range(run.state.step, run.steps):
+        yield run.turn(step, Turn.OPERATE)
+        plan = control_room.dispatch() if is_uncertain else run.plan
+        assert plan is not None
+        run.state = run.system.execute(run.state, plan.flows, step - plan.step)
+        run.log.add_step(step, plan, run.system.observe(run.state))
+
+
+class ControlRoom:
+    """Meets the actual values of the current step under the standing plan's commitments."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        #: The last dispatch, and the plan that it was made under.
+        self._last: tuple[Plan, Plan] | None = None
+
+    def dispatch(self) -> Plan:
+        run, plan = self._run, self._run.plan
+        assert plan is not None
+        if (
+            self._last
+            and self._last[1] is plan
+            and run.state.step < self._last[0].step + self._last[0].active
+        ):
+            return self._last[0]
+        try:
+            found = self._redispatch(plan)
+        except NoPlanError:
+            found = self._replanned(plan)
+        self._last = found, plan
+        return found
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher | None:
+        run = self._run
+        if not isinstance(model := getattr(run.solver, "model", None), CompiledModel):
+            return None
+        return Dispatcher(model, model.problem(run.window_inputs(model.length)), run.case.spec.solver.gap)
+
+    def _redispatch(self, plan: Plan) -> Plan:
+        """Ramps and stores look ahead over the rest of the plan, on the latest forecasts."""
+        run, dispatcher = self._run, self._dispatcher
+        if dispatcher is None:
+            return run.solver.redispatch(self._as_met(plan, 1), plan)._replace(active=1)
+        steps = 1
+        if dispatcher.has_independent_steps:
+            advance = run.case.advance_steps
+            steps = min(advance - run.state.step % advance, run.steps - run.state.step)
+        try:
+            return dispatcher.dispatch(self._as_met(plan, steps), plan, steps)
+        except NoPlanError:
+            if steps == 1:
+                raise
+            return dispatcher.dispatch(self._as_met(plan, 1), plan)
+
+    def _replanned(self, plan: Plan) -> Plan:
+        """The last resort, where an actual value leaves no dispatch under the commitments."""
+        now = self._as_met(plan, 1)
+        plan = solve_window(self._run, now)
+        try:
+            return self._redispatch(plan)
+        except NoPlanError as cause:
+            raise failed_window(self._run, now, cause) from None
+
+    def _as_met(self, plan: Plan, steps: int) -> WindowInputs:
+        """What is left of the plan's window, with its first steps as each will look when it comes."""
+        run = self._run
+        now = run.window_inputs(run.solver.length)
+        series = dict(now.series)
+        for name, values in run.forecaster.met(now.step, steps).items():
+            series[name] = series[name].copy()
+            series[name][:steps] = values
+        looks_ahead = self._dispatcher is None or not self._dispatcher.has_independent_steps
+        return now._replace(active=plan.step + plan.active - now.step, series=series, is_actual=looks_ahead)

@@ -1,0 +1,1 @@
+"""Units from datasheets and measurements."""

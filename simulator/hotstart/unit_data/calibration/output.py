@@ -1,0 +1,44 @@
+"""Calibrated units as YAML for a case, and as plots."""
+
+from pathlib import Path
+
+import yaml
+
+from hotstart.errors import InputError
+from hotstart.io.writing import check_writable, replacing
+
+
+def _methods(records: dict[str, dict]) -> list[str]:
+    return sorted({record["method"] for record in records.values()})
+
+
+def default_path(source: str, records: dict[str, dict]) -> Path:
+    return Path("-".join([Path(source).stem, *_methods(records)]) + ".yaml")
+
+
+def units_yaml(records: dict[str, dict]) -> str:
+    lines = ["# Derived from datasheets by `hotstart calibrate`.", "units:"]
+    for name, record in records.items():
+        text = yaml.safe_dump(
+            {name: record["unit"]}, sort_keys=False, allow_unicode=True, default_flow_style=False
+        )
+        lines.append(f"  # Method: {record['method']}. {record['sce_kg_per_mwh']:.0f} kg/MWh at full load.")
+        lines += [f"  {line}" for line in text.rstrip("\n").split("\n")]
+    return "\n".join(lines) + "\n"
+
+
+def write_files(records: dict[str, dict], path: Path, source: Path, force: bool) -> list[Path]:
+    """Write the units and their plots, or neither. A file is replaced only by force, or by its equal."""
+    from hotstart.report.calibration import plot_page
+
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{path}: the units are written as YAML; end the name in .yaml")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"{path}: holds the datasheets; choose another name for the output")
+    contents = {path: units_yaml(records).encode(), path.with_suffix(".html"): plot_page(records).encode()}
+    for file, content in contents.items():
+        check_writable(file, force or (file.is_file() and file.read_bytes() == content))
+    for file, content in contents.items():
+        with replacing(file) as draft:
+            draft.write_bytes(content)
+    return list(contents)

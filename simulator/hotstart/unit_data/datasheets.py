@@ -1,0 +1,110 @@
+"""Replaces a thermal unit's `datasheet` with the plain keys that it implies."""
+
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from hotstart.io.problems import Location, cause_of, dotted, place_in
+from hotstart.unit_data.calibration.cache import calibrated
+from hotstart_models.core.spec import Spec
+from hotstart_models.thermodynamics import CalibrationError, CombinedCycle, Datasheet
+from hotstart_models.thermodynamics.fits import Quantity, fit_curve, fit_line
+
+DEFAULT_MIN_LOAD = 0.3
+_KEYS: dict[Quantity, tuple[str, str, str]] = {
+    "fuel_mw": ("fuel_mwh_per_mwh", "fuel_mwh_per_h", "fuel_curve"),
+    "co2_t_per_h": ("co2_t_per_mwh", "co2_t_per_h", "co2_curve"),
+}
+#: A stated max_mw may be the datasheet's own rounded total.
+_MAX_MW_TOLERANCE = 0.01
+_S = TypeVar("_S", bound=Spec)
+
+
+class UnitProblems(ValueError):
+    """Its arguments are lines of the form `KEY: cause`, with keys counted from the unit."""
+
+
+def rounded(value: float) -> float:
+    """Six digits are far finer than the model, and keep a written case readable."""
+    return float(f"{value:.6g}")
+
+
+def validated(spec: type[_S], raw: Any, within: Location = ()) -> _S:
+    try:
+        return spec.model_validate(raw)
+    except ValidationError as invalid:
+        lines = [f"{dotted((*within, *place_in(raw, e)))}: {cause_of(e, spec)}" for e in invalid.errors()]
+        raise UnitProblems(*lines) from None
+
+
+def parse_datasheet(raw: Any) -> Datasheet:
+    return validated(Datasheet, raw, ("datasheet",))
+
+
+def _stated_mw(unit: dict, key: str, default: float) -> float:
+    value = unit.get(key)
+    if value is None:
+        return rounded(default)
+    try:
+        if not isinstance(value, bool) and 0 <= float(value) < float("inf"):
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise UnitProblems(f"{key}: must be a number, zero or more, in a unit that has a datasheet")
+
+
+def output_range(unit: dict, cycle: CombinedCycle) -> tuple[float, float]:
+    """The unit's min_mw and max_mw, stated or by default."""
+    max_mw = _stated_mw(unit, "max_mw", cycle.max_mw)
+    if max_mw > cycle.max_mw * (1 + _MAX_MW_TOLERANCE):
+        raise UnitProblems(f"max_mw: {max_mw:g} is above the {cycle.max_mw:.1f} MW that the datasheet gives")
+    min_mw = _stated_mw(unit, "min_mw", min(max_mw, DEFAULT_MIN_LOAD * cycle.max_mw))
+    if min_mw > max_mw:
+        raise UnitProblems(f"min_mw: {min_mw:g} is above the unit's maximum of {max_mw:g} MW")
+    return min_mw, max_mw
+
+
+def expand_unit(unit: dict) -> dict:
+    """A unit that names a fuel gets fuel keys, and its CO2 from that fuel. Any other gets CO2 keys."""
+    if clashes := [key for keys in _KEYS.values() for key in keys if unit.get(key) is not None]:
+        raise UnitProblems(
+            *(f"{key}: the datasheet gives this already; remove one of them" for key in clashes)
+        )
+    sheet = parse_datasheet(unit["datasheet"])
+    try:
+        cycle = CombinedCycle(calibrated(sheet))
+    except CalibrationError as error:
+        raise UnitProblems(f"datasheet: {error}") from None
+    min_mw, max_mw = output_range(unit, cycle)
+    quantity: Quantity = "co2_t_per_h" if unit.get("fuel") is None else "fuel_mw"
+    per_mwh_key, per_h_key, curve_key = _KEYS[quantity]
+    plain = {key: value for key, value in unit.items() if key != "datasheet"}
+    plain |= {"min_mw": min_mw, "max_mw": max_mw}
+    if sheet.fit == "line":
+        line = fit_line(cycle, quantity, sheet.fit_from)
+        return plain | {per_mwh_key: rounded(line.per_mwh), per_h_key: rounded(line.per_h)}
+    curve = fit_curve(cycle, quantity, min_mw, max_mw, sheet.segments)
+    points = [
+        {"mw": mw if mw in (min_mw, max_mw) else rounded(mw), "per_h": rounded(per_h)}
+        for mw, per_h in zip(curve.mw, curve.per_h, strict=True)
+    ]
+    return plain | {curve_key: points}
+
+
+def expand_datasheets(raw_case: dict) -> tuple[dict, list[str]]:
+    """The case with every thermal unit's datasheet expanded, and the problems found, one a line.
+
+    The argument is not changed. A unit with a problem gives way to a stand-in, so that the rest of the
+    case can be checked without false complaints about the keys that its datasheet would have given.
+    """
+    if not isinstance(raw_case.get("units"), dict):
+        return raw_case, []
+    units, problems = dict(raw_case["units"]), []
+    for name, unit in raw_case["units"].items():
+        if isinstance(unit, dict) and "datasheet" in unit and unit.get("kind") == "thermal":
+            try:
+                units[name] = expand_unit(unit)
+            except UnitProblems as found:
+                units[name] = {"kind": "thermal", "max_mw": 1}
+                problems += [f"units.{name}.{line}" for line in found.args]
+    return {**raw_case, "units": units}, problems
