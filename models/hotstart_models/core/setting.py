@@ -7,18 +7,10 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
-from hotstart_models.core.spec import NonNegative, Spec, Varying
+from hotstart_models.core.fuel import FuelSpec
 
 Array = NDArray[np.float64]
-
-
-class FuelSpec(Spec):
-    """A fuel that units may burn."""
-
-    price_per_mwh: Varying = Field(0.0, description="Price of a MWh of fuel.")
-    co2_t_per_mwh: NonNegative = Field(0.0, description="CO2 from burning a MWh of fuel.")
 
 
 @dataclass(frozen=True)

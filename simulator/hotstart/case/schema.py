@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
+from hotstart.case.keys.continuation import ContinuationKeys
 from hotstart.case.keys.networks import NetworkKeys
+from hotstart.case.keys.quantities import QuantityKeys
+from hotstart.case.keys.recorded import RecordedKeys
+from hotstart.case.keys.reserves import ReserveKeys
 from hotstart.case.keys.scenarios import ScenarioKeys
 from hotstart.case.keys.settlement import SettlementKeys
 from hotstart.case.keys.time import HorizonSpec, SolverSpec, TimeSpec
 from hotstart.case.keys.trading import TradingKeys
 from hotstart.case.keys.uncertainty import UncertaintyKeys
 from hotstart.io.series.spec import SeriesSpec
-from hotstart_models.core.setting import FuelSpec
+from hotstart_models.core.fuel import FuelSpec
 from hotstart_models.core.spec import Spec, Varying
 from hotstart_models.markets.demand import DemandSpec
 from hotstart_models.markets.spot import MarketSpec
@@ -52,7 +56,18 @@ class CoreKeys(Spec):
     units: dict[Name, AnyUnit] = Field(description="Units by name.")
 
 
-class CaseSpec(ScenarioKeys, UncertaintyKeys, NetworkKeys, SettlementKeys, TradingKeys, CoreKeys):
+class CaseSpec(
+    RecordedKeys,
+    ContinuationKeys,
+    ReserveKeys,
+    QuantityKeys,
+    ScenarioKeys,
+    UncertaintyKeys,
+    NetworkKeys,
+    SettlementKeys,
+    TradingKeys,
+    CoreKeys,
+):
     """A case file."""
 
     def problems(self) -> Iterator[tuple[str, str]]:

@@ -2,19 +2,27 @@
 
 from hotstart.case.section import Section
 from hotstart.case.sections.cogeneration import CogenerationSection
+from hotstart.case.sections.continuation import ContinuationSection
 from hotstart.case.sections.datasheets import DatasheetSection
 from hotstart.case.sections.networks import NetworkSection
+from hotstart.case.sections.quantities import QuantitySection
+from hotstart.case.sections.recorded import RecordedSection
+from hotstart.case.sections.reserves import ReserveSection
 from hotstart.case.sections.scenarios import ScenarioSection
 from hotstart.case.sections.settlement import SettlementSection
 from hotstart.case.sections.trading import TradingSection
 from hotstart.case.sections.uncertainty import UncertaintySection
 
 SECTIONS: tuple[Section, ...] = (
+    QuantitySection(),
     DatasheetSection(),
     CogenerationSection(),
     TradingSection(),
+    ReserveSection(),
     NetworkSection(),  # after the contracts, which a shortfall hits before the loads
     SettlementSection(),
     UncertaintySection(),
     ScenarioSection(),
+    RecordedSection(),
+    ContinuationSection(),
 )

@@ -1,0 +1,12 @@
+"""The keys of a fuel."""
+
+from pydantic import Field
+
+from hotstart_models.core.spec import NonNegative, Spec, Varying
+
+
+class FuelSpec(Spec):
+    """A fuel that units may burn."""
+
+    price_per_mwh: Varying = Field(0.0, description="Price of a MWh of fuel.")
+    co2_t_per_mwh: NonNegative = Field(0.0, description="CO2 from burning a MWh of fuel.")

@@ -1,0 +1,7 @@
+"""The section for named reserve products."""
+
+from hotstart.case.section import Section
+
+
+class ReserveSection(Section):
+    pass
