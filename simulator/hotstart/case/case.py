@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -24,6 +25,10 @@ class Case:
     filled_steps: Mapping[str, int] = field(default_factory=dict)
     #: Other arrays read from files, such as issued forecasts.
     data: Mapping[str, Array] = field(default_factory=dict)
+    #: The files that it was read from.
+    sources: tuple[Path, ...] = ()
+    #: Likely slips, each as `key.path: cause`.
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for values in (*self.series.values(), *self.data.values()):

@@ -19,7 +19,7 @@ class Section:
         return raw, []
 
     def problems(self, spec: CaseSpec) -> Iterable[str]:
-        """Conflicts between sections of a case that is otherwise valid."""
+        """Conflicts between sections. Parts of the case that are invalid have been left out."""
         return ()
 
     def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
@@ -32,6 +32,10 @@ class Section:
 
     def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         """Components to build after those `before`."""
+        return ()
+
+    def warnings(self, case: Case) -> Iterable[str]:
+        """What is allowed in a valid case, but is likely a slip."""
         return ()
 
     def system_problems(self, case: Case, system: Callable[[], System]) -> Iterable[str]:

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from pydantic_core import ErrorDetails
 
+from hotstart.io.key_hints import key_hint
 from hotstart_models.core.spec import SeriesName, Spec
 
 Location = tuple[str | int, ...]
@@ -103,8 +104,7 @@ def cause_of(error: ErrorDetails, root: type[Spec]) -> str:
     """One of pydantic's errors in the words of a case file."""
     kind, given = error["type"], error["input"]
     if kind == "extra_forbidden":
-        keys = keys_at(root, error["loc"][:-1])
-        return f"unknown key{suggestion(str(error['loc'][-1]), keys) or '; known: ' + ', '.join(keys)}"
+        return "unknown key" + key_hint(str(error["loc"][-1]), keys_at(root, error["loc"][:-1]))
     if kind == "union_tag_invalid":
         tags, tag = [t.strip("' ") for t in error["ctx"]["expected_tags"].split(",")], error["ctx"]["tag"]
         return f"unknown kind {tag!r}{suggestion(tag, tags) or '; known: ' + ', '.join(tags)}"

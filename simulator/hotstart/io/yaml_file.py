@@ -14,6 +14,7 @@ import yaml
 
 from hotstart.errors import InputError
 from hotstart.io.decoding import decode
+from hotstart.io.sources import note_sources
 
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 40
@@ -40,6 +41,7 @@ _TYPOGRAPHIC_QUOTES = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """Read a YAML or JSON file whose top level is a mapping."""
+    note_sources([path])
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)

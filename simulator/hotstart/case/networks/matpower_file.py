@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hotstart.errors import InputError
 from hotstart.io.decoding import decode
+from hotstart.io.sources import note_sources
 
 MAX_BYTES = 30_000_000
 #: The least columns of each matrix that is used.
@@ -62,6 +63,7 @@ def _code(path: Path, label: str) -> str:
             raise InputError(f"{label}: no such file")
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{label}: is larger than the limit of {MAX_BYTES // 10**6} MB")
+        note_sources([path])
         text, _ = decode(path.read_bytes(), label)
     except OSError as error:
         raise InputError(f"{label}: cannot be read ({error.strerror})") from None

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.sources import note_sources
 from hotstart.io.tables import limits, names
 from hotstart.io.tables.containers import TABLE_SUFFIXES, Unpacker
 from hotstart.io.tables.sheet import flags
@@ -111,6 +112,7 @@ def find_files(pattern: str, base_dir: Path) -> list[Path]:
     try:
         for spelling in _spellings(pattern):
             if found := _existing(spelling, base_dir):
+                note_sources(found)
                 return sorted(found, key=_natural_order)
         hint = _missing_hint(pattern, base_dir)
     except (OSError, ValueError) as error:
