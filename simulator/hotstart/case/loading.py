@@ -97,7 +97,10 @@ def _with_data(spec: CaseSpec, base_dir: Path, problems: Problems) -> Case | Non
     for section in SECTIONS:
         problems.gather(load_data, section)
     case = replace(case, data=data)
-    problems.gather(_value_problems, case)
+    # Outages that are invalid would keep the units from being checked.
+    problems.gather(
+        _value_problems, replace(case, spec=spec.model_copy(update={"outages": {}})) if problems else case
+    )
     if not problems:
         system = cache(partial(make_system, case))
         for section in SECTIONS:
