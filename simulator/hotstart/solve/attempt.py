@@ -3,23 +3,28 @@
 import time
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.case.keys.time import SolverSpec
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.highs import Basis, Relaxation
-from hotstart.solve.plan import NoPlanError, Plan, proven_gap
+from hotstart.solve.plan import Plan, proven_gap
+from hotstart.solve.status import NoPlanError, SolveStatus
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 
 #: Searches aim a little inside the gap, so that rounding never leaves it just unproven.
 _INSIDE = 0.99
+#: The share of a plan's objective or scale by which tolerances on rows may put it below a true bound.
+_NOISE = 1e-6
+FAST_RUNG = "dynamic_programme"
 
 
 class Relaxed(NamedTuple):
     x: Array
+    duals: Array
     objective: float
     basis: Basis
 
@@ -34,15 +39,23 @@ class Attempt:
         basis: Basis | None,
         shift: int,
     ) -> None:
-        self.model, self.now, self._gap = model, now, spec.gap
+        self.model, self.now, self.gap = model, now, spec.gap
         self._deadline = time.perf_counter() + spec.time_limit
-        self.problem: Problem = model.problem(now)
         self.best: Plan | None = None
         self.bound = -np.inf
+        #: Bounds that a feasible plan has disproved. They no longer count.
+        self.false_bounds: list[float] = []
         self.relaxed: Relaxed | None = None
-        self.relaxed_duals = np.zeros(0)
+        #: Why there is no plan, if it comes to that.
+        self.status = SolveStatus.NUMERICAL_FAILURE
+        self.hit_limit = False
+        self._bounds: list[float] = []
         self._relaxation, self._basis, self._shift = relaxation, basis, shift
         self._relaxed_scale = model.system.least_scale
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.model.problem(self.now)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -58,48 +71,78 @@ class Attempt:
         self.problem.lower[columns] = np.maximum(self.problem.lower[columns], values)
         self.problem.upper[columns] = np.minimum(self.problem.upper[columns], values)
 
-    def relax(self, keep_duals: bool) -> Relaxed:
-        integers, problem, relaxation = self.model.integers, self.problem, self.relaxation
-        relaxation.bound_columns(integers, problem.lower[integers], problem.upper[integers])
-        if (objective := relaxation.solve()) == np.inf:
-            raise NoPlanError("its constraints contradict each other")
-        self.relaxed = Relaxed(relaxation.values(), objective, relaxation.basis())
-        self.relaxed_duals = relaxation.row_duals() if keep_duals else self.relaxed_duals
-        self._relaxed_scale = self.model.scale(problem, problem.flows(self.relaxed.x))
-        self.raise_bound(objective)
+    def relax(self) -> Relaxed:
+        """Solve the linear relaxation, unless that has been done."""
+        if self.relaxed is None:
+            integers, problem, relaxation = self.model.integers, self.problem, self.relaxation
+            relaxation.bound_columns(integers, problem.lower[integers], problem.upper[integers])
+            if (status := relaxation.solve(insist=True)) is not SolveStatus.OPTIMAL:
+                raise NoPlanError(status)
+            self.relaxed = Relaxed(*relaxation.solution(), relaxation.objective(), relaxation.basis())
+            self._relaxed_scale = self.model.scale(problem, problem.flows(self.relaxed.x))
+            self.raise_bound(self.relaxed.objective)
         return self.relaxed
 
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+    @property
+    def relaxed_duals(self) -> Array:
+        return self.relax().duals
 
-    def offer(self, x: Array, duals: Array, rung: str) -> None:
-        """Keep a solution of the MILP if it is the best so far."""
+    def raise_bound(self, bound: float) -> None:
+        """Record that no plan costs less. Only a finite bound counts: it takes HiGHS to say that there is none."""
+        if np.isfinite(bound):
+            self._bounds.append(bound)
+            self.bound = max(self.bound, bound)
+            self._drop_false_bounds()
+
+    def _drop_false_bounds(self) -> None:
+        if (best := self.best) is not None:
+            most = best.objective + _NOISE * max(abs(best.objective), best.scale, 1.0)
+            if self.bound > most:
+                self.false_bounds += [bound for bound in self._bounds if bound > most]
+                self._bounds = [bound for bound in self._bounds if bound <= most]
+                self.bound = max(self._bounds, default=-np.inf)
+
+    def offer(self, x: Array, duals: Array, rung: str = FAST_RUNG) -> bool:
+        """Offer values for all columns, with whole integers; say whether they satisfy the rows and bounds.
+
+        Of the duals by row, only those of the balances are read.
+        """
+        if is_feasible := self.problem.is_satisfied_by(x):
+            self._keep(x, duals, rung)
+        return is_feasible
+
+    def _keep(self, x: Array, duals: Array, rung: str) -> None:
         objective = self.problem.objective(x)
         if self.best is None or objective < self.best.objective:
             now, flows = self.now, self.problem.flows(x)
             prices = duals[self.model.balance_rows] / self.model.system.setting.step_h
             scale = self.model.scale(self.problem, flows)
             self.best = Plan(now.step, now.active, flows, prices, objective, -np.inf, scale, rung, False, x)
+            self._drop_false_bounds()
 
-    def try_commitments(self, x: Array, rung: str) -> bool:
-        """Offer the best dispatch under the rounded integers of `x`; say whether there is one."""
+    def try_commitments(self, x: Array, rung: str = FAST_RUNG) -> bool:
+        """Offer the best dispatch under the rounded integers of `x`, found by HiGHS; say whether there is one."""
         integers, problem, relaxation = self.model.integers, self.problem, self.relaxation
         fixed = np.rint(x[integers])
         if (fixed < problem.lower[integers] - 1e-6).any() or (fixed > problem.upper[integers] + 1e-6).any():
             return False
         relaxation.bound_columns(integers, fixed, fixed)
-        if (objective := relaxation.solve()) < (np.inf if self.best is None else self.best.objective):
-            x, duals = relaxation.values_and_duals(problem)
+        if relaxation.solve() is not SolveStatus.OPTIMAL:
+            return False
+        if self.best is None or relaxation.objective() < self.best.objective:
+            if (solution := relaxation.solution_within(problem)) is None:
+                return False
+            x, duals = solution
             x[integers] = fixed
-            self.offer(x, duals, rung)
-        return objective < np.inf
+            self._keep(x, duals, rung)
+        return True
 
     def scale(self) -> float:
         return self._relaxed_scale if self.best is None else self.best.scale
 
     def allowed_excess(self) -> float:
         """How far a plan may lie above the bound."""
-        return _INSIDE * self._gap * self.scale()
+        return _INSIDE * self.gap * self.scale()
 
     def enough(self) -> float:
         """The bound that would prove the best plan so far."""
@@ -107,25 +150,24 @@ class Attempt:
 
     def is_proven(self) -> bool:
         return (
-            self.best is not None
-            and proven_gap(self.best.objective, self.bound, self.best.scale) <= self._gap
+            self.best is not None and proven_gap(self.best.objective, self.bound, self.best.scale) <= self.gap
         )
 
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
 
     def is_done(self) -> bool:
-        return self.is_proven() or (self.best is not None and self.seconds_left() <= 0)
+        if self.is_proven():
+            return True
+        self.hit_limit |= self.seconds_left() <= 0
+        return self.best is not None and self.hit_limit
 
-    def climb(self, rungs: Iterable[Callable[["Attempt"], Any]]) -> Plan:
+    def climb(self, rungs: Iterable[Callable[["Attempt"], object]]) -> Plan:
         """Try each rung until the gap is proven, the time is up, or none is left."""
         for rung in rungs:
             rung(self)
             if self.is_done():
                 break
         if self.best is None:
-            raise NoPlanError(
-                "none was found within solver.time_limit" if self.seconds_left() <= 0 else "it is infeasible"
-            )
-        hit_limit = not self.is_proven() and self.seconds_left() <= 0
-        return self.best._replace(bound=min(self.bound, self.best.objective), hit_limit=hit_limit)
+            raise NoPlanError(self.status)
+        return self.best._replace(bound=min(self.bound, self.best.objective), hit_limit=self.hit_limit)

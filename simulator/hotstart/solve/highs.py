@@ -1,6 +1,7 @@
 """HiGHS, fed with arrays: one living relaxation, and branch and bound."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -8,21 +9,75 @@ import highspy
 import numpy as np
 
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
+from hotstart.solve.status import NoPlanError, SolveStatus
 from hotstart_models.core.setting import Array
 
-_STATUS = highspy.HighsModelStatus
-_FINAL = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kTimeLimit)
+_HIGHS = highspy.HighsModelStatus
+_STATUSES = {
+    _HIGHS.kOptimal: SolveStatus.OPTIMAL,
+    _HIGHS.kModelEmpty: SolveStatus.OPTIMAL,
+    _HIGHS.kObjectiveTarget: SolveStatus.TARGET_REACHED,
+    _HIGHS.kInfeasible: SolveStatus.INFEASIBLE,
+    _HIGHS.kUnbounded: SolveStatus.UNBOUNDED,
+    _HIGHS.kTimeLimit: SolveStatus.TIME_LIMIT,
+    _HIGHS.kIterationLimit: SolveStatus.WORK_LIMIT,
+    _HIGHS.kSolutionLimit: SolveStatus.WORK_LIMIT,
+    _HIGHS.kMemoryLimit: SolveStatus.OUT_OF_MEMORY,
+    _HIGHS.kInterrupt: SolveStatus.INTERRUPTED,
+    _HIGHS.kLoadError: SolveStatus.REFUSED_MODEL,
+    _HIGHS.kModelError: SolveStatus.REFUSED_MODEL,
+}
+_DOUBTFUL = (SolveStatus.INFEASIBLE, SolveStatus.UNBOUNDED, SolveStatus.NUMERICAL_FAILURE)
+Option = bool | int | float | str
 
 
-def new_highs(problem: Problem, integers: Indices | None = None, **options: Any) -> Any:
+@contextmanager
+def own_threads() -> Iterator[None]:
+    """HiGHS keeps the thread count of a process's first solve, and fails any later one that asks for another.
+
+    So its pool of threads is dropped before our solves, which the user's may precede, and after them.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def run_once(highs: highspy.Highs) -> SolveStatus:
+    with own_threads():
+        highs.run()
+    return _STATUSES.get(highs.getModelStatus(), SolveStatus.NUMERICAL_FAILURE)
+
+
+def run(highs: highspy.Highs) -> SolveStatus:
+    """Solve a linear programme. Presolve and warm starts can mislead, so a failure is checked without them."""
+    if (status := run_once(highs)) in _DOUBTFUL:
+        options = highs.getOptions()
+        for presolve, scaling in (("off", 2), ("on", 4)):
+            highs.clearSolver()
+            _set_options(highs, {"presolve": presolve, "simplex_scale_strategy": scaling})
+            if (status := run_once(highs)) is not SolveStatus.NUMERICAL_FAILURE:
+                break
+        highs.passOptions(options)
+    return status
+
+
+def _set_options(highs: highspy.Highs, options: Mapping[str, Option]) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise NoPlanError(SolveStatus.REFUSED_OPTION, f"{name} = {value}")
+
+
+def new_highs(problem: Problem, integers: Indices | None = None, **options: Option) -> highspy.Highs:
+    """Solve it with `run`."""
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
+    _set_options(highs, {"output_flag": False, "threads": 1, **options})
     integrality = np.zeros(len(problem.cost), dtype=np.int32)
     if integers is not None:
         integrality[integers] = 1
     matrix, row_wise, minimise = problem.matrix, 2, 1
-    highs.passModel(
+    passed = highs.passModel(
         *matrix.shape[::-1],
         matrix.nnz,
         row_wise,
@@ -38,6 +93,8 @@ def new_highs(problem: Problem, integers: Indices | None = None, **options: Any)
         matrix.data,
         integrality,
     )
+    if passed == highspy.HighsStatus.kError:
+        raise NoPlanError(SolveStatus.REFUSED_MODEL)
     return highs
 
 
@@ -74,33 +131,36 @@ class Relaxation:
     def bound_columns(self, columns: Indices, lower: Array, upper: Array) -> None:
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
-    def solve(self) -> float:
-        """The least objective; infinite if there is no solution."""
+    def solve(self, insist: bool = False) -> SolveStatus:
+        """With `insist`, even the simplex method's verdict of infeasibility is checked from a cold start."""
         highs = self._highs
-        highs.run()
-        if highs.getModelStatus() not in _FINAL:
-            highs.clearSolver()
-            highs.run()
-        return highs.getObjectiveValue() if highs.getModelStatus() == _STATUS.kOptimal else np.inf
+        status = run_once(highs)
+        is_from_simplex = highs.getInfo().simplex_iteration_count > 0 if status in _DOUBTFUL else False
+        if status not in _DOUBTFUL or (status is SolveStatus.INFEASIBLE and is_from_simplex and not insist):
+            return status
+        highs.clearSolver()
+        return run(highs)
+
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
 
     def values(self) -> Array:
         return np.array(self._highs.getSolution().col_value)
 
-    def row_duals(self) -> Array:
-        return np.array(self._highs.getSolution().row_dual)
+    def solution(self) -> tuple[Array, Array]:
+        """The columns' values and the rows' duals."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
 
-    def values_and_duals(self, problem: Problem) -> tuple[Array, Array]:
+    def solution_within(self, problem: Problem) -> tuple[Array, Array] | None:
         """After many warm starts, HiGHS's values can drift off the rows unnoticed; a fresh factor mends them."""
-        highs = self._highs
-        solution = highs.getSolution()
-        if not problem.is_satisfied_by(x := np.array(solution.col_value)):
-            basis = highs.getBasis()
-            highs.clearSolver()
-            highs.setBasis(basis)
-            self.solve()
-            solution = highs.getSolution()
-            x = np.array(solution.col_value)
-        return x, np.array(solution.row_dual)
+        highs, solution = self._highs, self.solution()
+        if problem.is_satisfied_by(solution[0]):
+            return solution
+        basis = highs.getBasis()
+        highs.clearSolver()
+        highs.setBasis(basis)
+        return self.solution() if self.solve() is SolveStatus.OPTIMAL else None
 
     def basis(self) -> "Basis":
         basis = self._highs.getBasis()
@@ -139,7 +199,7 @@ class Search(NamedTuple):
 
     x: Array | None
     bound: float
-    hit_limit: bool
+    status: SolveStatus
 
 
 def branch_and_bound(
@@ -148,7 +208,7 @@ def branch_and_bound(
     absolute_gap: float,
     seconds: float,
     start: Array | None,
-    **options: Any,
+    **options: Option,
 ) -> Search:
     # Presolve has been seen to call feasible problems infeasible, so that verdict is checked without it.
     for presolve in ("choose", "off"):
@@ -163,10 +223,12 @@ def branch_and_bound(
         )
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        highs.run()
-        info, hit_limit = highs.getInfo(), highs.getModelStatus() == _STATUS.kTimeLimit
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Search(np.array(highs.getSolution().col_value), info.mip_dual_bound, hit_limit)
-        if highs.getModelStatus() in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit):
-            break
-    return Search(None, -np.inf, hit_limit)
+        status, info = run_once(highs), highs.getInfo()
+        if status not in _DOUBTFUL:
+            is_found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+            x = np.array(highs.getSolution().col_value) if is_found else None
+            # Without integers HiGHS solves a linear programme, and leaves the bound of a search at zero.
+            linear_bound = info.objective_function_value if status is SolveStatus.OPTIMAL else -np.inf
+            return Search(x, info.mip_dual_bound if len(integers) else linear_bound, status)
+        seconds = max(seconds - highs.getRunTime(), 1e-3)
+    return Search(None, -np.inf, status)

@@ -1,16 +1,17 @@
 """The rungs that suit any model, from the cheapest to the dearest."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.solve.adequacy import with_adequacy
 from hotstart.solve.aggregation import AggregatedUnits
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Indices, Problem
-from hotstart.solve.highs import Search, branch_and_bound
+from hotstart.solve.highs import Option, Search, branch_and_bound
+from hotstart.solve.status import SolveStatus
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
 from hotstart_models.core.setting import Array
+
+Options = dict[str, Option]
 
 #: Steps at the end of the last plan that are planned afresh, since it could not see past them.
 _OPEN_STEPS = 3
@@ -23,7 +24,7 @@ _LARGE_ROWS = 3_000
 #: Beyond this many rows, even a dive costs more than the smaller MILP that follows it.
 _HUGE_ROWS = 20_000
 #: HiGHS's own restarts and smaller MILPs cost a small model more than they save, unless its tree grows.
-_SMALL_MODEL_OPTIONS = {
+_SMALL_MODEL_OPTIONS: Options = {
     "mip_allow_restart": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -33,7 +34,10 @@ _SMALL_MODEL_OPTIONS = {
 }
 _PROBING_RULE = 15
 #: On a large model that already has a plan, probing and the search for a first plan only take time.
-_LARGE_MODEL_OPTIONS = {"presolve_rule_off": 1 << _PROBING_RULE, "mip_heuristic_run_feasibility_jump": False}
+_LARGE_MODEL_OPTIONS: Options = {
+    "presolve_rule_off": 1 << _PROBING_RULE,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 def _integer_bounds(attempt: Attempt) -> tuple[Array, Array]:
@@ -47,9 +51,9 @@ def _is_large(attempt: Attempt) -> bool:
 
 def take_if_whole(attempt: Attempt) -> None:
     """A tight relaxation often has whole commitments already."""
-    assert attempt.relaxed is not None
-    if fractions(attempt.relaxed.x[attempt.model.integers]).max(initial=0) <= INTEGER_TOLERANCE:
-        attempt.try_commitments(attempt.relaxed.x, "relaxation")
+    x = attempt.relax().x
+    if not attempt.is_proven() and fractions(x[attempt.model.integers]).max(initial=0) <= INTEGER_TOLERANCE:
+        attempt.try_commitments(x, "relaxation")
 
 
 def extend_last_plan(attempt: Attempt, last: Array, shift: int) -> None:
@@ -76,11 +80,10 @@ def search_small_tree(attempt: Attempt) -> None:
 
 def search_neighbourhood(attempt: Attempt) -> None:
     """Free the columns that the relaxation leaves fractional or where it disagrees with the best plan."""
-    assert attempt.relaxed is not None
     if not _is_large(attempt):
         return
     model, problem = attempt.model, attempt.problem
-    relaxed = attempt.relaxed.x
+    relaxed = attempt.relax().x
     is_free = fractions(relaxed) > INTEGER_TOLERANCE
     if attempt.best is not None:
         is_free |= np.abs(attempt.best.decisions - relaxed) > INTEGER_TOLERANCE
@@ -89,7 +92,7 @@ def search_neighbourhood(attempt: Attempt) -> None:
         is_free[later[is_free]] = True
         is_free |= is_free[later]
     held = _holding(problem, model.integers[~is_free[model.integers]], relaxed)
-    options = {
+    options: Options = {
         "mip_max_nodes": _NEIGHBOURHOOD_NODES,
         "objective_target": attempt.bound + attempt.allowed_excess(),
     }
@@ -98,28 +101,26 @@ def search_neighbourhood(attempt: Attempt) -> None:
         attempt.try_commitments(found.x, "local_search")
 
 
-def search_merged_twins(attempt: Attempt) -> None:
+def search_aggregated(attempt: Attempt) -> None:
     """Search with like units merged, which gives a bound, then share the commitments out among them."""
     if attempt.best is None:
         return  # the time might run out with nothing to share out
     model, allowed = attempt.model, attempt.allowed_excess()
-    twins = AggregatedUnits(model, with_adequacy(model, attempt.problem))
-    if len(twins.integers) > _MERGED_SHARE * len(model.integers):
+    aggregated = AggregatedUnits(model, with_adequacy(model, attempt.problem))
+    if len(aggregated.integers) > _MERGED_SHARE * len(model.integers):
         return
     options = (
         _LARGE_MODEL_OPTIONS | {"mip_max_nodes": _MERGED_NODES}
         if _is_large(attempt)
         else _SMALL_MODEL_OPTIONS
     )
-    start = twins.summed(attempt.best.decisions)
+    start = aggregated.summed(attempt.best.decisions)
     # A part of the gap is kept for what sharing out may add.
-    merged = branch_and_bound(
-        twins.merged(), twins.integers, 0.8 * allowed, _seconds(attempt), start, **options
-    )
+    merged = _search(attempt, aggregated.merged(), aggregated.integers, 0.8 * allowed, start, options)
     attempt.raise_bound(merged.bound)
     if merged.x is not None and not attempt.is_done():
-        shared = twins.adding_up_to(merged.x)
-        found = branch_and_bound(shared, model.integers, allowed / 20, _seconds(attempt), None, **options)
+        shared = aggregated.adding_up_to(merged.x)
+        found = _search(attempt, shared, model.integers, allowed / 20, None, options)
         if found.x is not None:
             attempt.try_commitments(found.x, "local_search")
 
@@ -157,7 +158,7 @@ def search_whole(attempt: Attempt) -> None:
         attempt.best = attempt.best._replace(rung="branch_and_bound")
 
 
-def _search_until_proven(attempt: Attempt, options: dict[str, Any]) -> None:
+def _search_until_proven(attempt: Attempt, options: Options) -> None:
     allowed = np.inf
     # The gap's scale belongs to the plan, so a plan with a smaller one calls for a closer search.
     while not attempt.is_done() and attempt.allowed_excess() < allowed:
@@ -166,31 +167,42 @@ def _search_until_proven(attempt: Attempt, options: dict[str, Any]) -> None:
             attempt, attempt.problem, allowed, {**options, "objective_target": attempt.bound + allowed}
         )
         attempt.raise_bound(found.bound)
-        if found.x is not None:
+        if found.x is None:
+            attempt.status = found.status
+        else:
             attempt.try_commitments(found.x, "branch_and_bound")
 
 
-def _seconds(attempt: Attempt) -> float:
-    return max(attempt.seconds_left(), 1e-3)
+def _search(
+    attempt: Attempt,
+    problem: Problem,
+    integers: Indices,
+    allowed: float,
+    start: Array | None,
+    options: Options,
+) -> Search:
+    found = branch_and_bound(problem, integers, allowed, max(attempt.seconds_left(), 1e-3), start, **options)
+    attempt.hit_limit |= found.status is SolveStatus.TIME_LIMIT
+    return found
 
 
 def _run_highs(
     attempt: Attempt,
     problem: Problem,
     allowed: float,
-    options: dict[str, Any],
+    options: Options,
     integers: Indices | None = None,
 ) -> Search:
-    model, best, seconds = attempt.model, attempt.best, _seconds(attempt)
+    model, best = attempt.model, attempt.best
     start = best.decisions if best is not None and problem.is_satisfied_by(best.decisions) else None
     integers = model.integers if integers is None else integers
-    return branch_and_bound(with_adequacy(model, problem), integers, allowed, seconds, start, **options)
+    return _search(attempt, with_adequacy(model, problem), integers, allowed, start, options)
 
 
 SEARCHES = (
     search_small_tree,
     search_neighbourhood,
-    search_merged_twins,
+    search_aggregated,
     search_commitments_first,
     search_whole,
 )

@@ -1,17 +1,18 @@
 """What solving a window gives, and what any solving method offers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hotstart.case.keys.time import SolverSpec
+from hotstart.solve.status import RUNGS as RUNGS
+from hotstart.solve.status import NoPlanError as NoPlanError
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
 
-#: How a plan was found or proven. Results store the position, so only append.
-RUNGS = ("relaxation", "shifted_plan", "dynamic_programme", "local_search", "branch_and_bound", "plain")
 #: Differences below this share of the objective are rounding error.
 _ROUNDING = 1e-9
 
@@ -19,6 +20,8 @@ _ROUNDING = 1e-9
 def proven_gap(objective: float, bound: float, scale: float) -> float:
     """(plan - valid bound) / scale."""
     excess = objective - bound
+    if math.isnan(excess):
+        return math.inf
     return excess / scale if excess > _ROUNDING * max(abs(objective), scale) + 1e-6 else 0.0
 
 
@@ -41,9 +44,9 @@ class Plan(NamedTuple):
     def gap(self) -> float:
         return proven_gap(self.objective, self.bound, self.scale)
 
-
-class NoPlanError(Exception):
-    """A window has no solution, or none was found in time."""
+    def status(self, asked_gap: float) -> str:
+        """One of WINDOW_STATUSES."""
+        return "time_limit" if self.hit_limit else "proven" if self.gap <= asked_gap else "unproven"
 
 
 class Solver(ABC):
@@ -74,3 +77,7 @@ class Solver(ABC):
     @abstractmethod
     def restore(self, memory: Mapping[str, Any]) -> None:
         """Go on as if `memory` had just been left; an empty one forgets everything."""
+
+    def obstacles(self) -> dict[str, str]:
+        """By fast method, what kept the last window off it, in the case's words. Empty if one proved it."""
+        return {}

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.solve.plan import NoPlanError, Plan, Solver, proven_gap
+from hotstart.solve.plan import Plan, Solver, proven_gap
+from hotstart.solve.status import NoPlanError, SolveStatus
 from hotstart_models.core.balance import Balance
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
@@ -50,16 +51,17 @@ class RealLossSolver(Solver):
             return relaxed
         # Imposing the net flows' directions needs no binaries, and is often proven by the relaxed bound.
         imposed = self._impose(now, relaxed, self._relaxed.plan)
-        imposed = imposed._replace(bound=min(relaxed.bound, imposed.objective))
+        hit_limit = relaxed.hit_limit or imposed.hit_limit
+        imposed = imposed._replace(bound=min(relaxed.bound, imposed.objective), hit_limit=hit_limit)
         if imposed.gap <= self.spec.gap:
             return imposed
         try:
             chosen = self._choose(now, relaxed)
-        except NoPlanError:
-            return imposed._replace(hit_limit=True)
+        except NoPlanError as cause:
+            return imposed._replace(hit_limit=imposed.hit_limit or cause.status is SolveStatus.TIME_LIMIT)
         best = min(chosen, imposed, key=lambda plan: plan.objective)
         bound = min(max(relaxed.bound, chosen.bound), best.objective)
-        return best._replace(bound=bound, hit_limit=chosen.hit_limit)
+        return best._replace(bound=bound, hit_limit=hit_limit or chosen.hit_limit)
 
     def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         is_exact = isinstance(plan.decisions, _WithDirections)
@@ -117,6 +119,9 @@ class RealLossSolver(Solver):
 
     def write_mps(self, now: WindowInputs, path: Path) -> None:
         self._relaxed.write_mps(now, path)
+
+    def obstacles(self) -> dict[str, str]:
+        return self._relaxed.obstacles()
 
     def memory(self) -> dict[str, Any]:
         return self._relaxed.memory()

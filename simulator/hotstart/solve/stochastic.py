@@ -1,17 +1,20 @@
 """One commitment for several scenarios: their problems side by side, sharing the integer columns."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from highspy import Highs
 from scipy import sparse
 
 from hotstart.case.keys.time import SolverSpec
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
-from hotstart.solve.dispatch import Dispatcher, optimum
-from hotstart.solve.highs import branch_and_bound, new_highs
-from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart.solve.dispatch import Dispatcher
+from hotstart.solve.highs import branch_and_bound, new_highs, run
+from hotstart.solve.plan import Plan, Solver
+from hotstart.solve.status import NoPlanError, SolveStatus
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
@@ -69,22 +72,24 @@ class StochasticSolver(Solver):
     def plan(self, now: WindowInputs) -> Plan:
         joint, integers = self._joint(now), self.model.integers
         highs = new_highs(joint.problem)
-        if (relaxed := self._solve(highs, joint, now)) is None:
-            raise NoPlanError("its constraints contradict each other")
+        if (status := run(highs)) is not SolveStatus.OPTIMAL:
+            raise NoPlanError(status)
+        relaxed = self._read(highs, joint, now)
         bound, scale = relaxed.objective, relaxed.scale
         best = self._dispatch(highs, joint, now, relaxed.decisions)
         best = best and best._replace(bound=min(bound, best.objective))
-        seconds = self.spec.time_limit
+        deadline = time.perf_counter() + self.spec.time_limit
         while best is None or (best.gap > self.spec.gap and not best.hit_limit):
             start = None if best is None else best.decisions
+            seconds = max(deadline - time.perf_counter(), 1e-3)
             search = branch_and_bound(joint.problem, integers, 0.99 * self.spec.gap * scale, seconds, start)
             found = None if search.x is None else self._dispatch(highs, joint, now, search.x)
             if (best := found or best) is None:
-                raise NoPlanError(
-                    "none was found within solver.time_limit" if search.hit_limit else "it is infeasible"
-                )
+                raise NoPlanError(search.status if search.x is None else SolveStatus.NUMERICAL_FAILURE)
             bound = min(max(bound, search.bound), best.objective)
-            best = best._replace(bound=bound, rung="branch_and_bound", hit_limit=search.hit_limit)
+            best = best._replace(
+                bound=bound, rung="branch_and_bound", hit_limit=search.status is SolveStatus.TIME_LIMIT
+            )
             # The gap's scale belongs to the plan, so a smaller one calls for a closer search.
             if best.scale >= scale:
                 break
@@ -98,19 +103,17 @@ class StochasticSolver(Solver):
         parts = [(p, self.model.problem(now._replace(series=series))) for p, series in self._scenarios(now)]
         return join(parts, self.model.integers)
 
-    def _dispatch(self, highs: Any, joint: JointProblem, now: WindowInputs, x: Array) -> Plan | None:
+    def _dispatch(self, highs: Highs, joint: JointProblem, now: WindowInputs, x: Array) -> Plan | None:
         """The best dispatch of each scenario under the rounded commitments of `x`, if they are feasible."""
         integers, problem = self.model.integers, joint.problem
         fixed = np.rint(x[integers])
         if (fixed < problem.lower[integers] - 1e-6).any() or (fixed > problem.upper[integers] + 1e-6).any():
             return None
         highs.changeColsBounds(len(integers), integers, fixed, fixed)
-        return self._solve(highs, joint, now)
+        return self._read(highs, joint, now) if run(highs) is SolveStatus.OPTIMAL else None
 
-    def _solve(self, highs: Any, joint: JointProblem, now: WindowInputs) -> Plan | None:
-        if (solution := optimum(highs)) is None:
-            return None
-        objective = highs.getObjectiveValue()
+    def _read(self, highs: Highs, joint: JointProblem, now: WindowInputs) -> Plan:
+        solution, objective = highs.getSolution(), highs.getObjectiveValue()
         x, flows, scale = np.array(solution.col_value), np.zeros(joint.problem.weights.shape[1:]), 0.0
         for (probability, part), places in zip(joint.parts, joint.columns, strict=True):
             own = part.flows(x[places])

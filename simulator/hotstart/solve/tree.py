@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from hotstart.solve.attempt import Attempt
+from hotstart.solve.status import SolveStatus
 from hotstart_models.core.setting import Array
 
 INTEGER_TOLERANCE = 1e-6
@@ -28,11 +29,15 @@ def search_tree(attempt: Attempt, lower: Array, upper: Array, nodes: int, rung: 
     waiting, closed = [(-np.inf, next(order), lower, upper)], np.inf
     weights = attempt.model.branching_weights
     while waiting and nodes > 0 and waiting[0][0] < attempt.enough() and not attempt.is_done():
-        _, _, lower, upper = heapq.heappop(waiting)
+        objective, _, lower, upper = heapq.heappop(waiting)
         while True:
             nodes -= 1
             relaxation.bound_columns(integers, lower, upper)
-            if (objective := relaxation.solve()) >= attempt.enough():
+            if (status := relaxation.solve()) is not SolveStatus.OPTIMAL:
+                # A node that could not be solved is only known to cost as much as its parent.
+                objective = np.inf if status is SolveStatus.INFEASIBLE else objective
+                break
+            if (objective := relaxation.objective()) >= attempt.enough():
                 break
             x = relaxation.values()
             values = x[integers]

@@ -1,10 +1,9 @@
 """The default method: a ladder of ever dearer ways to a plan and a bound, left at the first that proves the gap."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,17 +12,22 @@ from hotstart.solve import ladder
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.highs import Basis, Relaxation, new_highs
+from hotstart.solve.method import TRIAL, Declined, FastMethod, Notes, Preparer
 from hotstart.solve.plan import Plan, Solver
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
 
-if TYPE_CHECKING:
-    from hotstart.solve.fleet.programme import DynamicProgramme
-
-#: Loading the dynamic programmes takes about a second. They lead only in runs of this many steps, and are
-#: otherwise kept for windows with this many integer columns that the relaxation has not settled.
+#: Loading the fast methods takes about a second. They lead from the start only in runs of this many steps, and
+#: otherwise once the relaxation has left a window with this many integer columns unsettled.
 LONG_RUN_STEPS, MANY_INTEGERS = 1_000, 300
+
+
+def fast_methods() -> dict[str, Preparer]:
+    """By name, in the order in which they are tried. They are imported late, since that loads numba."""
+    from hotstart.solve.fleet.programmes import Programmes
+
+    return {"fleet": Programmes}
 
 
 class TunedSolver(Solver):
@@ -31,58 +35,85 @@ class TunedSolver(Solver):
         super().__init__(system, length, spec)
         self.model = CompiledModel(system, length)
         self._relaxation = Relaxation(self.model)
-        self._is_long = system.setting.steps >= LONG_RUN_STEPS
-        integers, commitments = len(self.model.integers), len(self.model.commitments)
-        self._wants_programme = 0 < integers == commitments and (self._is_long or integers >= MANY_INTEGERS)
-        #: What the last window left: its step, its relaxation's basis, its plan, and the programmes' notes.
+        self._trial = TRIAL.get()
+        self._is_long = self._trial is not None or system.setting.steps >= LONG_RUN_STEPS
+        self._prepared: dict[str, FastMethod | str] = {}
+        self._obstacles: dict[str, str] = {}
+        #: What the last window left: its step, its relaxation's basis, its plan, and the fast methods' notes.
         self._step = 0
         self._basis: Basis | None = None
         self._last: Array | None = None
-        self._notes: dict[int, Mapping[str, Any]] = {}
-
-    @cached_property
-    def _programmes(self) -> list["DynamicProgramme"]:
-        from hotstart.solve.fleet.programmes import find_programmes
-
-        return find_programmes(self.model)
+        self._notes: dict[str, Notes] = {}
+        self._is_hard = False
 
     def plan(self, now: WindowInputs) -> Plan:
         attempt = self._attempt(now)
         plan = attempt.climb(self._rungs(attempt))
+        if self._trial and attempt.false_bounds:
+            raise AssertionError(
+                f"step {now.step}: {plan.objective} is below the bounds {attempt.false_bounds}"
+            )
         self._basis = attempt.relaxed.basis if attempt.relaxed else None
         self._last, self._step = plan.decisions, now.step
         return plan
 
+    def obstacles(self) -> dict[str, str]:
+        return dict(self._obstacles)
+
     def _attempt(self, now: WindowInputs) -> Attempt:
         return Attempt(self.model, self._relaxation, now, self.spec, self._basis, now.step - self._step)
 
-    def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], Any]]:
-        leads = self._wants_programme and (self._is_long or any(self._notes.values()))
-        if leads:
-            yield from self._programme_rungs(follows_relaxation=False)
-        yield partial(Attempt.relax, keep_duals=self._wants_programme)
+    def _rungs(self, attempt: Attempt) -> Iterator[Callable[[Attempt], object]]:
+        if fast_methods_lead := self._is_long or self._is_hard:
+            yield self._try_fast_methods
         yield ladder.take_if_whole
-        if self._wants_programme:
-            yield from () if leads else self._programme_rungs(follows_relaxation=False)
-            yield from self._programme_rungs(follows_relaxation=True)
+        if not fast_methods_lead and len(self.model.integers) >= MANY_INTEGERS:
+            self._is_hard = True
+            yield self._try_fast_methods
         if self._last is not None and 0 <= (shift := attempt.now.step - self._step) < self.length:
             yield partial(ladder.extend_last_plan, last=self._last, shift=shift)
         yield from ladder.SEARCHES
 
-    def _programme_rungs(self, follows_relaxation: bool) -> Iterator[Callable[[Attempt], Any]]:
-        for index, programme in enumerate(self._programmes):
-            if programme.follows_relaxation == follows_relaxation:
-                yield partial(self._run_programme, index)
+    @cached_property
+    def _preparers(self) -> dict[str, Preparer]:
+        methods, only = fast_methods(), self._trial and self._trial.only
+        return {only: methods[only]} if only else methods
 
-    def _run_programme(self, index: int, attempt: Attempt) -> None:
-        self._notes[index] = self._programmes[index].run(attempt, self._notes.get(index, {}))
+    def _method(self, name: str) -> FastMethod:
+        if name not in self._prepared:
+            try:
+                self._prepared[name] = self._preparers[name](self.model)
+            except Declined as reason:
+                self._prepared[name] = str(reason)
+        if isinstance(method := self._prepared[name], str):
+            raise Declined(method)
+        return method
+
+    def _try_fast_methods(self, attempt: Attempt) -> None:
+        for name in self._preparers:
+            try:
+                self._notes[name] = self._method(name).improve(attempt, self._notes.get(name, {}))
+            except Declined as reason:
+                self._obstacles[name] = str(reason)
+                self._count(name, "declined")
+                continue
+            self._count(name, "reached")
+            if attempt.is_proven():
+                self._count(name, "proved")
+                self._obstacles.clear()
+                return
+            self._obstacles[name] = f"its bound is not close enough for a solver.gap of {self.spec.gap:g}"
+
+    def _count(self, name: str, outcome: str) -> None:
+        if self._trial:
+            self._trial.counts[name, outcome] += 1
 
     def redispatch(self, now: WindowInputs, plan: Plan) -> Plan:
         attempt, model = self._attempt(now), self.model
         x = plan.decisions[model.columns.later(now.step - plan.step)]
         x[model.columns.step >= now.active] = 0
         attempt.fix(model.commitments, x[model.commitments])
-        rungs = (partial(Attempt.relax, keep_duals=False), ladder.take_if_whole, *ladder.SEARCHES)
+        rungs = (ladder.take_if_whole, *ladder.SEARCHES)
         return attempt.climb(rungs)._replace(rung=plan.rung)
 
     def write_mps(self, now: WindowInputs, path: Path) -> None:
@@ -92,7 +123,9 @@ class TunedSolver(Solver):
         if self._last is None:
             return {}
         memory = {"shape": self._shape(), "step": np.array(self._step), "plan": self._last}
-        memory |= {f"notes{i}_{name}": v for i, notes in self._notes.items() for name, v in notes.items()}
+        memory |= {"is_hard": np.array(self._is_hard)}
+        for method, notes in self._notes.items():
+            memory |= {f"notes.{method}.{name}": values for name, values in notes.items()}
         return memory | (self._basis.as_arrays() if self._basis else {})
 
     def restore(self, memory: Mapping[str, Any]) -> None:
@@ -101,10 +134,12 @@ class TunedSolver(Solver):
         self._basis = Basis.from_arrays(memory) if "basis_rows" in memory else None
         self._last = memory.get("plan")
         self._step = int(memory.get("step", 0))
+        self._is_hard = bool(memory.get("is_hard", False))
         self._notes = {}
         for key, values in memory.items():
-            if found := re.fullmatch(r"notes(\d)_(.+)", key):
-                self._notes[int(found[1])] = {**self._notes.get(int(found[1]), {}), found[2]: values}
+            if key.startswith("notes."):
+                _, method, name = key.split(".", 2)
+                self._notes[method] = {**self._notes.get(method, {}), name: values}
 
     def _shape(self) -> Any:
         return np.array(self.model.coefficients.fixed.shape)

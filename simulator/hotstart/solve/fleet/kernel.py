@@ -1,30 +1,5 @@
-"""How the hot loops are compiled.
+"""The decorators' former place."""
 
-They use plain loops rather than array expressions, which take numba many times longer to compile.
-"""
+from hotstart.solve.kernel import inner, kernel, leaf
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
-from numba import njit
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-_INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
-
-def kernel(function: Function) -> Function:
-    """Called from Python. Compiled on first use, and kept on disk where there is a place for it."""
-    try:
-        return njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    except RuntimeError:
-        return njit(error_model="numpy", no_cfunc_wrapper=True)(function)
-
-
-def inner(function: Function) -> Function:
-    """Called only by compiled code, and so without the wrapper that takes most of the time to compile."""
-    return njit(**_INTERNAL)(function)
-
-
-def leaf(function: Function) -> Function:
-    """The same for a function that neither makes nor returns an array, and so need count no references."""
-    return njit(_nrt=False, **_INTERNAL)(function)
+__all__ = ["inner", "kernel", "leaf"]

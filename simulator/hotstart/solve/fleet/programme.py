@@ -27,7 +27,7 @@ class DynamicProgramme(ABC):
     def run(self, attempt: Attempt, notes: Notes) -> Notes:
         if not self.reduction.describes(attempt.problem, attempt.now.active):
             return {}
-        duals = attempt.relaxed_duals if self.follows_relaxation else None
+        duals = attempt.relax().duals if self.follows_relaxation else None
         return self.improve(attempt, self.reduction.reduce(attempt.now, attempt.problem, duals), notes)
 
     def offer(self, attempt: Attempt, reduced: Reduced, paths: Any) -> None:
@@ -35,7 +35,5 @@ class DynamicProgramme(ABC):
             attempt.try_commitments(self.reduction.commitments(attempt.problem, reduced, paths)[0], RUNG)
             return
         x, duals = self.reduction.solution(attempt.problem, reduced, paths)
-        if attempt.problem.is_satisfied_by(x):
-            attempt.offer(x, duals, RUNG)
-        else:
+        if not attempt.offer(x, duals):
             attempt.try_commitments(x, RUNG)

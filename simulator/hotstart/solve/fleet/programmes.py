@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet.automaton import ClassStates
 from hotstart.solve.fleet.joint import count_joint_states
@@ -13,10 +14,26 @@ from hotstart.solve.fleet.reduction import Reduction
 from hotstart.solve.fleet.shared_load import SharedLoad
 from hotstart.solve.fleet.structure import Structure
 from hotstart.solve.fleet.with_store import WithStore
+from hotstart.solve.method import Declined, Notes
 
 _MAX_STATES_BY_STEPS, _MAX_STATES = 5_000_000, 30_000
 _MAX_COPIES, _MAX_COUNT_VECTORS = 62, 2**22
 _MAX_JOINT_STATES, _MAX_JOINT_COPIES = 4_000, 8
+
+
+class Programmes:
+    def __init__(self, model: CompiledModel) -> None:
+        self._programmes = find_programmes(model) if 0 < len(model.integers) == len(model.commitments) else []
+        if not self._programmes:
+            raise Declined("the plant is no fleet of committed units on one balance")
+
+    def improve(self, attempt: Attempt, notes: Notes) -> Notes:
+        left = {}
+        for index, programme in enumerate(self._programmes):
+            if not attempt.is_done():
+                own = {name[1:]: values for name, values in notes.items() if name[0] == str(index)}
+                left |= {f"{index}{name}": values for name, values in programme.run(attempt, own).items()}
+        return left
 
 
 def find_programmes(model: CompiledModel) -> list[DynamicProgramme]:

@@ -74,7 +74,7 @@ class SharedLoad(DynamicProgramme):
 
     def _first_multipliers(self, attempt: Attempt, reduced: Reduced, tables: Tables) -> Array:
         if self.follows_relaxation:
-            prices = attempt.relaxed_duals[self.reduction.rows[: attempt.now.active]]
+            prices = attempt.relax().duals[self.reduction.rows[: attempt.now.active]]
         else:
             prices = merit_prices(reduced.stages, reduced.fleet, tables)
         return price_multipliers(reduced.stages, reduced.fleet, prices)[0]

@@ -65,5 +65,5 @@ def test_the_ladder_reaches_the_gap_through_merged_twins(case, gap):
         attempt.try_commitments(first.x, "local_search")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ladder, "SEARCHES", (any_plan, ladder.search_merged_twins, ladder.search_whole))
+        patch.setattr(ladder, "SEARCHES", (any_plan, ladder.search_aggregated, ladder.search_whole))
         assert_bounds_are_valid(case, gap)
