@@ -11,7 +11,9 @@ from hotstart.run_data import Columns
 def check(audit: Audit) -> None:
     for name, _, spec, columns in audit.members():
         if fuel := getattr(spec, "fuel", None):
-            price = audit.series(audit.spec.fuels[fuel].price_per_mwh)
+            keys = audit.spec.fuels[fuel]
+            mwh_on = {"lower": 1.0, "higher": keys.hhv_over_lhv}
+            price = audit.series(keys.price_per_mwh) * mwh_on[keys.price_basis or keys.basis] / mwh_on[keys.basis]
             audit.equal("fuel_cost", name, columns["fuel_cost"], price * columns["fuel_mwh"])
         if "co2_t" in columns:
             price = audit.series(audit.spec.co2_price_per_t)

@@ -1,0 +1,60 @@
+"""How good a run's result is, in terms that do not depend on the artificial prices of slacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.run_data import RunData
+
+_SLACK_NOISE = 1e-4
+
+
+class Merit(NamedTuple):
+    #: Cost net of revenue, or CO2.
+    objective: float
+    #: How much of each kind of slack was used.
+    slacks: dict[str, float]
+    #: The difference in `objective` that solvers' tolerances explain.
+    noise: float
+
+    def __str__(self) -> str:
+        slacks = [f"{name} {amount:.8g}" for name, amount in self.slacks.items() if amount > _SLACK_NOISE]
+        return f"{self.objective:.10g}" + (f" with {', '.join(slacks)}" if slacks else "")
+
+    def beats(self, other: "Merit") -> bool:
+        """Whether it is better in one respect and worse in none, and so better at any prices of the slacks."""
+        gains = [(other.objective - self.objective) / (self.noise + other.noise)]
+        for name in self.slacks.keys() | other.slacks.keys():
+            own, others = self.slacks.get(name, 0.0), other.slacks.get(name, 0.0)
+            gains.append((others - own) / (_SLACK_NOISE + 1e-6 * max(own, others)))
+        return max(gains) > 1 and min(gains) >= -1
+
+    def equals(self, other: "Merit") -> bool:
+        is_close = abs(self.objective - other.objective) <= self.noise + other.noise
+        return is_close and not self.beats(other) and not other.beats(self)
+
+
+def merit_of(data: RunData, money: float = 1.0, size: float = 1.0) -> Merit:
+    """`money` and `size` are the factors by which the case was scaled; the merit is that of the original."""
+    summary, spec, windows = data.summary, data.case.spec, data.tables["windows"]
+    slacks = {
+        key: amount / size
+        for key, amount in summary.items()
+        if key.startswith(("unserved_", "surplus_")) or key.endswith("_missed_mwh")
+    }
+    if (limits := data.tables.get("limits")) is not None:
+        for name, step, quantity, missed in zip(
+            *(limits[column] for column in ("limit", "step", "quantity", "missed")), strict=True
+        ):
+            slacks[f"{name} from step {step}"] = missed / (1 if quantity in ("starts", "online_h") else size)
+    if spec.settlement and spec.settlement.mode == "follow":
+        for side, sign in (("above", 1), ("below", -1)):
+            slacks[f"{side} schedule"] = np.maximum(sign * data.system["deviation_mw"], 0).sum() / size
+    if spec.objective == "cost":
+        # A plant that follows its schedule does not weigh the penalty.
+        unweighed = summary["deviation_penalty"] if spec.settlement and spec.settlement.mode == "follow" else 0
+        objective, factor = -summary["profit"] - unweighed, money * size
+    else:
+        objective, factor = summary["co2_t"], size
+    noise = 1e-6 * (abs(objective) + windows["scale"].max()) + 2e-9 * np.abs(windows["objective"]).sum()
+    return Merit(objective / factor, slacks, 1e-3 + noise / factor)
