@@ -39,7 +39,9 @@ def commitment(d, low, high, count, weight=2):
         min_up=lambda: d.duration(1, 4),
         min_down=lambda: d.duration(1, 3),
         starts=lambda: start_types(d, min(high, low + 10)),
-        stop=lambda: {"cost": d.tens(0, 100)} | d.some(1.5, profile_mw=lambda: profile(d, min(high, low + 10))),
+        stop=lambda: (
+            {"cost": d.tens(0, 100)} | d.some(1.5, profile_mw=lambda: profile(d, min(high, low + 10)))
+        ),
         initial=lambda: [initial(d, low, high) for _ in range(d.choice([1, count]))],
         cost_per_h=lambda: d.price([0, 50, 200]),
     )
@@ -56,7 +58,9 @@ def ambient(d):
 
 
 def pollutants(d):
-    return {"nox": {"kg_per_mwh_fuel": d.choice([0.5, 1])} | d.some(4, price_per_kg=lambda: d.price([2, -12]))}
+    return {
+        "nox": {"kg_per_mwh_fuel": d.choice([0.5, 1])} | d.some(4, price_per_kg=lambda: d.price([2, -12]))
+    }
 
 
 def performance(d, unit):

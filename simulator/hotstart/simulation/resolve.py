@@ -49,7 +49,9 @@ def objective_noise(windows: Columns) -> Array:
     return _ABSOLUTE_NOISE + _RELATIVE_NOISE * size
 
 
-def resolve_windows(data: RunData, count: int, progress: Callable[[int, int], None] | None = None) -> Resolved:
+def resolve_windows(
+    data: RunData, count: int, progress: Callable[[int, int], None] | None = None
+) -> Resolved:
     """Solve `count` windows again on the plain path. A recorded bound above any plan at hand is a finding.
 
     The repeated run's own plans are at hand too, so every recovered window's bound meets at least one.
@@ -64,7 +66,9 @@ def resolve_windows(data: RunData, count: int, progress: Callable[[int, int], No
             "course when it is repeated, as after a time limit or in another version"
         )
     if run.weighs_scenarios("planner"):
-        resolved.notes.append("the plain path, which weighs no scenarios; the windows were solved as in the run")
+        resolved.notes.append(
+            "the plain path, which weighs no scenarios; the windows were solved as in the run"
+        )
     else:
         _solve_plainly(run, windows, _chosen_rows(table, windows, count), resolved)
     resolved.findings = _false_bounds(data, windows, resolved.plain_objectives)
@@ -123,7 +127,9 @@ def _chosen_rows(table: Columns, windows: list[_Window], count: int) -> list[int
     # A plan that a false bound ended too soon tends to be dear, or to lean on a slack.
     dearest_first = np.argsort(-objective, kind="stable")
     dearest_of_each_rung = dearest_first[np.unique(rung[dearest_first], return_index=True)[1]]
-    doubtful = dict.fromkeys([*np.flatnonzero(has_changed), *dearest_of_each_rung, *dearest_first[: count // 4]])
+    doubtful = dict.fromkeys(
+        [*np.flatnonzero(has_changed), *dearest_of_each_rung, *dearest_first[: count // 4]]
+    )
     chosen = list(doubtful)[: (count + 1) // 2]
     others = np.setdiff1d(np.arange(len(windows)), chosen)
     spread = others[np.linspace(0, len(others) - 1, count - len(chosen)).round().astype(int)]
@@ -153,5 +159,7 @@ def _false_bounds(data: RunData, windows: list[_Window], plain: Mapping[int, flo
         return []
     first, more = rows[0], f", and likewise in {rows.size - 1:,} more windows" if rows.size > 1 else ""
     when = data.case.grid.stamp(table["step"][first])
-    message = f"{bounds[first]:.10g} is above a feasible plan's objective of {best[first]:.10g} at {when}{more}"
+    message = (
+        f"{bounds[first]:.10g} is above a feasible plan's objective of {best[first]:.10g} at {when}{more}"
+    )
     return [Finding("bound", "windows", message)]

@@ -48,4 +48,6 @@ def draw(d):
         }
         has_errors = any(forecast["kind"] == "error" for forecast in forecasts.values())
         d.case["stochastic"] = {"draws": 2} if has_errors else {"scenarios": outcomes}
-        d.case["stochastic"]["applies_to"] = d.choice(["schedule", "both"]) if "settlement" in d.case else "planner"
+        d.case["stochastic"]["applies_to"] = (
+            d.choice(["schedule", "both"]) if "settlement" in d.case else "planner"
+        )

@@ -2,7 +2,8 @@
 
 ORDER = 80
 NOT_DRAWN = dict.fromkeys(
-    ("GridSpec.matpower", "MatpowerSpec.*"), "a file that is turned into lines, loads and units, which are drawn"
+    ("GridSpec.matpower", "MatpowerSpec.*"),
+    "a file that is turned into lines, loads and units, which are drawn",
 )
 
 

@@ -21,7 +21,11 @@ def draw(d):
             continue
         keys = {"maintenance": _spell(d)}
         if unit["kind"] not in STORE_KINDS and d.random() < 0.6:
-            surprises = {"trips": _spell(d), "forced": _failure(d), "deratings": [_failure(d) | {"share": 0.6}]}
+            surprises = {
+                "trips": _spell(d),
+                "forced": _failure(d),
+                "deratings": [_failure(d) | {"share": 0.6}],
+            }
             if unit["kind"] in ("thermal", "chp", "ccgt", "cogeneration"):
                 surprises["failed_starts"] = {"probability": 0.5, "mean_time_to_repair": "1h", "cost": 70}
             keys = dict(d.sample([*(keys | surprises).items()], d.randint(1, 2)))

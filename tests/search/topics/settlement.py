@@ -27,5 +27,8 @@ def draw(d):
     if d.maybe(0.7):
         d.case["settlement"] = _settlement(d)
     elif "market" in d.case and d.maybe(0.6):
-        two_prices = {"shortfall_price_per_mwh": d.price([30, 130]), "surplus_price_per_mwh": d.price([-10, 40])}
+        two_prices = {
+            "shortfall_price_per_mwh": d.price([30, 130]),
+            "surplus_price_per_mwh": d.price([-10, 40]),
+        }
         d.case["imbalance"] = d.choice([{"price_per_mwh": d.price([-10, 40, 130])}, two_prices])

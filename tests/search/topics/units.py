@@ -36,7 +36,11 @@ def thermal(d, count):
 def chp(d, count):
     def point(power_mw, heat_mw, input_mw):
         output = {"steam_mw": heat_mw} if role == "raises steam" else {"heat_mw": heat_mw}
-        return {"power_mw": power_mw, **output, "steam_use_mw" if role == "takes steam" else "fuel_mw": input_mw}
+        return {
+            "power_mw": power_mw,
+            **output,
+            "steam_use_mw" if role == "takes steam" else "fuel_mw": input_mw,
+        }
 
     role = d.choice(["raises steam", "takes steam"]) if d.shape == "any" and d.maybe(2) else "burns fuel"
     line, condensing = [point(10, 20, 40), point(40, 40, 100)], [point(10, 0, 30), point(40, 0, 85)]
@@ -44,7 +48,8 @@ def chp(d, count):
         {"operating_points": line + condensing},
         {"segments": [line[0], point(20, d.choice([20, 35]), d.choice([55, 70])), line[1]]},
         {"regions": [line, condensing]},
-        {"operating_points": line + condensing} | ({} if role == "raises steam" else {"min_extraction_mw": 15}),
+        {"operating_points": line + condensing}
+        | ({} if role == "raises steam" else {"min_extraction_mw": 15}),
     ]
     unit = d.choice(shapes) if d.maybe(3) else {"operating_points": line}
     unit |= {} if role == "takes steam" else {"fuel": d.fuel()}

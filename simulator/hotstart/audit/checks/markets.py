@@ -13,7 +13,9 @@ def check(audit: Audit) -> None:
         if fuel := getattr(spec, "fuel", None):
             keys = audit.spec.fuels[fuel]
             mwh_on = {"lower": 1.0, "higher": keys.hhv_over_lhv}
-            price = audit.series(keys.price_per_mwh) * mwh_on[keys.price_basis or keys.basis] / mwh_on[keys.basis]
+            price = (
+                audit.series(keys.price_per_mwh) * mwh_on[keys.price_basis or keys.basis] / mwh_on[keys.basis]
+            )
             audit.equal("fuel_cost", name, columns["fuel_cost"], price * columns["fuel_mwh"])
         if "co2_t" in columns:
             price = audit.series(audit.spec.co2_price_per_t)

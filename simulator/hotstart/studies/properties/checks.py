@@ -15,7 +15,7 @@ from hotstart.results.results import Results, run_data
 from hotstart.run_data import RunData
 from hotstart.simulation.api import simulate
 from hotstart.simulation.resolve import objective_noise, resolve_windows
-from hotstart.solve.forcing import fast_methods_forced
+from hotstart.solve.method import fast_methods_forced
 from hotstart.solve.plan import RUNGS
 from hotstart.studies.properties import variants
 from hotstart.studies.properties.merit import merit_of
@@ -130,7 +130,9 @@ def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
     for quantity, flow, factor in (("co2_t", "co2_t", 1.0), ("power_mwh", "power_mw", data.case.grid.step_h)):
         amounts = [np.abs(columns[flow]).sum() for _, columns in data.members("units") if flow in columns]
         if any(amounts):
-            limits.append({"name": f"slack {quantity}", "quantity": quantity, "max": factor * sum(amounts) + 10})
+            limits.append(
+                {"name": f"slack {quantity}", "quantity": quantity, "max": factor * sum(amounts) + 10}
+            )
     yield from trial.differences(trial.foreseen | ({"limits": limits} if limits else {}))
 
 
@@ -184,9 +186,12 @@ def disagreements(
         for name in names:
             try:
                 found += [Disagreement(name, message) for message in PROPERTIES[name](trial)]
-            except (_AuditFailedError, InputError, RunError) as error:
-                found.append(Disagreement(name, str(error)))
+            except (_AuditFailedError, InputError, RunError, AssertionError) as error:
+                # Properties share runs, so the others would mostly repeat this.
+                found.append(Disagreement(name, str(error) or repr(error)))
+                break
     if reached is not None:
-        reached.update(methods)
-        reached.update(RUNGS[rung] for data in trial.runs.values() for rung in data.tables["windows"]["rung"])
+        reached.update({" ".join(key): windows for key, windows in methods.items()})
+        rungs = (rung for data in trial.runs.values() for rung in data.tables["windows"]["rung"])
+        reached.update(f"rung {RUNGS[rung]}" for rung in rungs)
     return found

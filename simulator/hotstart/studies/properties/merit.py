@@ -52,7 +52,9 @@ def merit_of(data: RunData, money: float = 1.0, size: float = 1.0) -> Merit:
             slacks[f"{side} schedule"] = np.maximum(sign * data.system["deviation_mw"], 0).sum() / size
     if spec.objective == "cost":
         # A plant that follows its schedule does not weigh the penalty.
-        unweighed = summary["deviation_penalty"] if spec.settlement and spec.settlement.mode == "follow" else 0
+        unweighed = (
+            summary["deviation_penalty"] if spec.settlement and spec.settlement.mode == "follow" else 0
+        )
         objective, factor = -summary["profit"] - unweighed, money * size
     else:
         objective, factor = summary["co2_t"], size

@@ -19,7 +19,7 @@ _DIMENSIONS = (
     (r"cost_curve\.per_h|cost_per_h|\.cost|\.revenue", _AMOUNT),
     (r"(price|cost|penalty|subsidy)\w*_per_\w+", _PRICE),
     (r"loss_per_h|_per_mwh(_fuel)?", _NONE),
-    (r"_mw|_mwh|_t|per_h|_mw_per_turbine|base_mva|co2_of_fuel\.constant|settlement\.schedule", _SIZE),
+    (r"[._]mw|_mwh|_t|per_h|_mw_per_turbine|base_mva|co2_of_fuel\.constant|settlement\.schedule", _SIZE),
     (r"co2_of_fuel\.quadratic", Dimension(0, -1)),
 )
 #: These are in the objective's unit.

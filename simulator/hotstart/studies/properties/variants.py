@@ -104,5 +104,7 @@ def with_other_future(keys: Keys, case: Case, step: int) -> tuple[Keys, Keys, in
             for trip in outages.trips
             for is_later in [utc_minute(trip.start, case.grid.timezone) >= case.grid.minutes[step]]
         ]
-        before["outages"][name]["trips"] = [t.model_dump(mode="json", exclude_unset=True) for t in outages.trips]
+        before["outages"][name]["trips"] = [
+            t.model_dump(mode="json", exclude_unset=True) for t in outages.trips
+        ]
     return before, after, shared_steps
