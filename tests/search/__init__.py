@@ -1,1 +1,1 @@
-"""A seeded search of small cases for results that disagree. `python -m search --help`, from `tests/`, runs a long one."""
+"""A seeded search of small cases for results that disagree. In `tests/`, `python -m search` runs a long one."""
