@@ -16,35 +16,25 @@ from hotstart.case.keys.time import SolverSpec
 from hotstart.errors import InputError
 from hotstart.solve.compiled import decision_variables, is_commitment
 from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart.solve.pyomo_solvers import PyomoSolver
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
 
-#: What each family of solvers calls the absolute gap, the relative gap, the time limit and the thread count.
-_OPTION_NAMES = {
-    "highs": ("mip_abs_gap", "mip_rel_gap", "time_limit", "threads"),
-    "gurobi": ("MIPGapAbs", "MIPGap", "TimeLimit", "Threads"),
-    "cplex": ("mip_tolerances_absmipgap", "mip_tolerances_mipgap", "timelimit", "threads"),
-    "scip": ("limits/absgap", "limits/gap", "limits/time", None),
-    "cbc": ("allowableGap", "ratioGap", "seconds", None),
-    "glpk": (None, None, "tmlim", None),
-}
 
+#: Of the gap, this share is asked for, so that rounding does not take a plan beyond it.
+_WITHIN = 0.999
+_NO_LIMIT_S = 1e6
 
-def pyomo_solver(name: str) -> Any:
-    # Pyomo would take any other name for a program on the PATH, and a case must never run one.
-    if name in pyo.SolverFactory:
-        with LoggingIntercept(module="pyomo", level=logging.WARNING):
-            solver = pyo.SolverFactory(name)
-            if solver.available(exception_flag=False):
-                return solver
-    raise InputError(f"solver.name: Pyomo has no installed solver named {name!r}")
+#: An integer variable's name, leading indices and step.
+VariableKey = tuple[str, tuple[object, ...], int]
+Commitments = Mapping[VariableKey, int]
 
 
 class PlainSolver(Solver):
     def __init__(self, system: System, length: int, spec: SolverSpec) -> None:
         super().__init__(system, length, spec)
-        pyomo_solver(spec.name)
+        self._solver = PyomoSolver(spec.name)
         self._last_scale = 0.0
 
     def plan(self, now: WindowInputs) -> Plan:
@@ -56,27 +46,33 @@ class PlainSolver(Solver):
         shift = now.step - plan.step
         return self._plan(now, {(name, rest, t - shift): n for (name, rest, t), n in plan.decisions.items()})
 
-    def _plan(self, now: WindowInputs, commitments: Mapping[Any, int]) -> Plan:
+    def _plan(self, now: WindowInputs, commitments: Commitments) -> Plan:
         deadline = time.perf_counter() + self.spec.time_limit
-        (window, weights), solver = self._build(now), pyomo_solver(self.spec.name)
+        window, weights = self._build(now, commitments)
         integers = [v for v in decision_variables(window) if v.is_integer()]
-        for variable in filter(is_commitment, integers if commitments else ()):
-            variable.bounds = (commitments[_key(variable)],) * 2
         # The gap's scale belongs to the plan. Until it is known the last plan's stands in, or else the objective.
         scale, relative_gap = 0.9 * self._last_scale, 0.0 if self._last_scale else self.spec.gap
         while True:
             scale = max(scale, self.system.least_scale)
-            gaps = self.spec.gap * scale, relative_gap
-            bound, hit_limit = self._solve(solver, window, gaps, deadline - time.perf_counter())
+            gaps = _WITHIN * self.spec.gap * scale, relative_gap
+            bound, hit_limit = self._solver.solve(window.model, *gaps, deadline - time.perf_counter())
             plan = self._read(now, window, weights, bound if integers else np.inf)
             if plan.gap <= self.spec.gap or hit_limit or (plan.scale >= scale and not relative_gap):
                 break
             scale, relative_gap = plan.scale, 0.0
         decisions = {_key(v): round(v.value) for v in integers if is_commitment(v)}
-        priced = self._price(now, window, weights, solver, plan.bound)
-        return priced._replace(hit_limit=hit_limit and priced.gap > self.spec.gap, decisions=decisions)
+        bound = plan.bound if np.isfinite(plan.bound) else self._relaxed_bound(now, commitments)
+        return self._price(now, window, weights, bound)._replace(hit_limit=hit_limit, decisions=decisions)
 
-    def _build(self, now: WindowInputs) -> tuple[Window, Array]:
+    def _relaxed_bound(self, now: WindowInputs, commitments: Commitments) -> float:
+        """For a solver that proved none itself."""
+        window, _ = self._build(now, commitments)
+        for variable in decision_variables(window):
+            variable.bounds, variable.domain = variable.bounds, pyo.Reals
+        self._solver.solve(window.model, 0.0, 0.0, _NO_LIMIT_S)
+        return pyo.value(window.model.objective)
+
+    def _build(self, now: WindowInputs, commitments: Commitments) -> tuple[Window, Array]:
         now = now._replace(
             length=now.active, series={name: v[: now.active] for name, v in now.series.items()}
         )
@@ -89,32 +85,20 @@ class PlainSolver(Solver):
                 if weight
             )
         )
+        for variable in decision_variables(window) if commitments else ():
+            if variable.is_integer() and is_commitment(variable):
+                variable.bounds = (commitments[_key(variable)],) * 2
         return window, weights
 
-    def _solve(
-        self, solver: Any, window: Window, gaps: tuple[float, float], seconds: float
-    ) -> tuple[float, bool]:
-        """Load a solution within the absolute or the relative gap; return the bound and whether time ran out."""
-        names = next((names for family, names in _OPTION_NAMES.items() if family in self.spec.name), ())
-        seconds = math.ceil(max(seconds, 1)) if "glpk" in self.spec.name else max(seconds, 1e-3)
-        options = {name: value for name, value in zip(names, (*gaps, seconds, 1), strict=False) if name}
-        with LoggingIntercept(module="pyomo", level=logging.WARNING):
-            results = solver.solve(window.model, load_solutions=False, options=options)
-            condition = results.solver.termination_condition
-            hit_limit = condition == TerminationCondition.maxTimeLimit
-            if not len(results.solution) or condition == TerminationCondition.infeasible:
-                raise NoPlanError(f"{self.spec.name} ended with the status {condition}")
-            window.model.solutions.load_from(results)
-        bound = results.problem.lower_bound
-        return -np.inf if bound is None else float(bound), hit_limit
-
-    def _price(self, now: WindowInputs, window: Window, weights: Array, solver: Any, bound: float) -> Plan:
+    def _price(self, now: WindowInputs, window: Window, weights: Array, bound: float) -> Plan:
         """Fix the integers and solve the dispatch again, for its duals."""
         for variable in decision_variables(window):
             if variable.is_integer():
                 variable.domain, variable.bounds = pyo.Reals, (round(variable.value),) * 2
         dual = window.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        self._solve(solver, window, (0.0, 0.0), 1e7)
+        if not self._solver.family.gives_duals:
+            window.model.del_component(dual)
+        self._solver.solve(window.model, 0.0, 0.0, _NO_LIMIT_S)
         duals = [[dual.get(row, np.nan) for row in window.balances[place]] for place in self.system.places]
         plan = self._read(now, window, weights, bound)
         return plan._replace(prices=np.array(duals) / self.system.setting.step_h)
@@ -142,7 +126,7 @@ class PlainSolver(Solver):
         )
 
     def write_mps(self, now: WindowInputs, path: Path) -> None:
-        self._build(now)[0].model.write(str(path), format="mps")
+        self._build(now, {})[0].model.write(str(path), format="mps")
 
     def memory(self) -> dict[str, Any]:
         return {"last_scale": np.array(self._last_scale)}
@@ -151,7 +135,6 @@ class PlainSolver(Solver):
         self._last_scale = float(memory.get("last_scale", 0.0))
 
 
-def _key(variable: Any) -> tuple[str, tuple[Any, ...], int]:
-    """An integer variable's name, leading indices and step."""
+def _key(variable: Any) -> VariableKey:
     *rest, step = index if isinstance(index := variable.index(), tuple) else (index,)
     return variable.parent_component().name, tuple(rest), step

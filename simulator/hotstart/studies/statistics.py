@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from hotstart_models.core.setting import Array
 
@@ -61,6 +60,8 @@ def spread(values: Array, weights: Array, low_is_bad: bool) -> Spread:
 
 def difference(differences: Array, weights: Array) -> Difference:
     """The mean of paired differences, with Student's 95 % interval."""
+    from scipy.special import stdtrit  # slow to import, and a summary may not need it
+
     mean, error = mean_and_error(differences, weights)
     reach = error * float(stdtrit(max(len(differences) - 1, 1), (1 + CONFIDENCE) / 2))
     return Difference(mean, error, mean - reach, mean + reach, len(differences))

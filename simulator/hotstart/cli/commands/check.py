@@ -1,5 +1,7 @@
 """`hotstart check`."""
 
+import sys
+
 from hotstart.cli.options import CaseArgument, SetOption
 
 
@@ -7,10 +9,12 @@ def command(case: CaseArgument, settings: SetOption = None) -> None:
     """Check a case and read its series, without running it."""
     from hotstart.case.loading import load_case
     from hotstart.cli.display import print_table
-    from hotstart.solve.plain import pyomo_solver
+    from hotstart.solve.pyomo_solvers import PyomoSolver
 
     loaded = load_case(case, settings or ())
-    pyomo_solver(loaded.spec.solver.name)
+    PyomoSolver(loaded.spec.solver.name)
+    for warning in loaded.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     grid, units = loaded.grid, sum(unit.count for unit in loaded.spec.units.values())
     print(f"{loaded.name} is valid: {grid.stamp(0)} to {grid.stamp(grid.steps)}")
     print(
