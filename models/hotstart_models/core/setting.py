@@ -39,6 +39,14 @@ class Setting:
     holds_reserve: bool = False
     #: Whether something may reward burning more fuel, so that a convex curve needs binaries too.
     rewards_waste: bool = False
+    #: The most that a MWh can really cost or earn, in the objective's unit.
+    dearest_per_mwh: float = 0.0
+    #: The least price of surplus energy: what making it could gain, by a real price or by keeping a limit.
+    least_surplus_per_mwh: float = 0.0
+    #: The series that the planner does not know, each with what it expects of the first step.
+    uncertain: Mapping[str, float] = field(default_factory=dict)
+    #: Whether started units offer the flow `_starts`, for a limit or a payment to sum.
+    counts_starts: bool = False
 
     @property
     def step_h(self) -> float:
@@ -51,3 +59,15 @@ class Setting:
     def actual(self, value: float | str) -> Array:
         """A number or a named series over the whole run."""
         return self.series[value] if isinstance(value, str) else np.full(self.steps, float(value))
+
+    def span(self, value: float | str) -> tuple[float, float]:
+        """The least and the most that a window can hold for a value. A forecast may be anything."""
+        if not isinstance(value, str):
+            return value, value
+        if value in self.uncertain:
+            return -math.inf, math.inf
+        return float(self.series[value].min()), float(self.series[value].max())
+
+    def first_expected(self, value: float | str) -> float:
+        """What the planner expects of a value in the first step."""
+        return float(self.uncertain.get(value, self.series[value][0])) if isinstance(value, str) else value

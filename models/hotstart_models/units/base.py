@@ -75,7 +75,8 @@ class Unit(Component):
         return {"power": self.spec.bus, "heat": self.spec.heat_node}.get(carrier)
 
     def charges(self) -> Sequence[Charge]:
-        fuel = [Charge("fuel_cost", "fuel_mwh", self.fuel.price_per_mwh)] if self.fuel else []
+        burnt = self.fuel
+        fuel = [Charge("fuel_cost", "fuel_mwh", burnt.price_per_mwh, burnt.price_factor)] if burnt else []
         subsidy = Charge("subsidy_revenue", "power_mw", self.spec.subsidy_per_mwh, self.setting.step_h)
         return [
             *fuel,
@@ -116,6 +117,10 @@ class Unit(Component):
     def net_power_range_mw(self) -> tuple[float, float]:
         """The least and the most power that all copies together can ever give, net of what they use."""
         return 0.0, 0.0
+
+    def net_power_bounds_mw(self, now: WindowInputs) -> tuple[Array | float, Array | float]:
+        """The same in each step of a window. The planner uses this one, which holds no future actual value."""
+        return self.net_power_range_mw()
 
     def least_step_flows(self) -> Mapping[str, float]:
         """The flows of one copy in one step at its least output."""

@@ -98,6 +98,8 @@ class CommittedUnit(Unit):
         if self.spec.must_run:
             on.pin(self._must_run_path)
         self._add_trajectories(on, flows)
+        if self.setting.counts_starts:
+            flows["_starts"] = [sum(block.start[i, t] for i in on.types) for t in window.steps]
         return {**flows, "online": on.online, **on.flows()}
 
     def trajectory_flows(self, output_mw: Any) -> dict[str, Any]:

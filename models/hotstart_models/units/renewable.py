@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
-from hotstart_models.core.setting import Setting
+from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import UnitSpec
@@ -46,6 +46,9 @@ class Renewable(ContinuousUnit):
 
     def net_power_range_mw(self) -> tuple[float, float]:
         return 0.0, float(self.setting.actual(self.spec.max_mw).max()) * len(self.members)
+
+    def net_power_bounds_mw(self, now: WindowInputs) -> tuple[float, Array]:
+        return 0.0, self.capacity_mw(now)
 
     def _least_mw(self, now: WindowInputs) -> Any:
         return np.minimum(now.value(self.spec.min_mw) * len(self.members), self.capacity_mw(now))

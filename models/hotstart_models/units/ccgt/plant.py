@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from hotstart_models.commitment.availability import can_run
 from hotstart_models.commitment.rules import OFFLINE, Status
+from hotstart_models.core import slack_prices
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Window, WindowInputs
@@ -99,7 +100,7 @@ class Ccgt(Unit):
             for t in steps
         ]
         flows["_start_cost"] = cycle.total([cycle.plant, *cycle.turbines], "start_cost")
-        flows["online"] = cycle.plant.flows["online"]
+        flows |= {name: terms for name, terms in cycle.plant.flows.items() if name in ("online", "_starts")}
         return self.with_fuel_co2(flows)
 
     def charges(self) -> Sequence[Charge]:
@@ -110,7 +111,9 @@ class Ccgt(Unit):
             Charge("running_cost", "_online", spec.cost_per_h, step_h),
             Charge("running_cost", "_running_cost", 1.0),
             Charge("start_cost", "_start_cost", 1.0),
-            Charge(None, "_trip", 2 * self.setting.shortfall_per_mwh, self.ramps.high * step_h),
+            Charge(
+                None, "_trip", slack_prices.TRIP * self.setting.shortfall_per_mwh, self.ramps.high * step_h
+            ),
         ]
 
     def least_step_flows(self) -> Mapping[str, float]:
