@@ -8,6 +8,13 @@ from hotstart.audit.evidence import ABSOLUTE_TOLERANCE, Audit, Member
 
 OFFLINE, STARTING, DISPATCHABLE, STOPPING = range(4)
 
+#: The keys that `check_committed` checks, for a module's `COVERS`.
+SWITCHING_KEYS = (
+    "min_up min_down starts.offline_below starts.cost starts.profile_mw starts.duration stop.cost stop.profile_mw "
+    "initial.online_for initial.offline_for initial.mw availability ramp_mw_per_h ramp_up_mw_per_h ramp_down_mw_per_h"
+)
+COMMITTED_KEYS = f"{SWITCHING_KEYS} must_run start_limit_mw stop_limit_mw"
+
 
 class Start(NamedTuple):
     below_steps: float

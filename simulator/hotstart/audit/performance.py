@@ -7,6 +7,13 @@ import numpy as np
 from hotstart.audit.commitment import DISPATCHABLE, OFFLINE
 from hotstart.audit.evidence import Audit, Member
 
+#: The keys that the functions here check, for a module's `COVERS`.
+PERFORMANCE_KEYS = (
+    "fuel cost_per_mwh cost_per_h ambient.temperature_c ambient.points.at_c ambient.points.capacity "
+    "ambient.points.efficiency co2_of_fuel.constant co2_of_fuel.linear co2_of_fuel.quadratic co2_of_fuel.segments "
+    "pollutants.kg_per_mwh_fuel pollutants.price_per_kg"
+)
+
 
 def _ambient_share(audit: Audit, spec: Any, quantity: str) -> Any:
     if (ambient := getattr(spec, "ambient", None)) is None:
@@ -45,15 +52,20 @@ def check_running_cost(audit: Audit, member: Member, output: str, further_per_h:
     )
 
 
+def check_pollutants(audit: Audit, member: Member) -> None:
+    name, _, spec, columns = member
+    for pollutant, keys in spec.pollutants.items():
+        emitted_kg, account = columns[f"{pollutant}_kg"], f"{pollutant}_emission_cost"
+        audit.equal("pollutant", name, emitted_kg, keys.kg_per_mwh_fuel * columns["fuel_mwh"])
+        audit.equal("pollutant", name, columns[account], audit.series(keys.price_per_kg) * emitted_kg)
+
+
 def check_emissions(audit: Audit, member: Member, design_fuel_mw: Any) -> None:
     """CO2 and pollutants from the stored fuel. `design_fuel_mw` spans the unit's range of fuel."""
     name, _, spec, columns = member
     if not spec.fuel:
         return
-    for pollutant, keys in spec.pollutants.items():
-        emitted_kg, account = columns[f"{pollutant}_kg"], f"{pollutant}_emission_cost"
-        audit.equal("pollutant", name, emitted_kg, keys.kg_per_mwh_fuel * columns["fuel_mwh"])
-        audit.equal("pollutant", name, columns[account], audit.series(keys.price_per_kg) * emitted_kg)
+    check_pollutants(audit, member)
     if (curve := spec.co2_of_fuel) is None:
         audit.equal(
             "co2", name, columns["co2_t"], columns["fuel_mwh"] * audit.spec.fuels[spec.fuel].co2_t_per_mwh

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hotstart.audit.coverage import balanced_carriers
 from hotstart.audit.evidence import Audit
 
 _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
@@ -9,7 +10,7 @@ _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
 
 def check(audit: Audit) -> None:
     system = audit.data.system
-    for carrier in ("power", "heat", "steam"):
+    for carrier in balanced_carriers(audit.data):
         signs = {carrier + suffix: sign for suffix, sign in _SIGNS.items()}
         signs |= {"bought_mw": 1, "sold_mw": -1} if carrier == "power" else {}
         sides = {1: np.zeros(audit.steps), -1: np.zeros(audit.steps)}

@@ -5,17 +5,28 @@ from typing import Any
 import numpy as np
 
 from hotstart.audit.commitment import (
+    COMMITTED_KEYS,
     DISPATCHABLE,
     OFFLINE,
     STARTING,
     STOPPING,
+    SWITCHING_KEYS,
     check_committed,
     initial_of,
     was_online,
 )
 from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.performance import check_pollutants
 from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 
+COVERS = {
+    "units.ccgt": f"{COMMITTED_KEYS} fuel cost_per_mwh cost_per_h min_mw max_mw auxiliary_mw steam_ratio "
+    "min_gas_turbines even_load pollutants.kg_per_mwh_fuel pollutants.price_per_kg",
+    "units.ccgt.*_turbines": f"{SWITCHING_KEYS} count min_mw max_mw auxiliary_mw cost_per_mwh cost_per_h",
+    "units.ccgt.gas_turbines": "fuel_mwh_per_mwh fuel_mwh_per_h fuel_curve co2_t_per_mwh co2_t_per_h",
+    "units.ccgt.steam_turbines": "starts.gas_turbine_lead",
+    "units.ccgt.duct": "max_mw_per_turbine cost_per_mwh fuel_mwh_per_mwh co2_t_per_mwh",
+}
 _NO_RAMPS = dict.fromkeys(("ramp_mw_per_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"))
 
 
@@ -193,6 +204,7 @@ def _check_amounts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[
     if spec.fuel:
         fuel = audit.spec.fuels[spec.fuel]
         audit.equal("co2", name, columns["co2_t"], burnt * fuel.co2_t_per_mwh)
+        check_pollutants(audit, plant)
     cost_per_h = sum(
         audit.series(keys.cost_per_mwh) * own["power_mw"] + audit.series(keys.cost_per_h) * own["online"]
         for keys, own in [(spec, columns), *((t.keys, t.member.columns) for t in gas + steam)]

@@ -5,11 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.audit.commitment import DISPATCHABLE, OFFLINE, check_committed, initial_of, was_online
+from hotstart.audit.commitment import (
+    COMMITTED_KEYS,
+    DISPATCHABLE,
+    OFFLINE,
+    check_committed,
+    initial_of,
+    was_online,
+)
 from hotstart.audit.evidence import Audit, Member
 from hotstart.audit.hull import distance_outside, with_all_below
-from hotstart.audit.performance import check_emissions, check_running_cost, efficiency_share, with_ambient
+from hotstart.audit.performance import (
+    PERFORMANCE_KEYS,
+    check_emissions,
+    check_running_cost,
+    efficiency_share,
+    with_ambient,
+)
 
+COVERS = {
+    "units.chp": f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} operating_points segments regions min_extraction_mw "
+    "heat_ramp_mw_per_h fuel_ramp_mw_per_h heat_cost_per_mwh"
+}
 _KEYS = ("power_mw", "heat_mw", "steam_mw", "fuel_mw", "steam_use_mw")
 POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(_KEYS))
 

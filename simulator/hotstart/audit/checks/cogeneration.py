@@ -5,8 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from hotstart.audit.commitment import DISPATCHABLE, OFFLINE, check_committed
+from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, OFFLINE, check_committed
 from hotstart.audit.evidence import Audit, Member
+
+COVERS = {
+    "units.cogeneration": f"{COMMITTED_KEYS} fuel cost_per_mwh cost_per_h surface ratios strategy tolerance"
+}
 
 
 def check(audit: Audit) -> None:

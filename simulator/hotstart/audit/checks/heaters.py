@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.audit.commitment import DISPATCHABLE, check_committed, initial_of
+from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, check_committed, initial_of
 from hotstart.audit.evidence import Audit, Member
 from hotstart.audit.performance import (
+    PERFORMANCE_KEYS,
     capacity_share,
     check_emissions,
     check_running_cost,
@@ -15,6 +16,12 @@ from hotstart.audit.performance import (
 )
 
 HEATERS = ("boiler", "power_to_heat", "steam_to_heat")
+_HEATER_KEYS = f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw makes only_with efficiency cop"
+COVERS = {
+    **{f"units.{kind}": _HEATER_KEYS for kind in HEATERS},
+    "units.cooler": "takes max_mw cost_per_mwh power_per_mwh",
+    "units.renewable": "min_mw max_mw cost_per_mwh",
+}
 
 
 def check(audit: Audit) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hotstart.audit.evidence import Audit
 
+COVERS = {"limits": "quantity max min per units fuel name"}
 _CALENDAR = {"day": "D", "month": "M", "year": "Y"}
 
 

@@ -7,6 +7,15 @@ import numpy as np
 from hotstart.audit.evidence import Audit
 from hotstart.run_data import Columns
 
+COVERS = {
+    "": "co2_price_per_t units.*.subsidy_per_mwh",
+    "fuels": "price_per_mwh co2_t_per_mwh basis price_basis hhv_over_lhv",
+    "demand": "power_mw heat_mw power_price_per_mwh heat_price_per_mwh",
+    "market": "price_per_mwh max_sell_mw max_buy_mw",
+    "contracts": "power_mw price_per_mwh",
+    "allowances": "free_t per",
+}
+
 
 def check(audit: Audit) -> None:
     for name, _, spec, columns in audit.members():

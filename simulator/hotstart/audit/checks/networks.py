@@ -8,6 +8,13 @@ from scipy.sparse.linalg import splu
 
 from hotstart.audit.evidence import ABSOLUTE_TOLERANCE, Audit
 
+COVERS = {
+    "grid": "buses loss base_mva",
+    "grid.lines": "from_bus to_bus reactance_pu max_mw loss shift_deg",
+    "heat_network": "nodes theta",
+    "heat_network.pipes": "from_node to_node design_mw loss theta",
+}
+
 
 def check(audit: Audit) -> None:
     if grid := audit.spec.grid:

@@ -9,6 +9,10 @@ import numpy as np
 from hotstart.audit.evidence import Audit
 from hotstart.run_data import Columns
 
+COVERS = {
+    "*": "bus heat_node",
+    "loads": "power_mw heat_mw power_price_per_mwh heat_price_per_mwh scale",
+}
 _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
 _NODE_KEYS = {"power": "bus", "heat": "heat_node"}
 _ACCOUNTS = {"power": "demand_revenue", "heat": "heat_revenue"}

@@ -11,6 +11,7 @@ import numpy as np
 from hotstart.audit.evidence import Audit
 from hotstart.case.keys.time import utc_minute
 
+COVERS = {"outages": "maintenance trips forced deratings failed_starts"}
 _COUNTS = {"forced": "forced_outages", "derating": "deratings", "failed_start": "failed_starts"}
 
 

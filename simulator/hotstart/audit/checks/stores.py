@@ -5,6 +5,12 @@ import numpy as np
 from hotstart.audit.evidence import Audit, Member
 from hotstart.audit.performance import capacity_share
 
+COVERS = dict.fromkeys(
+    ("units.battery", "units.heat_store"),
+    "capacity_mwh max_charge_mw max_discharge_mw initial_mwh final_mwh loss_per_h charge_efficiency "
+    "discharge_efficiency cost_per_mwh",
+)
+
 
 def check(audit: Audit) -> None:
     for kind, carrier in (("heat_store", "heat"), ("battery", "power")):

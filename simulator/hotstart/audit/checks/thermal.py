@@ -4,9 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.audit.commitment import check_committed
+from hotstart.audit.commitment import COMMITTED_KEYS, check_committed
 from hotstart.audit.evidence import Audit
-from hotstart.audit.performance import check_emissions, check_running_cost, efficiency_share, with_ambient
+from hotstart.audit.performance import (
+    PERFORMANCE_KEYS,
+    check_emissions,
+    check_running_cost,
+    efficiency_share,
+    with_ambient,
+)
+
+COVERS = {
+    "units.thermal": f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw fuel_mwh_per_mwh fuel_mwh_per_h "
+    "co2_t_per_mwh co2_t_per_h cost_curve fuel_curve co2_curve"
+}
 
 
 def _on_curve(curve: Any, output_mw: Any) -> Any:

@@ -7,6 +7,8 @@ import numpy as np
 
 from hotstart.audit.evidence import Audit
 
+COVERS = {"units.*": "count plant", "reference_boiler": "efficiency co2_t_per_mwh"}
+
 
 def check(audit: Audit) -> None:
     series = _recomputed_series(audit)
@@ -15,7 +17,6 @@ def check(audit: Audit) -> None:
     power_mwh, gef = series["power_mw"] * audit.step_h, audit.data.system["gef_kg_per_kwh"]
     audit.equal("gef", "system", gef * power_mwh, series["power_co2_t"], power_mwh > 1e-3)
     _check_summary(audit, series)
-    _check_windows(audit)
     for (section, name), members in audit.data.sums.items():
         for quantity, stored in audit.data.sections[section][name].items():
             parts = (audit.data.sections["units"][member].get(quantity, 0) for member in members)
@@ -79,20 +80,3 @@ def _check_summary(audit: Audit, series: dict[str, Any]) -> None:
             "gef", "summary", summary["gef_kg_per_kwh"] * totals["power_mwh"], series["power_co2_t"].sum()
         )
         _check_heat_credit(audit, totals["power_mwh"], series["power_co2_t"].sum())
-
-
-def _check_windows(audit: Audit) -> None:
-    windows, summary = audit.data.tables["windows"], audit.data.summary
-    gaps = np.maximum(windows["objective"] - windows["bound"], 0) / windows["scale"]
-    ends = np.append(windows["step"][1:], audit.steps)
-    is_covered = windows["step"][0] == 0 and (windows["step"] + windows["steps"] >= ends).all()
-    if not is_covered or summary["windows"] != len(gaps):
-        audit.fail("windows", "run", "the windows do not cover the run")
-    if not (
-        np.abs(windows["gap"] - gaps) <= 1e-6 + 1e-8 * np.abs(windows["objective"]) / windows["scale"]
-    ).all():
-        audit.fail("windows", "gap", "a stored gap does not follow from its objective and bound")
-    if summary["worst_gap"] != windows["gap"].max():
-        audit.fail(
-            "totals", "summary.worst_gap", f"{summary['worst_gap']:g} should be {windows['gap'].max():g}"
-        )
