@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from hotstart_models.core import slack_prices
 from hotstart_models.core.balance import Balance
 from hotstart_models.core.component import CARRIERS, PORT_SIGNS, Charge, Component
 from hotstart_models.core.setting import Array, Setting
@@ -103,7 +104,7 @@ class System:
                 weights[1, row] += money
         weights[:, :, now.active :] = 0
         if now.is_actual:
-            weights[0, self.flow_rows["balance"]["_slack_mw"], 0] *= 10
+            weights[0, self.flow_rows["balance"]["_slack_mw"], 0] *= slack_prices.ACTUAL_SHORTFALL
         return weights
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
@@ -45,13 +45,14 @@ def window_of(values: Array, step: int, length: int) -> Array:
 
 
 Source = Callable[[WindowInputs], Any]
+T = TypeVar("T")
 
 
 class Window:
     """The Pyomo model under construction.
 
-    Whatever differs between windows enters through `parameters`. With a moment, that yields plain numbers. Without
-    one it yields placeholder variables, which the compiler turns into right-hand sides, bounds or, where one
+    Whatever differs between windows enters through `parameters`. With inputs, that yields plain numbers. Without
+    them it yields placeholder variables, which the compiler turns into right-hand sides, bounds or, where one
     multiplies a decision, coefficients. A product may hold at most one of them, and every constraint needs a
     decision variable.
 
@@ -71,6 +72,7 @@ class Window:
         self.injections: dict[tuple[str, str | None], list[Terms]] = defaultdict(list)
         #: Balance rows by (carrier, node); their duals are the marginal prices.
         self.balances: dict[tuple[str, str | None], Terms] = {}
+        self._declarations: list[tuple[str, object]] = []
         self._now = now
 
     def parameters(self, size: int, source: Source) -> Terms:
@@ -79,6 +81,20 @@ class Window:
             return np.broadcast_to(np.asarray(source(self._now), dtype=float), size).tolist()
         self.sources.append((size, source))
         return [self.model.placeholders.add() for _ in range(size)]
+
+    def scoped(self, source: Callable[[WindowInputs], T]) -> Callable[[WindowInputs], T]:
+        """`source` as a function of the whole window's inputs. A view for one part of a unit narrows them."""
+        return source
+
+    def declare(self, declaration: object) -> None:
+        """Tell the fast methods what some of the current component's variables and rows mean."""
+        self._declarations.append((next(reversed(self.blocks), ""), declaration))
+
+    def declared(self, kind: type[T]) -> list[tuple[str, T]]:
+        """The declarations of one kind, each after its component's key."""
+        return [
+            (key, declaration) for key, declaration in self._declarations if isinstance(declaration, kind)
+        ]
 
     def varying(self, value: float | str) -> Terms:
         """A number or a named series, for each step."""

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.solve.plan import RUNGS, Plan
+from hotstart.solve.plan import Plan
+from hotstart.solve.status import RUNGS, WINDOW_STATUSES
 from hotstart_models.core.component import Records
 from hotstart_models.core.system import System
 
@@ -33,8 +34,8 @@ class Log:
         row[self._prices : self._observed] = plan.prices[:, t]
         row[self._observed : self._window] = observed
 
-    def add_window(self, plan: Plan, solve_s: float) -> None:
-        outcome = plan.active, plan.hit_limit, RUNGS.index(plan.rung)
+    def add_window(self, plan: Plan, gap: float, solve_s: float) -> None:
+        outcome = plan.active, WINDOW_STATUSES.index(plan.status(gap)), RUNGS.index(plan.rung)
         self.rows[plan.step, self._window :] = (
             *outcome,
             plan.objective,

@@ -53,6 +53,8 @@ class Run:
         self.plan: Plan | None = None
         self.env = simpy.Environment()
         self.planner: simpy.Process | None = None
+        #: Called with each window that is logged; for `audit --resolve`.
+        self.on_window: Callable[[WindowInputs, Plan], None] | None = None
 
     def weighs_scenarios(self, role: Role) -> bool:
         stochastic = self.case.spec.stochastic

@@ -11,6 +11,8 @@ from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from hotstart.solve.affine import AffineRows, Linear, linearise
+from hotstart.solve.commitments import CommitmentColumns
+from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
@@ -59,6 +61,9 @@ class StepIndex:
     def __init__(self, members: Sequence[Any], window: Window) -> None:
         keys = list(_keys(members, window))
         self.step = np.array([step for _, step in keys], dtype=np.int32)
+        numbers: dict[object, int] = {}
+        #: Members that differ only in their step share a number.
+        self.family = np.array([numbers.setdefault(f, len(numbers)) for f, _ in keys], dtype=np.int32)
         position = {key: index for index, key in enumerate(keys)}
         self._next = np.array(
             [position.get((f, t + 1), i) if t >= 0 else i for i, (f, t) in enumerate(keys)], dtype=np.int32
@@ -177,6 +182,10 @@ class CompiledModel:
         #: By component key and Pyomo name: the column or row of each index.
         self.columns_by_name = _by_name(window, pyo.Var, column_of)
         self.rows_by_name = _by_name(window, pyo.Constraint, row_of)
+        self.commitment_blocks = [
+            CommitmentColumns(key, declared, length, column_of, row_of)
+            for key, declared in window.declared(DeclaredCommitment)
+        ]
         #: The columns and the rows of each component.
         self.component_parts = [
             (_within(block, pyo.Var, column_of), _within(block, pyo.Constraint, row_of))

@@ -47,7 +47,9 @@ def solve_window(run: Run, now: WindowInputs) -> Plan:
         run.plan = run.solver.plan(now)
     except NoPlanError as cause:
         raise failed_window(run, now, cause) from None
-    run.log.add_window(run.plan, time.perf_counter() - began)
+    run.log.add_window(run.plan, run.solver.spec.gap, time.perf_counter() - began)
+    if run.on_window:
+        run.on_window(now, run.plan)
     return run.plan
 
 
