@@ -11,6 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.commitment.history import count_by_age, distinct_ages, obligations
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, Rules, Status
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
@@ -53,9 +54,25 @@ class Commitment:
             self.dispatchable[t] + on_trajectory[t] + new
             for t, new in enumerate(self.along_trajectories(lambda _mw: 1.0))
         ]
+        earlier = set(block.component_map(pyo.Constraint))
         self._add_continuity()
         self._add_min_up()
         self._add_start_pools()
+        window.declare(
+            DeclaredCommitment(
+                rules,
+                count,
+                window.scoped(statuses),
+                None if may_dispatch is None else window.scoped(may_dispatch),
+                block.start,
+                block.stop,
+                block.dispatchable,
+                block.tag,
+                block.past_tag,
+                block.pool,
+                [rows for name, rows in block.component_map(pyo.Constraint).items() if name not in earlier],
+            )
+        )
 
     def along_trajectories(self, amount: Callable[[float], float]) -> Terms:
         """The sum of `amount(output)` over units on a trajectory that began in this window."""

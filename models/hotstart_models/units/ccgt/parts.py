@@ -1,6 +1,6 @@
 """The plant and its turbines, each committed as a unit of its own inside the combined cycle."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.rules import DISPATCHABLE
 from hotstart_models.commitment.spec import InitialSpec
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.core.window import Flows, Source, Terms, Window, WindowInputs
+from hotstart_models.core.window import Flows, Source, T, Terms, Window, WindowInputs
 from hotstart_models.units.ccgt.running_set import RunningSet
 from hotstart_models.units.ccgt.turbine_spec import GasTurbineSpec, TurbineSpec
 from hotstart_models.units.committed import UnitState
@@ -102,12 +102,15 @@ class PartWindow(Window):
         self._whole, self._plant_key, self._index, self._key = window, plant_key, index, part.key
 
     def parameters(self, size: int, source: Source) -> Terms:
+        return self._whole.parameters(size, self.scoped(source))
+
+    def scoped(self, source: Callable[[WindowInputs], T]) -> Callable[[WindowInputs], T]:
         plant_key, index, key = self._plant_key, self._index, self._key
 
-        def own(now: WindowInputs) -> Any:
+        def own(now: WindowInputs) -> T:
             return source(now._replace(parts={key: now.parts[plant_key].parts[index]}))
 
-        return self._whole.parameters(size, own)
+        return own
 
 
 class PartFlows(Mapping[str, Array]):
