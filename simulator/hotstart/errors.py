@@ -15,3 +15,7 @@ class InputError(HotstartError, ValueError):
 
 class RunError(HotstartError):
     """A run could not finish."""
+
+
+class WriteError(HotstartError, OSError):
+    """A file could not be written. The message names it, and says where any finished work is."""

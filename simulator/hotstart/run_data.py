@@ -1,13 +1,73 @@
 """The results of a run as plain arrays: what is stored, audited and shown."""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from hotstart.case.case import Case
+import numpy as np
+
+from hotstart.timegrid import TimeGrid
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
 
 #: Arrays of one length, by quantity.
 Columns = dict[str, Any]
+#: Totals, counts, flags and names: what JSON holds without nesting.
+Summary = dict[str, Any]
+
+
+class CaseInputs(Protocol):
+    """What can be had of a case without its keys, and so without importing the models."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def grid(self) -> TimeGrid: ...
+    @property
+    def series(self) -> Mapping[str, np.ndarray]: ...
+    @property
+    def filled_steps(self) -> Mapping[str, int]: ...
+    @property
+    def sources(self) -> tuple[Path, ...]: ...
+
+
+class DeferredCase(ABC):
+    """A case whose keys are still to be checked. It offers `CaseInputs`."""
+
+    name: str
+    grid: TimeGrid
+    series: Columns
+    filled_steps: dict[str, int]
+    sources: tuple[Path, ...]
+
+    @abstractmethod
+    def checked(self) -> "Case": ...
+
+
+class CheckedOnUse:
+    """The field `case` of a `CaseHolder`: it takes a deferred case too, and checks that when it is first read."""
+
+    def __set__(self, holder: "CaseHolder", case: "Case | DeferredCase") -> None:
+        holder._given = case
+
+    def __get__(self, holder: "CaseHolder | None", owner: type) -> "Case":
+        if holder is None:
+            raise AttributeError("the field has no default")
+        if isinstance(holder._given, DeferredCase):
+            holder._given = holder._given.checked()
+        return holder._given
+
+
+class CaseHolder:
+    _given: "Case | DeferredCase"
+    case = CheckedOnUse()
+
+    @property
+    def inputs(self) -> CaseInputs:
+        return self._given
 
 
 class Finding(NamedTuple):
@@ -22,8 +82,8 @@ class Finding(NamedTuple):
 
 
 @dataclass
-class RunData:
-    case: Case
+class RunData(CaseHolder):
+    case: CheckedOnUse
     #: Steps done; fewer than the case's if a window failed.
     steps: int
     system: Columns = field(default_factory=dict)
@@ -33,7 +93,7 @@ class RunData:
     sums: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     #: Tables whose rows are not steps. Their column `step` is where each row begins.
     tables: dict[str, Columns] = field(default_factory=dict)
-    summary: dict[str, Any] = field(default_factory=dict)
+    summary: Summary = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
     def members(self, section: str | None = None) -> Iterator[tuple[str, Columns]]:
@@ -43,3 +103,11 @@ class RunData:
                 yield from (
                     (n, columns) for n, columns in entries.items() if (section_name, n) not in self.sums
                 )
+
+    def named_units(self) -> dict[str, Columns]:
+        """The units as the case names them, in its order, with copies added up."""
+        units = self.sections["units"]
+        whole = {
+            copy: name for (part, name), copies in self.sums.items() if part == "units" for copy in copies
+        }
+        return {name: units[name] for name in (whole.get(member, member) for member in units)}

@@ -36,7 +36,7 @@ def test_names_stay_text_in_hdf5_xlsx_and_csv(cli, plant, names, tmp_path):
         cell.value: cell.data_type for cell in openpyxl.load_workbook(tmp_path / "run.xlsx")["steps"][1]
     }
     assert {headers[f"{name}.power_mw"] for name in names} == {"s"}
-    header = next(csv.reader((tmp_path / "run.csv").read_text("utf-8").splitlines()))
+    header = next(csv.reader((tmp_path / "run.csv").read_text("utf-8-sig").splitlines()))
     assert {"<script>.power_mw", "'=1+1.power_mw", "a/b.power_mw", "Rīga.power_mw"} <= set(header)
 
 

@@ -126,8 +126,8 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(
     assert study.results(4).summary["profit"] == expected["scenarios"][4]["profit"]
 
 
-def test_without_dask_the_message_names_the_extra(merchant, monkeypatch, tmp_path):
+def test_without_dask_the_message_says_what_to_install(merchant, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"hotstart\[cluster\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         montecarlo(merchant, tmp_path / "s.h5", runs=1, scheduler="unused")
     assert not (tmp_path / "s.h5").exists()

@@ -45,3 +45,6 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         print(f"error: {error.filename or 'file'}: {error.strerror or error}", file=sys.stderr)
         sys.exit(InputError.exit_status)
+    except MemoryError:
+        print("error: this machine has too little memory; shorten the period or the horizon", file=sys.stderr)
+        sys.exit(HotstartError.exit_status)

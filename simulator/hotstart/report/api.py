@@ -6,7 +6,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from hotstart.errors import InputError
-from hotstart.io.writing import check_writable, replacing
+from hotstart.io.writing import claimed, replacing
 from hotstart.report.comparison import comparison_report
 from hotstart.report.document import Document
 from hotstart.report.drawing import plain
@@ -14,8 +14,8 @@ from hotstart.report.page import render
 from hotstart.report.run.report import run_report
 from hotstart.report.study import study_report
 from hotstart.results.results import Results
-from hotstart.studies.any_file import AnyResults, open_any
-from hotstart.studies.comparison import Comparison
+from hotstart.studies import comparison
+from hotstart.studies.any_file import AnyResults, open_any, sources_of
 from hotstart.studies.study import Study
 
 
@@ -24,10 +24,10 @@ def write_report(source: AnyResults | str | Path, path: str | Path, *, force: bo
     path = Path(path)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the name must end in .html")
-    check_writable(path, force)
-    page = render(_document(source))
-    with replacing(path) as temporary:
-        temporary.write_text(page, encoding="utf-8")
+    opened = _opened(source)
+    inputs = [*sources_of(opened), *([Path(source)] if isinstance(source, str | PathLike) else [])]
+    with claimed(path, force=force, inputs=inputs), replacing(path) as temporary:
+        temporary.write_text(render(_document(opened)), encoding="utf-8")
 
 
 def figures(source: AnyResults | str | Path) -> dict[str, go.Figure]:
@@ -39,18 +39,21 @@ def figures(source: AnyResults | str | Path) -> dict[str, go.Figure]:
             margin_t=80,
             height=chart.figure["layout"]["height"] + 50,
         )
-        for chart in _document(source).charts()
+        for chart in _document(_opened(source)).charts()
     }
 
 
-def _document(source: AnyResults | str | Path) -> Document:
-    opened = open_any(Path(source)) if isinstance(source, str | PathLike) else source
+def _opened(source: AnyResults | str | Path) -> AnyResults:
+    if isinstance(source, str | PathLike):
+        return open_any(Path(source))
+    if not isinstance(source, AnyResults | comparison.Comparison):
+        raise InputError(
+            f"expected a run, a comparison, a study or the path of one, not a {type(source).__name__}"
+        )
+    return source
+
+
+def _document(opened: AnyResults) -> Document:
     if isinstance(opened, Results):
         return run_report(opened)
-    if isinstance(opened, Comparison):
-        return comparison_report(opened)
-    if isinstance(opened, Study):
-        return study_report(opened)
-    raise InputError(
-        f"expected a run, a comparison, a study or the path of one, not a {type(source).__name__}"
-    )
+    return study_report(opened) if isinstance(opened, Study) else comparison_report(opened)

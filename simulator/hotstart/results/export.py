@@ -1,39 +1,36 @@
 """Results as CSV, xlsx or Parquet. Users' names stay text, whatever they look like."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hotstart.errors import InputError
-from hotstart.io.writing import check_writable, replacing
+from hotstart.io.writing import claimed, replacing
+from hotstart.results import frames
 from hotstart.results.quantities import unit_of
-
-if TYPE_CHECKING:
-    from hotstart.results.results import Results
+from hotstart.run_data import RunData
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 
 
-def export(results: "Results", path: Path, force: bool) -> None:
-    write_tables(run_tables(results), path, force)
-
-
-def run_tables(results: "Results") -> dict[str, pd.DataFrame]:
-    figures = [(key, value, unit_of(key)) for key, value in results.summary.items()]
+def run_tables(data: RunData) -> dict[str, pd.DataFrame]:
+    figures = [(key, value, unit_of(key)) for key, value in data.summary.items()]
     summary = pd.DataFrame(figures, columns=["quantity", "value", "unit"], dtype=object)
-    steps = results.steps
+    steps = frames.all_steps(data)
     times = pd.Series([time.isoformat() for time in steps.index], name="time")
     return {
         "summary": summary.assign(unit=summary["unit"].mask(summary["unit"] == "1", "")),
-        "monthly": results.monthly.reset_index().astype({"month": str}),
+        "monthly": frames.monthly_totals(data).reset_index().astype({"month": str}),
         "steps": pd.concat([times, steps.reset_index(drop=True)], axis=1),
     }
 
 
-def write_tables(tables: Mapping[str, pd.DataFrame], path: Path, force: bool) -> None:
+def write_tables(
+    tables: Mapping[str, pd.DataFrame], path: Path, force: bool, inputs: Iterable[Path] = ()
+) -> None:
     """A workbook gets a sheet for each table. CSV and Parquet hold one: the last, which is the most detailed."""
     suffix, detailed = path.suffix.lower(), list(tables.values())[-1]
     if suffix not in (".csv", ".xlsx", ".parquet"):
@@ -43,11 +40,12 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path, force: bool) ->
             raise InputError(
                 f"{path}: {rows:,} rows of {columns:,} columns do not fit a sheet; use .csv or .parquet"
             )
-    check_writable(path, force)
-    with replacing(path) as temporary:
+    with claimed(path, force=force, inputs=inputs), replacing(path) as temporary:
         if suffix == ".csv":
             texts = {name: detailed[name].map(_as_text) for name in detailed.select_dtypes(exclude="number")}
-            detailed.assign(**texts).rename(columns=_as_text).to_csv(temporary, index=False)
+            detailed.assign(**texts).rename(columns=_as_text).to_csv(
+                temporary, index=False, encoding="utf-8-sig"
+            )
         elif suffix == ".parquet":
             detailed.to_parquet(temporary, index=False)
         else:

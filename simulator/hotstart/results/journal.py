@@ -2,7 +2,6 @@
 
 import json
 import time
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from hotstart.errors import InputError
-from hotstart.io.writing import replacing
+from hotstart.io.writing import failing_as, replacing
 from hotstart.results.log import Log
 from hotstart_models.core.system import State
 
@@ -42,10 +41,11 @@ class Journal:
             "columns": log.column_names,
             "state": {key: TypeAdapter(type(part)).dump_python(part) for key, part in state.parts.items()},
         }
-        self.folder.mkdir(exist_ok=True)
+        with failing_as(self.folder):
+            self.folder.mkdir(exist_ok=True)
         arrays = {_MEMORY + name: values for name, values in memory.items()}
         text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
-        with replacing(self.folder / f"steps-{state.step:09d}.npz") as path:
+        with replacing(self.folder / f"steps-{state.step:09d}.npz", keep=False) as path:
             np.savez_compressed(path, header=text, rows=log.rows[self._saved_steps : state.step], **arrays)
         self._saved_steps = state.step
 
@@ -66,12 +66,12 @@ class Journal:
                 return initial, {}
             stored = last[1]["state"]
             parts = {
-                key: TypeAdapter(type(part)).validate_python(stored[key])
+                key: TypeAdapter(type(part)).validate_python(stored[key]) if key in stored else part
                 for key, part in initial.parts.items()
             }
         except InputError:
             raise
-        except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except Exception:  # zipfile, zlib and NumPy each have several errors for a damaged byte
             raise InputError(
                 f"{path}: this checkpoint is damaged; delete it and any later ones, then resume"
             ) from None

@@ -9,7 +9,7 @@ from hotstart.audit.auditor import audit_run
 from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.errors import InputError, RunError
-from hotstart.io.writing import check_writable
+from hotstart.io.writing import claimed
 from hotstart.results.collect import collect
 from hotstart.results.hdf5 import read_run, write_run
 from hotstart.results.journal import Journal
@@ -39,9 +39,25 @@ def simulate(
     """
     began = time.perf_counter()
     case = case if isinstance(case, Case) else load_case(case)
+    with claimed(output, force=force or resume, inputs=case.sources):
+        data = _simulate(case, output, resume, force, progress, policy, began)
+    if data.findings:
+        warnings.warn(f"the audit failed: {data.findings[0]}", AuditWarning, stacklevel=2)
+    return Results(data)
+
+
+def _simulate(
+    case: Case,
+    output: str | Path | None,
+    resume: bool,
+    force: bool,
+    progress: Progress | None,
+    policy: Any,
+    began: float,
+) -> RunData:
     journal = None if output is None else Journal(Path(output), case.fingerprint())
-    if journal and (finished := _prepare_output(case, journal, resume, force)):
-        return Results(finished)
+    if journal and (finished := _earlier_run(case, journal, resume, force)):
+        return finished
     run = Run(case, journal, progress, policy)
     if journal and resume:
         run.state, memory = journal.load(run.log, run.state)
@@ -58,12 +74,10 @@ def simulate(
     data = _finish(run, began)
     if journal:
         journal.remove()
-    if data.findings:
-        warnings.warn(f"the audit failed: {data.findings[0]}", AuditWarning, stacklevel=2)
-    return Results(data)
+    return data
 
 
-def _prepare_output(case: Case, journal: Journal, resume: bool, force: bool) -> RunData | None:
+def _earlier_run(case: Case, journal: Journal, resume: bool, force: bool) -> RunData | None:
     """Refuse to lose earlier work. Returns the results if the run to resume had already finished."""
     path, is_under_way = journal.output, bool(journal.files())
     if is_under_way and not (resume or force):
@@ -78,7 +92,6 @@ def _prepare_output(case: Case, journal: Journal, resume: bool, force: bool) -> 
             )
         if earlier.summary["complete"]:
             return earlier
-    check_writable(path, force or resume)
     return None
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from hotstart.results.hdf5 import opening
-from hotstart.results.results import Results, open_results
-from hotstart.studies.comparison import Comparison
+from hotstart.io.hdf5 import opening
+from hotstart.results.results import Results, open_results, run_data
+from hotstart.studies.compared_runs import Comparison
 from hotstart.studies.comparison_file import open_comparison
-from hotstart.studies.study import Study, open_study
+from hotstart.studies.study import Study, open_study, study_record
 
 AnyResults = Results | Comparison | Study
 
@@ -23,3 +23,11 @@ def open_any(path: Path) -> AnyResults:
     with opening(path, dict.fromkeys(_READERS, 2**31)) as file:
         read = _READERS[file.attrs["format"]]
     return read(path)
+
+
+def sources_of(opened: AnyResults) -> list[Path]:
+    """The files that its cases were read from."""
+    if isinstance(opened, Study):
+        return list(study_record(opened).inputs.sources)
+    runs = [opened] if isinstance(opened, Results) else opened.results.values()
+    return [source for results in runs for source in run_data(results).inputs.sources]

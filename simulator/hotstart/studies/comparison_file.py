@@ -3,9 +3,10 @@
 from pathlib import Path
 from urllib.parse import unquote
 
-from hotstart.results.hdf5 import creating, escape, opening, read_run_group, write_run_group
+from hotstart.io.hdf5 import creating, escape, opening
+from hotstart.results.hdf5 import read_run_group, write_run_group
 from hotstart.results.results import Results, run_data
-from hotstart.studies.comparison import Comparison
+from hotstart.studies.compared_runs import Comparison
 
 FORMAT, FORMAT_VERSION = "hotstart-comparison", 1
 

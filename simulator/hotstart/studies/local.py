@@ -8,24 +8,29 @@ import threading
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import wait
+from multiprocessing.connection import Connection, wait
 from types import ModuleType
-from typing import Any
 
 from hotstart.errors import RunError
-from hotstart.studies.outcome import Outcome, run_job
-from hotstart.studies.plan import Job, StudyPlan
+from hotstart.studies.job import run_job
+from hotstart.studies.outcome import Job, Outcome
+from hotstart.studies.plan import StudyPlan
 
 #: A job whose worker has died this often is taken to be the cause.
 MOST_ATTEMPTS = 3
+#: Before Python 3.13, `wait` takes at most 63 handles on Windows.
+MOST_HANDLES = 60
+_POLL_S = 0.01
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the study to handle
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
@@ -81,7 +86,7 @@ class _Worker:
         with _clean_start(), _deaf_to_interrupts(), far_end:
             self.process.start()
 
-    def send(self, message: Any) -> None:
+    def send(self, message: StudyPlan | Job) -> None:
         with suppress(OSError):  # a dead worker is noticed on reading
             self.pipe.send(message)
 
@@ -102,8 +107,7 @@ def run_locally(plan: StudyPlan, jobs: Iterator[Job], workers: int) -> Generator
     try:
         busy.extend(_Worker(job) for _, job in zip(range(workers), jobs, strict=False))
         while busy:
-            ready = wait([worker.pipe for worker in busy])
-            for worker in [worker for worker in busy if worker.pipe in ready]:
+            for worker in _ready(busy):
                 try:
                     outcome = worker.pipe.recv()
                 except (EOFError, OSError):
@@ -119,6 +123,16 @@ def run_locally(plan: StudyPlan, jobs: Iterator[Job], workers: int) -> Generator
     finally:
         for worker in busy:
             worker.stop()
+
+
+def _ready(busy: list[_Worker]) -> list[_Worker]:
+    """Wait until some workers have answered or died."""
+    pipes = [worker.pipe for worker in busy]
+    groups = [pipes[first : first + MOST_HANDLES] for first in range(0, len(pipes), MOST_HANDLES)]
+    timeout_s = None if len(groups) == 1 else _POLL_S / len(groups)
+    while not (ready := [pipe for group in groups for pipe in wait(group, timeout_s)]):
+        pass
+    return [worker for worker in busy if worker.pipe in ready]
 
 
 def _hand_on(worker: _Worker, busy: list[_Worker], job: Job | None) -> None:

@@ -5,7 +5,8 @@ import json
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -19,6 +20,7 @@ from hotstart.case.sections.order import SECTIONS
 from hotstart.errors import InputError
 from hotstart.io.problems import cause_of, dotted, place_in, spec_problems, walk
 from hotstart.io.yaml_file import parse_yaml_value
+from hotstart.studies.outcome import Job
 from hotstart.studies.scenarios.draw import draw_scenario
 
 MAX_VARIANTS = 1000
@@ -27,16 +29,9 @@ BASE = "base"
 _KEYS_THAT_READ_FILES = ("time", "series", "scenarios")
 
 
-class Job(NamedTuple):
-    """One run of a study. Studies run and list their jobs in this order."""
-
-    scenario: int
-    variant: int
-
-
 @dataclass(frozen=True)
 class StudyPlan:
-    """It refers to no file, so a worker anywhere can run any of its jobs."""
+    """It needs no file, so a worker anywhere can run any of its jobs."""
 
     kind: str
     #: The changed keys of each variant, by its name.
@@ -45,6 +40,12 @@ class StudyPlan:
     #: None in a sweep without scenarios, which runs the case's own series.
     seed: int | None
     keep_series: bool
+    #: What any variant was read from. As text, since a path of one operating system cannot be unpickled on another.
+    sources: tuple[str, ...]
+
+    @property
+    def first_case(self) -> Case:
+        return replace(self.cases[0], sources=tuple(map(Path, self.sources)))
 
     def case_of(self, job: Job) -> Case:
         case = self.cases[job.variant]
@@ -78,7 +79,9 @@ def make_plan(
         raise InputError("scenarios.given: its weights must be the same in every variant of a study")
     for caution in dict.fromkeys(text for case in cases if seed is not None for text in cautions(case.spec)):
         warnings.warn(caution, stacklevel=3)
-    return StudyPlan(kind, plain(variants), tuple(cases), seed, keep_series)
+    sources = tuple(dict.fromkeys(str(path) for case in cases for path in case.sources))
+    portable = tuple(replace(case, sources=()) for case in cases)
+    return StudyPlan(kind, plain(variants), portable, seed, keep_series, sources)
 
 
 def _in_order(overrides: Overrides, changes: Mapping[str, Any]) -> dict[str, Any]:

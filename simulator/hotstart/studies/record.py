@@ -1,22 +1,22 @@
 """A study's outcomes so far, and what they were run for."""
 
+import hashlib
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from hotstart.case.case import Case
-from hotstart.studies.outcome import Outcome
-from hotstart.studies.plan import Job
+from hotstart.run_data import CaseHolder, CheckedOnUse
+from hotstart.studies.outcome import Job, Outcome
 from hotstart.studies.statistics import scenario_weights
-from hotstart_models.core.setting import Array
 
 
 @dataclass
-class Record:
+class Record(CaseHolder):
     kind: str
     #: The first variant, without any scenario applied.
-    case: Case
+    case: CheckedOnUse
     variants: dict[str, dict[str, Any]]
     seed: int | None
     given_weights: list[float]
@@ -24,6 +24,12 @@ class Record:
     #: Scenarios wanted of each variant.
     draws: int
     outcomes: dict[Job, Outcome] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> str:
+        """Differs between any two studies whose runs must not be mixed."""
+        decisive = json.dumps([self.kind, self.seed, self.variants, self.fingerprint])
+        return hashlib.sha256(decisive.encode()).hexdigest()[:16]
 
     def add(self, outcome: Outcome) -> None:
         outcome.share_names()
@@ -39,14 +45,14 @@ class Record:
     def has_scenario(self, scenario: int) -> bool:
         return all(Job(scenario, variant) in self.outcomes for variant in range(len(self.variants)))
 
-    def values(self, quantity: str, variant: int, draws: int) -> Array:
+    def values(self, quantity: str, variant: int, draws: int) -> np.ndarray:
         """One value a scenario; NaN where the run failed, is still to come, or has no such figure."""
         outcomes = (self.outcomes.get(Job(scenario, variant)) for scenario in range(draws))
         return np.array(
             [o.summary.get(quantity) if o and not o.error else None for o in outcomes], dtype=float
         )
 
-    def sample(self, values: Array) -> tuple[Array, Array]:
+    def sample(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those of `values` that exist, and their probabilities."""
         scenarios = np.flatnonzero(np.isfinite(values))
         return values[scenarios], scenario_weights(scenarios.tolist(), self.given_weights)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hotstart.errors import InputError, RunError
-from hotstart.io.writing import check_writable
+from hotstart.io.writing import claimed
 from hotstart.studies.cluster import connected, run_on_cluster
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.local import available_cores, run_locally
-from hotstart.studies.outcome import Outcome
-from hotstart.studies.plan import Job, StudyPlan
+from hotstart.studies.outcome import Job, Outcome
+from hotstart.studies.plan import StudyPlan
 from hotstart.studies.record import Record
 from hotstart.studies.stopping import StoppingRule, parse_target
 from hotstart.studies.study import Study
@@ -44,6 +44,17 @@ class Execution:
 
 
 def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
+    with claimed(how.output, force=True, inputs=plan.first_case.sources):
+        record, is_precise = _run(plan, draws, how)
+    if not is_precise:
+        warnings.warn(
+            f"{draws:,} scenarios did not reach a standard error of {how.standard_error}", stacklevel=3
+        )
+    return Study(record, how.output.resolve() if how.output else None)
+
+
+def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
+    """The finished record, and whether it reached any standard error that was asked for."""
     record, kept = _record_for(plan, draws, how)
     rule = None if how.standard_error is None else StoppingRule(record, how.standard_error, kept)
     every_job = (Job(scenario, variant) for scenario in range(draws) for variant in range(len(plan.cases)))
@@ -55,20 +66,17 @@ def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
             outcomes = run_on_cluster(plan, jobs, stack.enter_context(connected(how.scheduler)))
         if how.output:
             if not record.outcomes:  # what a replaced study left must not pass for this one's
-                StudyJournal(how.output).remove()
+                StudyJournal(how.output, record.identity).remove()
             write_study(how.output, record)
             stack.callback(write_study, how.output, record)
         _gather(stack.enter_context(closing(outcomes)), record, rule, how)
-    if rule and not rule.is_met():
-        warnings.warn(
-            f"{draws:,} scenarios did not reach a standard error of {how.standard_error}", stacklevel=3
-        )
-    return Study(record, how.output.resolve() if how.output else None)
+    return record, rule is None or rule.is_met()
 
 
 def _gather(
     outcomes: Generator[Outcome, None, None], record: Record, rule: StoppingRule | None, how: Execution
 ) -> None:
+    journal = StudyJournal(how.output, record.identity) if how.output else None
     while not (rule and rule.is_met()):
         if how.progress:
             how.progress(len(record.outcomes), record.draws * len(record.variants))
@@ -79,8 +87,8 @@ def _gather(
         except RunError as error:
             kept = f". The runs so far are in {how.output}; continue with --resume" if how.output else ""
             raise RunError(f"{error}{kept}") from None
-        if how.output:
-            StudyJournal(how.output).append(outcome)
+        if journal:
+            journal.append(outcome)
         outcome.series = None
         record.add(outcome)
     # Runs that other workers had finished beyond the stop would make the result depend on the workers.
@@ -92,7 +100,7 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, in
     """The record to go on from, without failed runs, and the size of a finished study that it extends."""
     variants = {name: dict(changes) for name, changes in plan.variants.items()}
     fresh = Record(
-        plan.kind, plan.cases[0], variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
+        plan.kind, plan.first_case, variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
     )
     if (path := how.output) is None:
         return fresh, 0
@@ -100,7 +108,6 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, in
         raise InputError(
             f"{path}: exists already; continue or extend its study with --resume, or replace it with --force"
         )
-    check_writable(path, force=True)
     if how.resume and path.is_file():
         earlier = read_study(path)
         if obstacle := _obstacle(earlier, fresh):

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hotstart.case.case import Case
 from hotstart.errors import InputError
-from hotstart.io.problems import suggestion
 from hotstart.results.results import Results
-from hotstart.studies.plan import Job
+from hotstart.studies.outcome import Job
 from hotstart.studies.record import Record
 from hotstart.studies.statistics import Difference, Spread, difference, spread
 from hotstart.studies.study_file import read_series, read_study
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
 
 _QUANTITIES = (
     *("profit", "revenue", "cost", "co2_t", "gef_kg_per_kwh", "power_mwh", "heat_mwh", "starts"),
@@ -30,10 +31,10 @@ class Study:
         self._record, self._path, self._names = record, path, list(record.variants)
 
     def __repr__(self) -> str:
-        return f"<Study {self.case.name!r}: {len(self._record.outcomes)} runs>"
+        return f"<Study {self._record.inputs.name!r}: {len(self._record.outcomes)} runs>"
 
     @property
-    def case(self) -> Case:
+    def case(self) -> "Case":
         """The first variant, with its own series."""
         return self._record.case
 
@@ -47,7 +48,7 @@ class Study:
         """Everything but the monthly figures, as `hotstart summary --json` prints it."""
         record, runs = self._record, list(self._runs())
         return {
-            "name": self.case.name,
+            "name": self._record.inputs.name,
             "kind": record.kind,
             "seed": record.seed,
             "draws": record.draws,
@@ -93,11 +94,13 @@ class Study:
     def results(self, scenario: int = 0, variant: str | None = None) -> Results:
         """One whole run of a study that kept its series; by default of the first variant."""
         if variant is not None and variant not in self._names:
+            from hotstart.io.problems import suggestion
+
             raise InputError(f"there is no variant named {variant!r}{suggestion(variant, self._names)}")
         job = Job(scenario, 0 if variant is None else self._names.index(variant))
         if job not in self._record.outcomes:
             raise InputError(f"the study has no scenario {scenario}")
-        if self._path is None or (data := read_series(self._path, job)) is None:
+        if self._path is None or (data := read_series(self._path, self._record, job)) is None:
             cause = self._record.outcomes[job].error or "it ran without --keep-series"
             raise InputError(f"scenario {scenario} has no series: {cause}")
         return Results(data)
@@ -150,3 +153,8 @@ def _table(rows: Iterator[tuple[str, str, Any]], columns: tuple[str, ...]) -> pd
 def open_study(path: str | Path) -> Study:
     """Read a study file, also while its study runs or after it was killed."""
     return Study(read_study(Path(path)), Path(path).resolve())
+
+
+def study_record(study: Study) -> Record:
+    """The outcomes behind `study`, for the rest of Hotstart; not part of the public interface."""
+    return study._record

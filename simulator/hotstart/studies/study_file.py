@@ -4,54 +4,47 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
 import h5py
 import numpy as np
 
-from hotstart.results.hdf5 import (
-    creating,
-    escape,
-    opening,
-    read_case,
-    read_columns,
-    read_run_group,
-    write_array,
-    write_case,
-    write_run_group,
-)
+from hotstart.io.hdf5 import NewFile, creating, escape, opening, read_columns, write_array
+from hotstart.results.hdf5 import read_run_group, write_run_group
 from hotstart.results.quantities import unit_of
+from hotstart.results.stored_case import read_case, write_case
 from hotstart.run_data import RunData
 from hotstart.studies.journal import StudyJournal
-from hotstart.studies.outcome import Outcome
-from hotstart.studies.plan import Job
+from hotstart.studies.outcome import Job, Outcome
 from hotstart.studies.record import Record
 
 FORMAT, FORMAT_VERSION = "hotstart-study", 1
-_JSON_ATTRIBUTES = ("variants", "seed", "given_weights")
 
 
 def write_study(path: Path, record: Record) -> None:
     """Replace the file by one that also holds the journal's runs. A kill at any moment loses nothing."""
-    outcomes = record.in_order()
-    with creating(path, FORMAT, FORMAT_VERSION) as file:
+    outcomes, journal = record.in_order(), StudyJournal(path, record.identity)
+    with creating(path, FORMAT, FORMAT_VERSION, keep=bool(outcomes)) as file:
         file.attrs.update(name=record.case.name, kind=record.kind, draws=record.draws)
-        file.attrs.update({name: json.dumps(getattr(record, name)) for name in _JSON_ATTRIBUTES})
+        file.attrs.update(
+            variants=json.dumps(record.variants),
+            seed=json.dumps(record.seed),
+            given_weights=json.dumps(record.given_weights),
+        )
         file.attrs["fingerprint"] = record.fingerprint
         write_case(file, record.case)
         _write_runs(file.create_group("runs"), record, outcomes)
         _write_totals(file.create_group("totals", track_order=True), outcomes)
         _write_monthly(file.create_group("monthly", track_order=True), outcomes)
-        _copy_series(file.create_group("series"), path, [o.job for o in outcomes if o.summary])
-    StudyJournal(path).remove()
+        _copy_series(file, path, journal, [o.job for o in outcomes if o.summary])
+    journal.remove()
 
 
 def _union(names: Iterable[Iterable[str]]) -> list[str]:
     return list(dict.fromkeys(name for some in names for name in some))
 
 
-def _write_runs(group: Any, record: Record, outcomes: Sequence[Outcome]) -> None:
+def _write_runs(group: h5py.Group, record: Record, outcomes: Sequence[Outcome]) -> None:
     weights = record.weights()
     write_array(group, "scenario", np.array([o.job.scenario for o in outcomes], dtype=np.int64), "1")
     write_array(group, "variant", np.array([o.job.variant for o in outcomes], dtype=np.int64), "1")
@@ -60,14 +53,14 @@ def _write_runs(group: Any, record: Record, outcomes: Sequence[Outcome]) -> None
     write_array(group, "summary", np.array([json.dumps(o.summary) for o in outcomes], dtype=object), "JSON")
 
 
-def _write_totals(group: Any, outcomes: Sequence[Outcome]) -> None:
+def _write_totals(group: h5py.Group, outcomes: Sequence[Outcome]) -> None:
     for name in _union(o.summary for o in outcomes):
         values = [o.summary.get(name) for o in outcomes]
         if all(isinstance(value, int | float | None) for value in values):
             write_array(group, escape(name), np.array(values, dtype=float), unit_of(name))
 
 
-def _write_monthly(group: Any, outcomes: Sequence[Outcome]) -> None:
+def _write_monthly(group: h5py.Group, outcomes: Sequence[Outcome]) -> None:
     months, quantities = sorted(_union(o.months for o in outcomes)), _union(o.quantities for o in outcomes)
     table = np.full((len(outcomes), len(months), len(quantities)), np.nan)
     for rows, outcome in zip(table, outcomes, strict=True):
@@ -84,28 +77,31 @@ def _series_name(job: Job) -> str:
 
 
 @contextmanager
-def _stored_series(path: Path, study: Any, job: Job) -> Iterator[Any]:
+def _stored_series(journal: StudyJournal, study: h5py.File | None, job: Job) -> Iterator[h5py.Group | None]:
     """The group that holds a run's series, in the journal or the open study; None if they were not kept."""
-    if (fresh := StudyJournal(path).series_path(job)).is_file():
+    if fresh := journal.series_file(job):
         with h5py.File(fresh, "r") as file:
             yield file
     else:
         yield study["series"].get(_series_name(job)) if study else None
 
 
-def _copy_series(group: Any, path: Path, jobs: Sequence[Job]) -> None:
+def _copy_series(file: NewFile, path: Path, journal: StudyJournal, jobs: Sequence[Job]) -> None:
     """One run at a time. It is written anew, since HDF5's own copy would leave its time axes dangling."""
+    group = file.create_group("series")
     with h5py.File(path, "r") if jobs and path.is_file() else nullcontext() as earlier:
         for job in jobs:
-            with _stored_series(path, earlier, job) as source:
+            with _stored_series(journal, earlier, job) as source:
                 if source is not None:
                     write_run_group(
                         group.create_group(_series_name(job), track_order=True), read_run_group(source)
                     )
+                    file.check()
 
 
-def read_series(path: Path, job: Job) -> RunData | None:
-    with opening(path, {FORMAT: FORMAT_VERSION}) as file, _stored_series(path, file, job) as source:
+def read_series(path: Path, record: Record, job: Job) -> RunData | None:
+    journal = StudyJournal(path, record.identity)
+    with opening(path, {FORMAT: FORMAT_VERSION}) as file, _stored_series(journal, file, job) as source:
         return None if source is None else read_run_group(source)
 
 
@@ -117,17 +113,17 @@ def read_study(path: Path) -> Record:
             case=read_case(file),
             fingerprint=file.attrs["fingerprint"],
             draws=int(file.attrs["draws"]),
-            **{name: json.loads(file.attrs[name]) for name in _JSON_ATTRIBUTES},
+            **{name: json.loads(file.attrs[name]) for name in ("variants", "seed", "given_weights")},
         )
         for outcome in _read_outcomes(file):
             record.add(outcome)
-    for outcome in StudyJournal(path).outcomes():
+    for outcome in StudyJournal(path, record.identity).outcomes():
         if outcome.job.scenario < record.draws and outcome.job.variant < len(record.variants):
             record.add(outcome)
     return record
 
 
-def _read_outcomes(file: Any) -> Iterator[Outcome]:
+def _read_outcomes(file: h5py.File) -> Iterator[Outcome]:
     runs, months = read_columns(file["runs"]), file["monthly/month"].asstr()[()]
     monthly = {unquote(name): values[()] for name, values in file["monthly"].items() if name != "month"}
     for row, error in enumerate(runs["error"]):

@@ -3,16 +3,16 @@
 import pandas as pd
 
 from hotstart.results.export import run_tables
-from hotstart.results.results import Results
+from hotstart.results.results import Results, run_data
 from hotstart.studies.any_file import AnyResults
-from hotstart.studies.comparison import Comparison
+from hotstart.studies.study import Study
 
 
 def tables_of(source: AnyResults) -> dict[str, pd.DataFrame]:
     if isinstance(source, Results):
-        return run_tables(source)
-    if isinstance(source, Comparison):
-        by_policy = {policy: run_tables(results) for policy, results in source.results.items()}
+        return run_tables(run_data(source))
+    if not isinstance(source, Study):
+        by_policy = {policy: run_tables(run_data(results)) for policy, results in source.results.items()}
         return {
             name: pd.concat(
                 {p: tables[name] for p, tables in by_policy.items()}, names=["policy", None]

@@ -15,8 +15,9 @@ def command(
 ) -> None:
     """Write a table with one row a step; a workbook also has the summary and the months."""
     from hotstart.results.export import write_tables
-    from hotstart.studies.any_file import open_any
+    from hotstart.studies.any_file import open_any, sources_of
     from hotstart.studies.tables import tables_of
 
-    write_tables(tables_of(open_any(path)), output, force)
+    opened = open_any(path)
+    write_tables(tables_of(opened), output, force, [path, *sources_of(opened)])
     print(f"Wrote {output}")

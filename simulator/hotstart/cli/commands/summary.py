@@ -14,17 +14,18 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Print the totals of a run, or the statistics of a study."""
-    from hotstart.cli.comparison_summary import print_comparison
     from hotstart.cli.run_summary import print_run
     from hotstart.cli.study_summary import print_study
     from hotstart.results.results import Results, run_data
     from hotstart.studies.any_file import open_any
-    from hotstart.studies.comparison import Comparison
+    from hotstart.studies.compared_runs import Comparison
 
     opened = open_any(path)
     if as_json:
         print(json.dumps(opened.summaries if isinstance(opened, Comparison) else opened.summary, indent=2))
     elif isinstance(opened, Comparison):
+        from hotstart.cli.comparison_summary import print_comparison
+
         print_comparison(opened)
     elif isinstance(opened, Results):
         print_run(run_data(opened))
