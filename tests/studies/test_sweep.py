@@ -76,4 +76,4 @@ def test_a_loaded_case_is_swept_unless_its_series_would_change():
     with pytest.raises(InputError, match="pass its path or dict"):
         sweep(case, {"series.price.scale": [2]})
     with pytest.raises(InputError, match="did you mean max_mw"):
-        sweep(case, {"units.G.max_mv": [2]})
+        sweep(case, {"units.G.maxx_mw": [2]})

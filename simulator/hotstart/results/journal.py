@@ -59,7 +59,11 @@ class Journal:
                     self._check(header, path)
                     rows, position = file["rows"], {name: i for i, name in enumerate(header["columns"])}
                     end = self._saved_steps + len(rows)
-                    log.rows[self._saved_steps : end] = rows[:, [position[name] for name in log.column_names]]
+                    # A column that a later release added was zero in an earlier one.
+                    known = [i for i, name in enumerate(log.column_names) if name in position]
+                    log.rows[self._saved_steps : end, known] = rows[
+                        :, [position[log.column_names[i]] for i in known]
+                    ]
                     memory = {n.removeprefix(_MEMORY): file[n] for n in file.files if n.startswith(_MEMORY)}
                 last, self._saved_steps, self.earlier_wall_s = (path, header, memory), end, header["wall_s"]
             if last is None:

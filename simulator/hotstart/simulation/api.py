@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from hotstart.audit.auditor import audit_run
+from hotstart.audit.auditor import audit_report
 from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.errors import InputError, RunError
@@ -97,9 +97,12 @@ def _earlier_run(case: Case, journal: Journal, resume: bool, force: bool) -> Run
 
 def _finish(run: Run, began: float) -> RunData:
     data = collect(run.case, run.system, run.log, run.state.step)
-    data.findings = audit_run(data)
+    report = audit_report(data)
+    data.findings = report.findings
     earlier_s = run.journal.earlier_wall_s if run.journal else 0.0
     data.summary |= {"audit_passed": not data.findings, "wall_s": earlier_s + time.perf_counter() - began}
+    if report.not_checked:
+        data.summary["audit_not_checked"] = "; ".join(report.not_checked)
     if run.journal:
         write_run(run.journal.output, data)
     return data
