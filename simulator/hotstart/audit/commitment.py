@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hotstart.audit.evidence import ABSOLUTE_TOLERANCE, Audit, Member
+from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.ramps import Descent, Room, check_ramps, ramps_mw
 
 OFFLINE, STARTING, DISPATCHABLE, STOPPING = range(4)
 
@@ -133,48 +134,20 @@ def check_committed(
     audit.at_most("availability", name, output_mw, np.minimum(known_mw, forced_mw), running)
     if spec.must_run and was_online(member) and not (known_out | tripped).any():
         audit.require("must_run", name, running, "is not dispatchable")
-    _check_ramps(
-        audit, member, output_mw, low_mw, np.where(known_out, np.inf, known_mw), forced_mw, known_out, tripped
+    room = Room(low_mw, known_mw, known_out, forced_mw, tripped)
+    check_ramps(audit, member, output_mw, running, room, first_descent(audit, member, low_mw))
+
+
+def first_descent(audit: Audit, member: Member, low_mw: float) -> Descent | None:
+    """None unless the unit is dispatchable when the run begins."""
+    if not was_online(member):
+        return None
+    initial, spec = initial_of(member), member.spec
+    past = np.inf if initial is None or initial.online_for is None else audit.to_steps(initial.online_for)
+    return Descent(
+        (initial and initial.mw) or low_mw,
+        ramps_mw(audit, member)[1],
+        member.key("stop_limit_mw", np.inf),
+        np.inf if member.key("must_run", False) else audit.to_steps(spec.min_up) - past,
+        _hourly(audit, spec.stop.profile_mw),
     )
-
-
-def _check_ramps(
-    audit: Audit,
-    member: Member,
-    output_mw: Any,
-    low_mw: float,
-    known_mw: Any,
-    forced_mw: Any,
-    known_out: Any,
-    tripped: Any,
-) -> None:
-    name, spec, initial = member.name, member.spec, initial_of(member)
-    running = member.columns["status"] == DISPATCHABLE
-    ran = np.append(was_online(member), running[:-1])
-    last_mw = np.append((initial and initial.mw) or low_mw, output_mw[:-1])
-    last_mw = np.minimum(last_mw, forced_mw)  # a forced derating acts at once
-    up, down = (
-        (r or spec.ramp_mw_per_h or np.inf) * audit.step_h
-        for r in (spec.ramp_up_mw_per_h, spec.ramp_down_mw_per_h)
-    )
-    stop_limit = np.inf if spec.stop_limit_mw is None else spec.stop_limit_mw
-    stop_steps = len(spec.stop.profile_mw) * round(1 / audit.step_h)
-    audit.at_most("ramp_up", name, output_mw - last_mw, up, running & ran)
-    if spec.start_limit_mw is not None:
-        audit.at_most("start_limit", name, output_mw, spec.start_limit_mw, running & ~ran)
-
-    def is_trapped(t: int) -> bool:
-        """Whether the ramp could not have met a coming derating or outage, which alone excuses a fall."""
-        ahead_mw = known_mw[t:]
-        if (outage := np.flatnonzero(known_out[t:])).size:
-            last = max(0, outage[0] - stop_steps - 1)
-            ahead_mw = np.append(ahead_mw[:last], min(ahead_mw[last], stop_limit))
-        rate = min(down, last_mw[t])
-        return bool(last_mw[t] - rate > (ahead_mw + rate * np.arange(len(ahead_mw))).min())
-
-    for t in np.flatnonzero(running & ran & (last_mw - output_mw > down + ABSOLUTE_TOLERANCE)):
-        if not is_trapped(int(t)):
-            audit.fail("ramp_down", name, f"falls by {last_mw[t] - output_mw[t]:g} MW, more than {down:g}", t)
-    stops = ran & ~running & ~tripped
-    stops[0] &= not (known_out[: stop_steps + 1].any() or is_trapped(0))
-    audit.at_most("stop_limit", name, last_mw, stop_limit, stops)

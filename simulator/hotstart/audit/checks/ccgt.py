@@ -12,11 +12,13 @@ from hotstart.audit.commitment import (
     STOPPING,
     SWITCHING_KEYS,
     check_committed,
+    first_descent,
     initial_of,
     was_online,
 )
 from hotstart.audit.evidence import Audit, Member
 from hotstart.audit.performance import check_pollutants
+from hotstart.audit.ramps import Room, has_no_way
 from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 
 COVERS = {
@@ -27,6 +29,8 @@ COVERS = {
     "units.ccgt.steam_turbines": "starts.gas_turbine_lead",
     "units.ccgt.duct": "max_mw_per_turbine cost_per_mwh fuel_mwh_per_mwh co2_t_per_mwh",
 }
+#: No plant prepares for an outage for longer than this, in minutes.
+_LONGEST_STOP = 7 * 1440
 _NO_RAMPS = dict.fromkeys(("ramp_mw_per_h", "ramp_up_mw_per_h", "ramp_down_mw_per_h"))
 
 
@@ -69,18 +73,36 @@ def _check_plant(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Tu
     known = np.minimum(known, audit.series(spec.availability))
     shares = np.array([forced, *(turbine.forced for turbine in turbines)])
     sudden = (np.diff(shares, prepend=1.0) < 0).any(axis=0) | cut_off
-    down = (spec.ramp_down_mw_per_h or spec.ramp_mw_per_h or np.inf) * audit.step_h
-    stop_steps = len(spec.stop.profile_mw) * round(1 / audit.step_h)
-    # A fall is also excused where the ramp could not have met a known derating or outage.
-    last_mw = np.append(high_mw, columns["power_mw"][:-1])
-    for ahead in range(min(audit.steps, stop_steps + int(high_mw / down) + 1)):
-        left_mw, end = known[ahead:] * high_mw, audit.steps - ahead
-        sudden[:end] |= ~runs(left_mw) | (
-            (left_mw < high_mw) & (last_mw[:end] - down * (ahead + 1) > left_mw)
-        )
+    known_mw, stop_steps = known * high_mw, len(spec.stop.profile_mw) * round(1 / audit.step_h)
+    if descent := first_descent(audit, plant, low_mw):
+        if descent.stop_profile_mw:
+            last_mw = max(descent.stop_profile_mw[0] + descent.down_mw, low_mw)
+            descent = descent._replace(stop_limit_mw=min(descent.stop_limit_mw, last_mw))
+        sudden[0] |= has_no_way(descent, Room(low_mw, known_mw, ~runs(known_mw), forced * high_mw, cut_off))
     _check_plant_ramps(audit, plant, sudden)
+    _check_trips(audit, plant, turbines, np.array([known, *(t.known for t in turbines)]), shares)
     cut_off[0] |= columns["status"][0] == OFFLINE and not runs(known[: stop_steps + 1] * high_mw).all()
     return cut_off
+
+
+def _check_trips(audit: Audit, plant: Member, turbines: list[Turbine], known: Any, forced: Any) -> None:
+    """A plant that runs steadily can always go on as it is, so only a loss of capacity can make it trip.
+
+    `known` and `forced` hold the shares of capacity, with a row for the plant and each turbine.
+    """
+    status, ahead_steps = (
+        plant.columns["status"],
+        audit.data.case.window_steps + audit.to_steps(_LONGEST_STOP),
+    )
+    is_steady = status == DISPATCHABLE
+    for turbine in turbines:
+        is_steady &= turbine.member.columns["status"] != STARTING
+    trips = np.flatnonzero((plant.columns["tripped"][1:] > 0) & is_steady[:-1]) + 1
+    has_cause = [
+        (forced[:, t] < forced[:, t - 1]).any() or (known[:, t : t + ahead_steps] < known[:, [t - 1]]).any()
+        for t in trips
+    ]
+    audit.require("trip", plant.name, has_cause, "trips, although it could have gone on as it was", trips)
 
 
 def _check_plant_ramps(audit: Audit, plant: Member, sudden: Any) -> None:

@@ -1,8 +1,6 @@
-"""Demand, spot trades, contracts, subsidies, allowances, and what fuel and CO2 cost."""
+"""Spot trades, subsidies, allowances, and what fuel and CO2 cost."""
 
 from typing import Any
-
-import numpy as np
 
 from hotstart.audit.evidence import Audit
 from hotstart.run_data import Columns
@@ -10,9 +8,7 @@ from hotstart.run_data import Columns
 COVERS = {
     "": "co2_price_per_t units.*.subsidy_per_mwh",
     "fuels": "price_per_mwh co2_t_per_mwh basis price_basis hhv_over_lhv",
-    "demand": "power_mw heat_mw power_price_per_mwh heat_price_per_mwh",
     "market": "price_per_mwh max_sell_mw max_buy_mw",
-    "contracts": "power_mw price_per_mwh",
     "allowances": "free_t per",
 }
 
@@ -32,29 +28,10 @@ def check(audit: Audit) -> None:
         if spec.subsidy_per_mwh and "power_mw" in columns:
             earned = audit.series(spec.subsidy_per_mwh) * columns["power_mw"] * audit.step_h
             audit.equal("subsidy_revenue", name, columns["subsidy_revenue"], earned)
-    _check_contracts(audit)
     if audit.spec.allowances:
         _check_allowances(audit, audit.spec.allowances, audit.data.sections["markets"]["allowances"])
-    if audit.spec.demand:
-        check_demand(audit, "demand", audit.spec.demand, audit.data.sections["markets"]["demand"])
     if audit.spec.market:
         _check_spot(audit, audit.spec.market, audit.data.sections["markets"]["spot"])
-
-
-def check_demand(audit: Audit, name: str, spec: Any, columns: Columns) -> None:
-    for carrier, account, node in (
-        ("power", "demand_revenue", spec.bus),
-        ("heat", "heat_revenue", spec.heat_node),
-    ):
-        if (load := getattr(spec, f"{carrier}_mw")) is None:
-            continue
-        wanted_mw = audit.series(load)
-        place = audit.data.sections["nodes"][node] if node else audit.data.system
-        served_mw = wanted_mw - np.clip(place[f"unserved_{carrier}_mw"], 0, np.maximum(wanted_mw, 0))
-        price = audit.series(getattr(spec, f"{carrier}_price_per_mwh"))
-        audit.equal("demand", name, columns[f"{carrier}_use_mw"], wanted_mw)
-        audit.equal("demand", name, columns[f"{carrier}_served_mw"], served_mw)
-        audit.equal(account, name, columns[account], price * columns[f"{carrier}_served_mw"] * audit.step_h)
 
 
 def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
@@ -65,22 +42,6 @@ def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
         if limit is not None:
             audit.at_most("market_limit", "spot", columns[quantity], audit.series(limit))
         audit.equal(account, "spot", columns[account], price * columns[quantity] * audit.step_h)
-
-
-def _check_contracts(audit: Audit) -> None:
-    demand = audit.spec.demand
-    ahead_mw = {demand.bus: np.maximum(audit.series(demand.power_mw or 0.0), 0)} if demand else {}
-    for name, spec in audit.spec.contracts.items():
-        columns, agreed_mw = audit.data.sections["contracts"][name], audit.series(spec.power_mw)
-        place = audit.data.sections["nodes"][spec.bus] if spec.bus else audit.data.system
-        served_mw = agreed_mw - np.clip(
-            place["unserved_power_mw"] - ahead_mw.get(spec.bus, 0.0), 0, agreed_mw
-        )
-        ahead_mw[spec.bus] = ahead_mw.get(spec.bus, 0.0) + agreed_mw
-        audit.equal("contract", name, columns["power_use_mw"], agreed_mw)
-        audit.equal("contract", name, columns["power_served_mw"], served_mw)
-        earned = audit.series(spec.price_per_mwh) * served_mw * audit.step_h
-        audit.equal("contract_revenue", name, columns["contract_revenue"], earned)
 
 
 def _check_allowances(audit: Audit, spec: Any, columns: Columns) -> None:

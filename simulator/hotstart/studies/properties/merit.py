@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.case.policy_choice import demand_fixes_output
 from hotstart.run_data import RunData
 
 _SLACK_NOISE = 1e-4
@@ -47,7 +48,7 @@ def merit_of(data: RunData, money: float = 1.0, size: float = 1.0) -> Merit:
             *(limits[column] for column in ("limit", "step", "quantity", "missed")), strict=True
         ):
             slacks[f"{name} from step {step}"] = missed / (1 if quantity in ("starts", "online_h") else size)
-    if spec.settlement and spec.settlement.mode == "follow":
+    if spec.settlement and spec.settlement.mode == "follow" and not demand_fixes_output(spec):
         for side, sign in (("above", 1), ("below", -1)):
             slacks[f"{side} schedule"] = np.maximum(sign * data.system["deviation_mw"], 0).sum() / size
     if spec.objective == "cost":
