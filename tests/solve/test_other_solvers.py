@@ -8,7 +8,17 @@ import hotstart
 from hotstart.solve import pyomo_solvers
 from hotstart.solve.pyomo_solvers import PyomoSolver, SolverAnswer
 
-NAMES = ["highs", "appsi_highs", "scip", "cbc", "glpk", "gurobi", "gurobi_persistent", "cplex", "cplex_persistent"]
+NAMES = [
+    "highs",
+    "appsi_highs",
+    "scip",
+    "cbc",
+    "glpk",
+    "gurobi",
+    "gurobi_persistent",
+    "cplex",
+    "cplex_persistent",
+]
 
 
 @functools.cache
@@ -27,7 +37,13 @@ def case(name, hours=4):
         "series": {"p": {"daily": [100, 0, 100, 100] * 6}},
         "market": {"price_per_mwh": "p"},
         "units": {
-            "G": {"kind": "thermal", "min_mw": 5, "max_mw": 10, "cost_per_mwh": 40, "starts": {"any": {"cost": 500}}}
+            "G": {
+                "kind": "thermal",
+                "min_mw": 5,
+                "max_mw": 10,
+                "cost_per_mwh": 40,
+                "starts": {"any": {"cost": 500}},
+            }
         },
     }
 
@@ -63,7 +79,9 @@ def test_a_plan_without_a_bound_gets_the_relaxations_and_is_not_called_proven(mo
         return SolverAnswer(float("-inf"), hit_limit)
 
     monkeypatch.setattr(pyomo_solvers.PyomoSolver, "solve", without_bound)
-    window = hotstart.simulate(case("highs") | {"market": {"price_per_mwh": "p", "max_sell_mw": 3}}).windows.iloc[0]
+    window = hotstart.simulate(
+        case("highs") | {"market": {"price_per_mwh": "p", "max_sell_mw": 3}}
+    ).windows.iloc[0]
     assert (window["status"], window["objective"]) == (status, 0)
     assert -1100 < window["bound"] < 0
 

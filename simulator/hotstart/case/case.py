@@ -2,13 +2,17 @@
 
 import hashlib
 import math
+import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from hotstart.case.extensions.code import code_digest, pickled
+from hotstart.case.extensions.keys import Unloaded
 from hotstart.case.schema import CaseSpec
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.setting import Array
@@ -37,6 +41,16 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {self.grid.steps} steps, {len(self.spec.units)} units>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A user's own kinds travel with the case, so that it runs on workers that have never seen them."""
+        parts = self.spec, self.series, self.filled_steps, self.data, self.sources, self.warnings
+        return (_unpickled, (pickled(parts, own),)) if (own := self._users_classes()) else (Case, parts)
+
+    def _users_classes(self) -> list[type]:
+        specs = (*self.spec.units.values(), *self.spec.rules.values()) if self.spec.extensions else ()
+        own = (s for s in specs if s.kind in self.spec.extensions and not isinstance(s, Unloaded))
+        return list(dict.fromkeys(map(type, own)))
+
     @property
     def name(self) -> str:
         return self.spec.name
@@ -60,7 +74,11 @@ class Case:
     def fingerprint(self) -> str:
         """Changes with any key or value that can change a result; not with where the files lie."""
         keys = self.spec.model_dump_json(exclude_defaults=True, exclude={"series"})
-        digest = hashlib.sha256(keys.encode())
+        digest = hashlib.sha256("".join([keys, *map(code_digest, self._users_classes())]).encode())
         for name, values in (*sorted(self.series.items()), *sorted(self.data.items())):
             digest.update(name.encode() + np.ascontiguousarray(values, dtype="<f8").tobytes())
         return digest.hexdigest()
+
+
+def _unpickled(parts: bytes) -> Case:
+    return Case(*pickle.loads(parts))

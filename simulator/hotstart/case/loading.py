@@ -9,6 +9,8 @@ from typing import Any
 from hotstart.case.approximations import approximated, approximation_problems
 from hotstart.case.assembly import make_setting, make_system
 from hotstart.case.case import Case
+from hotstart.case.extensions.code import code_digest
+from hotstart.case.extensions.keys import users_specs
 from hotstart.case.keys.time import MAX_WINDOW_STEPS
 from hotstart.case.overrides import Overrides, apply_overrides
 from hotstart.case.schema import CaseSpec
@@ -68,8 +70,11 @@ def _build(raw: dict[str, Any], base_dir: Path, problems: Problems) -> Case | No
     series, fuels = (list(raw[key]) if isinstance(raw.get(key), dict) else [] for key in ("series", "fuels"))
     if raw.get("units") == {}:
         problems.lines.append("units: a case needs at least one unit")
+    raw.pop("extensions", None)
+    digests = {kind: code_digest(own) for kind, own in users_specs(raw).items()}
     if (spec := problems.validate(raw)) is None:
         return None
+    spec = spec.model_copy(update={"extensions": digests}) if digests else spec
     problems.lines += spec_problems(spec, series, fuels)
     problems.gather(approximation_problems, spec)
     spec = spec if problems else approximated(spec)

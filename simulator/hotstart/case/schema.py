@@ -4,10 +4,11 @@ import operator
 from collections import Counter
 from collections.abc import Iterator
 from functools import reduce
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializeAsAny, WrapValidator, model_validator
 
+from hotstart.case.extensions.keys import or_users, with_stand_ins
 from hotstart.case.keys.continuation import ContinuationKeys
 from hotstart.case.keys.networks import NetworkKeys
 from hotstart.case.keys.quantities import QuantityKeys
@@ -21,6 +22,7 @@ from hotstart.case.keys.uncertainty import UncertaintyKeys
 from hotstart.io.series.spec import SeriesSpec
 from hotstart_models.core.fuel import FuelSpec
 from hotstart_models.core.spec import Spec, Varying
+from hotstart_models.limits.user_rule import Rule
 from hotstart_models.markets.demand import DemandSpec
 from hotstart_models.markets.spot import MarketSpec
 from hotstart_models.units.base import MAX_UNITS, UnitSpec
@@ -29,7 +31,9 @@ from hotstart_models.units.kinds import unit_specs
 if TYPE_CHECKING:
     AnyUnit = UnitSpec
 else:
-    AnyUnit = Annotated[reduce(operator.or_, unit_specs().values()), Field(discriminator="kind")]
+    _BuiltIn = Annotated[reduce(operator.or_, unit_specs().values()), Field(discriminator="kind")]
+    AnyUnit = Annotated[_BuiltIn, WrapValidator(or_users(UnitSpec)), SerializeAsAny()]
+AnyRule = Annotated[SerializeAsAny[Rule], WrapValidator(or_users(Rule))]
 
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$")]
 
@@ -54,6 +58,15 @@ class CoreKeys(Spec):
     fuels: dict[Name, FuelSpec] = Field(default_factory=dict, description="Fuels by name.")
     co2_price_per_t: Varying = Field(0.0, description="Price of a tonne of CO2.")
     units: dict[Name, AnyUnit] = Field(description="Units by name.")
+    rules: dict[Name, AnyRule] = Field(
+        default_factory=dict,
+        max_length=200,
+        description="Constraints and costs of your own registered kinds.",
+    )
+    extensions: dict[str, str] = Field(
+        default_factory=dict,
+        description="Written on loading: a digest of the code of each of your own kinds.",
+    )
 
 
 class CaseSpec(
@@ -69,6 +82,11 @@ class CaseSpec(
     CoreKeys,
 ):
     """A case file."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _open_without_users_code(cls, raw: Any) -> Any:
+        return with_stand_ins(raw)
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if (total := sum(unit.count for unit in self.units.values())) > MAX_UNITS:

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic_core import ErrorDetails
 
 from hotstart.io.key_hints import key_hint
+from hotstart_models.core.registry import USER_KINDS, kind_of
 from hotstart_models.core.spec import SeriesName, Spec
 
 Location = tuple[str | int, ...]
@@ -76,7 +77,7 @@ def keys_at(root: type[Spec], location: Location) -> list[str]:
     specs, in_mapping = [root], False
     for part in location:
         fields = [] if in_mapping else [s.model_fields[part] for s in specs if part in s.model_fields]
-        tagged = [s for s in specs if "kind" in s.model_fields and s.model_fields["kind"].default == part]
+        tagged = [s for s in specs if kind_of(s) == part] or [s for k, s in USER_KINDS.items() if k == part]
         if fields:
             specs = [spec for field in fields for spec in _specs_in(field.annotation)]
         elif tagged and not in_mapping:

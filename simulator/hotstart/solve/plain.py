@@ -1,7 +1,5 @@
 """The reference method: each window is built afresh, unit by unit, and handed to any Pyomo solver."""
 
-import logging
-import math
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,18 +7,14 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
-from pyomo.opt import TerminationCondition
 
 from hotstart.case.keys.time import SolverSpec
-from hotstart.errors import InputError
 from hotstart.solve.compiled import decision_variables, is_commitment
-from hotstart.solve.plan import NoPlanError, Plan, Solver
+from hotstart.solve.plan import Plan, Solver
 from hotstart.solve.pyomo_solvers import PyomoSolver
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
-
 
 #: Of the gap, this share is asked for, so that rounding does not take a plan beyond it.
 _WITHIN = 0.999

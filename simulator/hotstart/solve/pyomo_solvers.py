@@ -81,10 +81,14 @@ class PyomoSolver:
         relative_gap *= family.reports_bound  # for the others, only a gap in money tells the bound
         seconds = max(seconds, 1e-3) if family.reports_bound else math.ceil(max(seconds, 1))
         names = family.absolute_gap, family.relative_gap, family.seconds, family.threads
-        options = {name: v for name, v in zip(names, (absolute_gap, relative_gap, seconds, 1), strict=True) if name}
+        options = {
+            name: v for name, v in zip(names, (absolute_gap, relative_gap, seconds, 1), strict=True) if name
+        }
         with _quiet(), own_threads() if self._interface == "highs" else nullcontext():
             try:
-                results = pyo.SolverFactory(self._interface).solve(model, load_solutions=False, options=options)
+                results = pyo.SolverFactory(self._interface).solve(
+                    model, load_solutions=False, options=options
+                )
             except Exception as error:  # each solver has its own errors, for a licence's limits among others
                 cause = " ".join(str(error).split()) or type(error).__name__
                 raise NoPlanError(f"{self.name} refused it ({cause})") from None
@@ -95,7 +99,11 @@ class PyomoSolver:
                 raise NoPlanError(status or f"{self.name} ended with the status {ended}")
             model.solutions.load_from(results)
         hit_limit = status is SolveStatus.TIME_LIMIT
-        if family.reports_bound and (bound := results.problem.lower_bound) is not None and math.isfinite(bound):
+        if (
+            family.reports_bound
+            and (bound := results.problem.lower_bound) is not None
+            and math.isfinite(bound)
+        ):
             return SolverAnswer(float(bound), hit_limit)
         # An unknown solver may call a plan optimal within a gap of its own.
         if hit_limit or family not in _FAMILIES.values():

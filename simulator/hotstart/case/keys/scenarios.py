@@ -53,6 +53,17 @@ class MeanReverting(Learned):
     jump_half_life: Minutes | None = Field(None, description="Time in which a jump halves.")
 
 
+class Forward(Learned):
+    """A level that is at risk about the case's own series, which is its mean in every month."""
+
+    kind: Literal["forward"] = Field("forward", description="A lognormal level about a forward curve.")
+    level_volatility: NonNegative | None = Field(
+        None,
+        le=5,
+        description="Of the level's logarithm in a year, as 0.3 for 30 %; default estimated from history.",
+    )
+
+
 class LoadLevel(Spec):
     """The load's shape, with a peak drawn uniformly between two shares of capacity."""
 
@@ -66,7 +77,7 @@ class LoadLevel(Spec):
             yield "low", "is above high"
 
 
-Generator = Annotated[Bootstrap | MeanReverting | LoadLevel | Fixed, Field(discriminator="kind")]
+Generator = Annotated[Bootstrap | MeanReverting | Forward | LoadLevel | Fixed, Field(discriminator="kind")]
 
 
 class GivenScenario(Spec):
@@ -105,13 +116,35 @@ class ScenarioSpec(Spec):
         (), max_length=10_000, description="The user's own scenarios; a study takes them in turn."
     )
 
+    correlations: tuple[tuple[str, str, Annotated[Number, Field(ge=-1, le=1)]], ...] | None = Field(
+        None,
+        max_length=10_000,
+        description="Entries `[series, series, correlation]` for the changes of `forward` levels; other pairs have "
+        "none. Default: estimated from history, if there is any.",
+    )
+
+    def _correlation_problems(self) -> Iterator[tuple[str, str]]:
+        pairs: list[set[str]] = []
+        for position, (first, second, _) in enumerate(self.correlations or ()):
+            for name in (name for name in (first, second) if not isinstance(self.series.get(name), Forward)):
+                yield (
+                    f"correlations.{position}",
+                    f"{name!r} is no series of the kind forward under scenarios.series",
+                )
+            if first == second or {first, second} in pairs:
+                yield f"correlations.{position}", "needs two different series, and each pair only once"
+            pairs.append({first, second})
+
     def problems(self) -> Iterator[tuple[str, str]]:
+        yield from self._correlation_problems()
         if self.block == 0 or self.block % _DAY:
             yield "block", "must be a whole number of days, such as 7d"
         if self.season < 7 * _DAY:
             yield "season", "must be at least 7d, since blocks move by whole weeks"
         if self.history is None:
-            needy = [f"series.{n}.history" for n, g in self.series.items() if getattr(g, "history", None)]
+            needy = [
+                f"series.{n}.history" for n, g in self.series.items() if isinstance(g, Learned) and g.history
+            ]
             for key in needy + ["level"] * (self.level == "history"):
                 yield key, "needs scenarios.history, with the start and end of the history"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hotstart.case.case import Case
-from hotstart.case.keys.scenarios import Learned
+from hotstart.case.keys.scenarios import Forward, Learned
 from hotstart.case.scenarios.roles import generators, settings_of
 from hotstart.case.schema import CaseSpec
 from hotstart.errors import InputError
@@ -56,6 +56,8 @@ def _history_specs(spec: CaseSpec) -> dict[str, SeriesSpec]:
     for name, generator in generators(spec).items():
         if isinstance(generator, Learned):
             if generator.history is None and spec.series[name].values is not None:
+                if isinstance(generator, Forward):
+                    continue
                 raise InputError(
                     f"scenarios.series.{name}.history: is needed, as the series' `values` cover only the run; "
                     "or give the series `kind: fixed`"

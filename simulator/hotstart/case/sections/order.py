@@ -8,6 +8,7 @@ from hotstart.case.sections.networks import NetworkSection
 from hotstart.case.sections.quantities import QuantitySection
 from hotstart.case.sections.recorded import RecordedSection
 from hotstart.case.sections.reserves import ReserveSection
+from hotstart.case.sections.rules import RuleSection
 from hotstart.case.sections.scenarios import ScenarioSection
 from hotstart.case.sections.settlement import SettlementSection
 from hotstart.case.sections.trading import TradingSection
@@ -20,6 +21,7 @@ SECTIONS: tuple[Section, ...] = (
     TradingSection(),
     ReserveSection(),
     NetworkSection(),  # after the contracts, which a shortfall hits before the loads
+    RuleSection(),
     SettlementSection(),
     UncertaintySection(),
     ScenarioSection(),

@@ -1,9 +1,12 @@
 """The scenarios keys of a case: how a Monte Carlo study varies its series."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from hotstart.case.case import Case
+from hotstart.case.scenarios.levels import levels_of
+from hotstart.case.scenarios.sources import load_sources
 from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
 from hotstart.io.problems import unknown_name
@@ -28,6 +31,6 @@ class ScenarioSection(Section):
     def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         if case.spec.scenarios is None:
             return {}
-        from hotstart.case.scenarios.sources import load_sources
-
-        return load_sources(case, base_dir)
+        sources = load_sources(case, base_dir)
+        levels_of(replace(case, data=sources))
+        return sources

@@ -51,7 +51,8 @@ class Resampler:
         self._wall, self._history_wall = wall_minutes(run), wall_minutes(history)
         #: For each block, the source steps of each candidate, a row each.
         self._candidates = [self._sources(block) for block in self._blocks(rng)]
-        self._steps = np.concatenate([rows[rng.integers(len(rows))] for rows in self._candidates])
+        #: The step of history that each step of the run copies.
+        self.source_steps = np.concatenate([rows[rng.integers(len(rows))] for rows in self._candidates])
         self._level_steps = self._random_year(rng) if settings.level == "history" else None
 
     def _blocks(self, rng: np.random.Generator) -> Iterator[Ints]:
@@ -100,7 +101,8 @@ class Resampler:
             )
         else:
             level = history_level[self._level_steps]
-        return np.maximum(level * residual[self._steps], 0) if is_scaled else level + residual[self._steps]
+        drawn = residual[self.source_steps]
+        return np.maximum(level * drawn, 0) if is_scaled else level + drawn
 
 
 def _relative(values: Array, level: Array, is_scaled: bool) -> Array:

@@ -1,16 +1,19 @@
 """Scenario k of a case, which depends on nothing but the case, the seed and k."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from hotstart.case.assembly import make_setting
 from hotstart.case.case import Case
-from hotstart.case.keys.scenarios import Learned, LoadLevel, MeanReverting
+from hotstart.case.keys.scenarios import Forward, Learned, LoadLevel, MeanReverting
+from hotstart.case.scenarios.levels import levels_of
 from hotstart.case.scenarios.roles import generators, roles_with_stand_ins, settings_of
 from hotstart.case.scenarios.sources import PREFIX, given_series, history_of
 from hotstart.errors import InputError
 from hotstart.studies.scenarios.bootstrap import Resampler
+from hotstart.studies.scenarios.forward import draw_levels, shaped
 from hotstart.studies.scenarios.mean_reverting import draw_price
 from hotstart_models.core.setting import Array
 
@@ -44,18 +47,24 @@ def draw_scenario(case: Case, seed: int, scenario: int) -> Case:
 
 
 def _generated(case: Case, seed: int, scenario: int) -> dict[str, Array]:
-    history, role_of, series = history_of(case), roles_with_stand_ins(case.spec), {}
-    resampler = Resampler(case.grid, history.grid, settings_of(case.spec), _stream(seed, scenario, _BLOCKS))
+    settings, history, role_of = settings_of(case.spec), history_of(case), roles_with_stand_ins(case.spec)
+    resampler = cache(partial(Resampler, case.grid, history.grid, settings, _stream(seed, scenario, _BLOCKS)))
+    stream = partial(_stream, seed, scenario, _SERIES)
+    factors, series = draw_levels(levels_of(case), case.grid, stream), {}
     for name, generator in generators(case.spec).items():
-        own, rng = case.series[name], _stream(seed, scenario, _SERIES, name)
+        own = case.series[name]
         if isinstance(generator, LoadLevel):
-            series[name] = _at_random_level(generator, own, case, rng)
+            series[name] = _at_random_level(generator, own, case, stream(name))
+        elif isinstance(generator, Forward):
+            if settings.history and name in history.series:
+                own = shaped(own, case.grid, history.series[name], history.grid, resampler().source_steps)
+            series[name] = (own * factors[name]).clip(*_stated_limits(generator, -np.inf, np.inf))
         elif isinstance(generator, Learned):
             past = history.series[name]
             if isinstance(generator, MeanReverting):
-                values = draw_price(generator, own, case.grid, past, history.grid, rng)
+                values = draw_price(generator, own, case.grid, past, history.grid, stream(name))
             else:
-                values = resampler.draw(own, past)
+                values = resampler().draw(own, past)
             series[name] = values.clip(*_limits(generator, role_of.get(name), np.append(own, past)))
     return series
 
@@ -75,4 +84,8 @@ def _capacity_mw(case: Case) -> float:
 def _limits(spec: Learned, role: str | None, seen: Array) -> tuple[float, float]:
     """Loads and prices may set records, but turn negative only if they ever were. Others stay in their range."""
     low, high = (seen.min(), seen.max()) if role is None else (0 if seen.min() >= 0 else -np.inf, np.inf)
+    return _stated_limits(spec, low, high)
+
+
+def _stated_limits(spec: Learned, low: float, high: float) -> tuple[float, float]:
     return low if spec.min is None else spec.min, high if spec.max is None else spec.max

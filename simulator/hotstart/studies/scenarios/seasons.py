@@ -1,8 +1,9 @@
 """Local time and slow levels, which the generators share."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import fftconvolve
 
 from hotstart.io.localtime import DAY, Ints, to_wall
 from hotstart.timegrid import TimeGrid, parse_zone
@@ -13,6 +14,7 @@ WEEK, YEAR = 7 * DAY, 365.2425 * DAY
 LEVEL_MINUTES = 21 * DAY
 
 
+@lru_cache(maxsize=4)
 def wall_minutes(grid: TimeGrid) -> Ints:
     """What local clocks show at each step, held still through a repeated hour so that it never falls."""
     return np.maximum.accumulate(to_wall(grid.minutes, parse_zone(grid.timezone)))
@@ -24,6 +26,8 @@ def is_weekend(wall: Ints) -> NDArray[np.bool_]:
 
 def smoothed(values: Array, width_steps: float) -> Array:
     """A moving mean with Gaussian weights, of only the steps that exist."""
+    from scipy.signal import fftconvolve  # slow to import, and opening a study does not need it
+
     reach = min(len(values) - 1, int(4 * width_steps))
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width_steps) ** 2)
     return fftconvolve(values, kernel, "same") / fftconvolve(np.ones(len(values)), kernel, "same")
