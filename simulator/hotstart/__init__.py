@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. They are imported on first use,
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hotstart.errors import HotstartError, InputError, RunError
+from hotstart.errors import HotstartError, InputError, RunError, WriteError
 
 if TYPE_CHECKING:
     from hotstart.case.case import Case
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hotstart.report.api import figures, write_report
     from hotstart.results.results import Results, open_results
     from hotstart.simulation.api import simulate
+    from hotstart.simulation.auditing import audit_results
     from hotstart.simulation.policies.user_policy import DayAhead
     from hotstart.studies.api import montecarlo, sweep
     from hotstart.studies.comparison import Comparison, compare
@@ -35,6 +36,8 @@ __all__ = [
     "Results",
     "RunError",
     "Study",
+    "WriteError",
+    "audit_results",
     "calibrate_units",
     "compare",
     "draw_scenario",
@@ -59,6 +62,7 @@ _MODULE_OF = {
     "DayAhead": "simulation.policies.user_policy",
     "Results": "results.results",
     "Study": "studies.study",
+    "audit_results": "simulation.auditing",
     "calibrate_units": "unit_data.calibration.study",
     "compare": "studies.comparison",
     "draw_scenario": "studies.scenarios.draw",

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -27,6 +27,9 @@ class UnitSpec(Spec):
     bus: str | None = Field(None, description="Its bus, in a case with a power grid.")
     heat_node: str | None = Field(None, description="Its node, in a case with a heat network.")
     subsidy_per_mwh: Varying = Field(0.0, description="Paid for each MWh of power that it generates.")
+
+    #: Flows of this kind alone, as amounts a step, that limits may name.
+    own_amounts: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Unit":

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,8 +33,11 @@ class UnitState(NamedTuple):
 
 class CommittedUnit(Unit):
     spec: CommittedSpec
-    #: The flow that limits, ramps, trajectories and `cost_per_mwh` refer to.
-    output = "power_mw"
+
+    @cached_property
+    def output(self) -> str:
+        """The flow that limits, ramps, trajectories and `cost_per_mwh` refer to."""
+        return self.spec.output_flow
 
     def __init__(self, name: str, members: Mapping[str, int], spec: CommittedSpec, setting: Setting) -> None:
         super().__init__(name, members, spec, setting)
@@ -63,7 +67,8 @@ class CommittedUnit(Unit):
         return (output_mw,)
 
     def net_power_range_mw(self) -> tuple[float, float]:
-        return 0.0, self.ramps.high * len(self.members) if self.output == "power_mw" else 0.0
+        most_mw = self.ramps.high * len(self.members)
+        return {"power_mw": (0.0, most_mw), "power_use_mw": (-most_mw, 0.0)}.get(self.output, (0.0, 0.0))
 
     def least_step_flows(self) -> Mapping[str, float]:
         return {"online": 1.0, **self.trajectory_flows(self.ramps.low or self.ramps.high)}

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -29,6 +30,9 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
     ramp_down_mw_per_h: Positive | None = Field(None, description="The same, downwards only.")
     start_limit_mw: NonNegative | None = Field(None, description="Most in the first dispatchable step.")
     stop_limit_mw: NonNegative | None = Field(None, description="Most in the last dispatchable step.")
+
+    #: The flow that is its main output.
+    output_flow: ClassVar[str] = "power_mw"
 
     @abstractmethod
     def output_range_mw(self) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from hotstart.case.loading import load_case
 from hotstart.errors import InputError
-from hotstart.io.writing import check_writable, replacing
+from hotstart.io.writing import claimed, replacing
 
 MAX_FILE_BYTES = 50 * 2**20
 
@@ -69,8 +69,11 @@ def import_pglib_uc(source: str | Path, output: str | Path, *, force: bool = Fal
         load_case(case)
     except InputError as error:
         raise InputError(f"{source}: does not give a valid {error}") from None
-    check_writable(output, force)
-    with replacing(output) as path, path.open("w", encoding="utf-8") as stream:
+    with (
+        claimed(output, force=force, inputs=[source]),
+        replacing(output) as path,
+        path.open("w", encoding="utf-8") as stream,
+    ):
         stream.write("# Imported from a pglib-uc instance; its data keep that library's licence.\n")
         yaml.safe_dump(case, stream, sort_keys=False, default_flow_style=None, allow_unicode=True, width=110)
 

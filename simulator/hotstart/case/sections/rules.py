@@ -14,8 +14,8 @@ from hotstart_models.units.base import Unit
 
 class RuleSection(Section):
     def adjust(self, case: Case, setting: Setting) -> Setting:
-        # Nothing is known of what a user's rule rewards.
-        return replace(setting, rewards_waste=True) if case.spec.rules else setting
+        # Nothing is known of what a user's rule rewards or counts.
+        return replace(setting, rewards_waste=True, counts_starts=True) if case.spec.rules else setting
 
     def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         units = [part for part in before if isinstance(part, Unit)]

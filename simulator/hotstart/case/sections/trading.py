@@ -33,7 +33,8 @@ from hotstart_models.units.stores import Store, StoreSpec
 
 def _limit_problems(spec: CaseSpec, limit: LimitSpec) -> Iterator[str]:
     pollutants = (f"{name}_kg" for unit in spec.units.values() for name in getattr(unit, "pollutants", {}))
-    if limit.quantity not in (known := list(dict.fromkeys((*QUANTITIES, *pollutants)))):
+    own = (amount for unit in spec.units.values() for amount in unit.own_amounts)
+    if limit.quantity not in (known := list(dict.fromkeys((*QUANTITIES, *pollutants, *own)))):
         hint = suggestion(limit.quantity, known) or "; known: " + ", ".join(known)
         yield f"quantity: unknown quantity {limit.quantity!r}{hint}"
     unknown = [name for name in limit.units or () if name not in spec.units]
