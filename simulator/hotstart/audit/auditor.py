@@ -1,27 +1,12 @@
 """Runs every check, and says what was and was not checked."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from hotstart.audit import checks
 from hotstart.audit.coverage import not_covered, patterns_of
 from hotstart.audit.evidence import Audit
 from hotstart.discovery import modules_of
 from hotstart.run_data import Finding, RunData
-
-CheckFunction = Callable[[Audit], None]
-
-
-class _Check(NamedTuple):
-    name: str
-    function: CheckFunction
-    #: Patterns of the keys that it checks.
-    covers: list[str]
-
-
-#: The checks that users have added, by kind.
-USER_CHECKS: dict[str, CheckFunction] = {}
 
 
 @dataclass
@@ -42,33 +27,17 @@ class AuditReport:
         return not self.findings
 
 
-def audit_check(kind: str) -> Callable[[CheckFunction], CheckFunction]:
-    """Decorate a function of an `Audit` to make it the check of your own kind of unit or rule, and all its keys."""
-
-    def register(function: CheckFunction) -> CheckFunction:
-        USER_CHECKS[kind] = function
-        return function
-
-    return register
-
-
-def _checks() -> list[_Check]:
-    own = [
-        _Check(module.__name__.rpartition(".")[2], module.check, patterns_of(vars(module).get("COVERS", {})))
-        for module in modules_of(checks)
-    ]
-    return own + [_Check(kind, function, [f"*.{kind}.*"]) for kind, function in USER_CHECKS.items()]
-
-
 def audit_report(data: RunData) -> AuditReport:
-    audit, all_checks = Audit(data), _checks()
-    for name, function, _ in all_checks:
+    audit, covered = Audit(data), []
+    for module in modules_of(checks):
+        covered += patterns_of(vars(module).get("COVERS", {}))
         try:
-            function(audit)
+            module.check(audit)
         except (KeyError, IndexError, ValueError, TypeError) as error:
-            audit.fail("stored_data", name, f"a series is missing or malformed: {error!r}")
+            subject = module.__name__.rpartition(".")[2]
+            audit.fail("stored_data", subject, f"a series is missing or malformed: {error!r}")
     checked = {rule: list(subjects) for rule, subjects in sorted(audit.checked.items())}
-    return AuditReport(audit.findings, checked, not_covered(data, (p for c in all_checks for p in c.covers)))
+    return AuditReport(audit.findings, checked, not_covered(data, covered))
 
 
 def audit_run(data: RunData) -> list[Finding]:

@@ -6,12 +6,13 @@ from fnmatch import translate
 
 from pydantic import BaseModel
 
+from hotstart.audit.evidence import SelfChecking
 from hotstart.run_data import RunData
 
 #: Keys that give data or steer the search for a plan. They state no rule that stored results could break.
 _WITHOUT_RULES = (
     "format name currency time.* horizon.* solver.* objective approximation strategy series.* seed guidance.* "
-    "stochastic.* scenarios.* recorded.* start_from"
+    "stochastic.* scenarios.* recorded.* start_from extensions"
 )
 _PORT = re.compile(r"(?!_)(.+)_(?:use|charge|discharge)_mw")
 
@@ -48,8 +49,8 @@ def not_covered(data: RunData, patterns: Iterable[str]) -> list[str]:
         keys = dict(section)
         if isinstance(kind := keys.pop("kind", None), str) and not is_covered(f"{path}."):
             path = f"{path}.{kind}"
-            if path not in sections and f"*.{kind}" not in sections:
-                yield f"{place} (kind {kind})"
+            if path not in sections:
+                yield from () if isinstance(section, SelfChecking) else [f"{place} (kind {kind})"]
                 return
         for key, value in keys.items():
             if key in given and not is_covered(inner := f"{path}.{key}".lstrip(".")):

@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hotstart.case.section_types import InitialSpec, UnitSpec
 from hotstart.run_data import Columns, Finding, RunData
 
 #: Above the solver's own tolerances, and far below anything that matters in a plant.
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 1e-4, 1e-7
+_LONG_MINUTES = 10**9
 
 #: One number, or one truth value, for each step.
 Values = NDArray[np.float64]
@@ -49,19 +51,36 @@ class Audit:
         self.findings: list[Finding] = []
         #: The subjects of each rule so far, as an ordered set.
         self.checked: dict[str, dict[str, None]] = defaultdict(dict)
+        self._units = {name: self._with_initial(unit) for name, unit in self.spec.units.items()}
+
+    def _with_initial(self, unit: UnitSpec) -> UnitSpec:
+        """Where `must_run` is a series, its first value decides the default initial state."""
+        keys = dict(unit)
+        if not isinstance(must_run := keys.get("must_run"), str) or keys["initial"]:
+            return unit
+        initial = InitialSpec.model_construct(online_for=_LONG_MINUTES if self.series(must_run)[0] else None)
+        return unit.model_copy(update={"initial": (initial,)})
 
     def members(self, *kinds: str) -> Iterator[Member[Any]]:
         """Every copy of every unit of these kinds, or of any kind."""
-        for name, spec in self.spec.units.items():
+        for name, spec in self._units.items():
             for i in range(spec.count if not kinds or spec.kind in kinds else 0):
                 member = name if spec.count == 1 else f"{name}.{i + 1}"
                 yield Member(member, i, spec, self.data.sections["units"][member])
+
+    def unit(self, name: str) -> Columns:
+        """The stored series of one unit (`G.1`), or the sums over its copies (`G`), by quantity."""
+        return self.data.sections["units"][name]
 
     def series(self, value: float | str) -> Values:
         """A number or a named series, for each step done."""
         if isinstance(value, str):
             return self.data.case.series[value][: self.steps]
         return np.full(self.steps, value)
+
+    def lowest(self, value: float | str) -> float:
+        """A number, or the least value of a named series over the whole case."""
+        return float(self.data.case.series[value].min()) if isinstance(value, str) else value
 
     def to_steps(self, minutes: int) -> int:
         """A duration, rounded up."""
@@ -120,3 +139,11 @@ class Audit:
             stored, wanted = (np.broadcast_to(x, wrong.shape).flat[broken[0]] for x in pair)
             step = broken[0] if wrong.shape == (self.steps,) else None
             self.fail(rule, subject, f"{stored:.10g} {verb} {wanted:.10g}", step)
+
+
+@runtime_checkable
+class SelfChecking(Protocol):
+    """The keys of a user's own kind of unit or rule, where they bring their check."""
+
+    def check(self, audit: Audit, name: str, columns: Columns) -> None:
+        """Called for each copy of the unit, or for the rule, with its stored series."""

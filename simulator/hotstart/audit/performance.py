@@ -6,6 +6,7 @@ import numpy as np
 
 from hotstart.audit.commitment import DISPATCHABLE, OFFLINE
 from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.spells import start_fuel_mwh
 
 #: The keys that the functions here check, for a module's `COVERS`.
 PERFORMANCE_KEYS = (
@@ -76,10 +77,11 @@ def check_emissions(audit: Audit, member: Member, design_fuel_mw: Any) -> None:
         min(design_fuel_mw) / max(shares), max(design_fuel_mw) / min(shares), curve.segments + 1
     )
     quadratic = np.polynomial.Polynomial([curve.constant, curve.linear, curve.quadratic]) * audit.step_h
-    fuel_mw, status = columns["fuel_mwh"] / audit.step_h, columns["status"]
+    start_mwh, status = start_fuel_mwh(audit, member), columns["status"]
+    fuel_mw = (columns["fuel_mwh"] - start_mwh) / audit.step_h
     exact_t = quadratic(fuel_mw) * (status != OFFLINE)
     booked_t = np.where(
         status == DISPATCHABLE, np.interp(fuel_mw, corners_mw, quadratic(corners_mw)), exact_t
     )
-    audit.equal("co2", name, columns["co2_t"], booked_t)
+    audit.equal("co2", name, columns["co2_t"], booked_t + curve.linear * start_mwh)
     audit.equal("co2", name, columns["co2_error_t"], booked_t - exact_t)

@@ -9,6 +9,8 @@ import numpy as np
 
 from hotstart.audit.commitment import check_committed, initial_of, was_online
 from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.spells import start_fuel_mwh
+from hotstart.case.section_types import InitialSpec
 
 
 class Turbine(NamedTuple):
@@ -26,7 +28,7 @@ def turbines_of(audit: Audit, plant: Member) -> tuple[list[Turbine], list[Turbin
         for types in (plant.spec.gas_turbines, plant.spec.steam_turbines)
     )
     initial, is_online = initial_of(plant), was_online(plant)
-    net_mw = max((initial and initial.mw) or plant.spec.min_mw, 1e-6)
+    net_mw = max((initial and initial.mw) or audit.lowest(plant.spec.min_mw), 1e-6)
     enough = (
         (g, s)
         for g, s in product(range(1, len(gas) + 1), range(1, len(steam) + 1))
@@ -40,7 +42,7 @@ def turbines_of(audit: Audit, plant: Member) -> tuple[list[Turbine], list[Turbin
                 # Its earlier output is not stored, so its first ramp is not checked.
                 mw = max(member.columns["power_mw"][0], keys.min_mw, 1e-9)
                 member.spec.initial = [
-                    SimpleNamespace(online_for=initial and initial.online_for, offline_for=None, mw=mw)
+                    InitialSpec.model_construct(online_for=initial and initial.online_for, mw=mw)
                 ]
     return gas, steam
 
@@ -87,4 +89,9 @@ def check_turbine(audit: Audit, plant: Member, turbine: Turbine, cut_off: Any) -
     hourly = per_h + per_mwh * columns["power_mw"]
     if keys.fuel_curve:
         hourly = np.interp(columns["power_mw"], *np.array([(p.mw, p.per_h) for p in keys.fuel_curve]).T)
-    audit.equal(rule, member.name, columns[quantity], hourly * columns["online"] * audit.step_h)
+    audit.equal(
+        rule,
+        member.name,
+        columns[quantity],
+        hourly * columns["online"] * audit.step_h + start_fuel_mwh(audit, member),
+    )

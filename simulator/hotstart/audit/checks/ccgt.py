@@ -14,11 +14,11 @@ from hotstart.audit.commitment import (
     check_committed,
     first_descent,
     initial_of,
-    was_online,
 )
 from hotstart.audit.evidence import Audit, Member
 from hotstart.audit.performance import check_pollutants
 from hotstart.audit.ramps import Room, has_no_way
+from hotstart.audit.spells import hottest_first, start_fuel_mwh, status_before, trajectory_before
 from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 
 COVERS = {
@@ -54,7 +54,10 @@ def _total(turbines: list[Turbine], quantity: str) -> Any:
 def _check_plant(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> Any:
     """The plant as one committed unit. Returns the steps in which it was cut off without an orderly stop."""
     spec, columns, turbines = plant.spec, plant.columns, gas + steam
-    low_mw, high_mw = spec.min_mw, min(spec.max_mw, capacity_mw(spec, gas, steam, lambda _: 1.0))
+    low_mw, high_mw = (
+        audit.lowest(spec.min_mw),
+        min(spec.max_mw, capacity_mw(spec, gas, steam, lambda _: 1.0)),
+    )
 
     def runs(mw: Any) -> Any:
         return (mw >= low_mw - 1e-9) & (mw > 0)
@@ -109,8 +112,12 @@ def _check_plant_ramps(audit: Audit, plant: Member, sudden: Any) -> None:
     """Between dispatchable steps, and to and from trajectories. The minimum output is always within reach."""
     name, _, spec, columns = plant
     output_mw, status, initial = columns["power_mw"], columns["status"], initial_of(plant)
-    before = np.append(DISPATCHABLE if was_online(plant) else OFFLINE, status[:-1])
-    last_mw = np.append((initial and initial.mw) or spec.min_mw, output_mw[:-1])
+    low_mw, (profile_mw, done) = (
+        audit.lowest(spec.min_mw),
+        trajectory_before(audit, plant, audit.lowest(spec.min_mw)),
+    )
+    before = np.append(status_before(plant)[0], status[:-1])
+    last_mw = np.append(profile_mw[done - 1] if done else (initial and initial.mw) or low_mw, output_mw[:-1])
     up, down = (
         (rate or spec.ramp_mw_per_h or np.inf) * audit.step_h
         for rate in (spec.ramp_up_mw_per_h, spec.ramp_down_mw_per_h)
@@ -120,11 +127,13 @@ def _check_plant_ramps(audit: Audit, plant: Member, sudden: Any) -> None:
     start_limit, stop_limit = (
         np.inf if mw is None else mw for mw in (spec.start_limit_mw, spec.stop_limit_mw)
     )
-    audit.at_most("ramp_up", name, output_mw, np.maximum(last_mw + up, spec.min_mw), stays | arrives)
+    audit.at_most(
+        "ramp_up", name, output_mw, np.maximum(last_mw + up, audit.series(spec.min_mw)), stays | arrives
+    )
     audit.at_least("ramp_up", name, last_mw, np.minimum(output_mw - up, stop_limit), leaves)
     audit.at_least("ramp_down", name, output_mw, last_mw - down, stays & ~sudden)
     audit.at_least("ramp_down", name, output_mw, np.minimum(last_mw - down, start_limit), arrives & ~sudden)
-    audit.at_most("ramp_down", name, last_mw, np.maximum(output_mw + down, spec.min_mw), leaves)
+    audit.at_most("ramp_down", name, last_mw, np.maximum(output_mw + down, low_mw), leaves)
 
 
 def _check_counts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> None:
@@ -179,17 +188,12 @@ def _check_outputs(audit: Audit, plant: Member, gas: list[Turbine], steam: list[
 def _check_gas_turbine_lead(audit: Audit, gas: list[Turbine], steam: list[Turbine]) -> None:
     steps, longest = np.arange(audit.steps), np.full(audit.steps, -1.0)
     for member in (turbine.member for turbine in gas):
-        online, initial = member.columns["online"] > 0, initial_of(member)
-        carried = (
-            -np.inf if initial is None or initial.online_for is None else -audit.to_steps(initial.online_for)
-        )
+        online, (before, minutes) = member.columns["online"] > 0, status_before(member)
+        carried = -np.inf if before == OFFLINE or minutes is None else -audit.to_steps(minutes)
         began = np.maximum.accumulate(np.where(member.columns["starts"] > 0, steps, carried))
         longest = np.maximum(longest, np.where(online, steps - began, -1))
     for turbine in steam:
-        starts = sorted(
-            turbine.keys.starts.values(), key=lambda s: np.inf if s.offline_below is None else s.offline_below
-        )
-        for code, start in enumerate(starts, 1):
+        for code, (_, start) in enumerate(hottest_first(turbine.keys), 1):
             begins = turbine.member.columns["start_type"] == code
             audit.at_least(
                 "gas_turbine_lead",
@@ -222,6 +226,7 @@ def _check_amounts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[
         ("fuel_mwh", "fuel") if spec.fuel else ("co2_t", "co2"),
     )
     burnt = _total(gas, quantity) + (getattr(spec.duct, f"{quantity}_per_mwh", 0) or 0) * duct_mwh
+    burnt = burnt + start_fuel_mwh(audit, plant)
     audit.equal(rule, name, columns[quantity], burnt)
     if spec.fuel:
         fuel = audit.spec.fuels[spec.fuel]

@@ -22,10 +22,12 @@ from hotstart.audit.performance import (
     efficiency_share,
     with_ambient,
 )
+from hotstart.audit.spells import start_fuel_mwh
 
 COVERS = {
     "units.chp": f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} operating_points segments regions min_extraction_mw "
-    "heat_ramp_mw_per_h fuel_ramp_mw_per_h heat_cost_per_mwh"
+    "heat_ramp_mw_per_h fuel_ramp_mw_per_h heat_cost_per_mwh",
+    "units.*": "initial.heat_mw initial.fuel_mw",
 }
 _KEYS = ("power_mw", "heat_mw", "steam_mw", "fuel_mw", "steam_use_mw")
 POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(_KEYS))
@@ -40,7 +42,8 @@ def _regions(spec: Any) -> list[Any]:
 
 def _operation(audit: Audit, member: Member) -> Any:
     """A row a step, with inputs as they would be at the stated efficiency."""
-    columns = member.columns | {"fuel_mw": member.columns.get("fuel_mwh", 0.0) / audit.step_h}
+    running_mwh = member.columns.get("fuel_mwh", 0.0) - start_fuel_mwh(audit, member)
+    columns = member.columns | {"fuel_mw": running_mwh / audit.step_h}
     rows = np.column_stack([np.broadcast_to(columns.get(key, 0.0), audit.steps) for key in _KEYS])
     rows[:, FUEL:] *= efficiency_share(audit, member)[:, None]
     return rows
@@ -86,6 +89,9 @@ def _on_path(points: Any, power_mw: Any) -> Any:
 def _check_ramps(audit: Audit, member: Member, points: Any, rows: Any) -> None:
     initial, running = initial_of(member), member.columns["status"] == DISPATCHABLE
     before = _on_path(points, np.array([(initial and initial.mw) or points[:, POWER].min()]))
+    for column in (HEAT, FUEL):
+        if (stated_mw := dict(initial or {}).get(_KEYS[column])) is not None:
+            before[0, column] = stated_mw
     changes = np.abs(np.diff(rows, axis=0, prepend=before))
     # A forced derating acts at once.
     is_cut = np.diff(member.columns.get("outage_share", np.ones(audit.steps)), prepend=1.0) < 0

@@ -7,6 +7,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, OFFLINE, check_committed
 from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.spells import start_fuel_mwh
 
 COVERS = {
     "units.cogeneration": f"{COMMITTED_KEYS} fuel cost_per_mwh cost_per_h surface ratios strategy tolerance"
@@ -86,7 +87,8 @@ def _check_burn(audit: Audit, member: Member, hours: Any) -> None:
         np.interp(columns["gas_turbine_mw"], surface.gas_turbine_mw, burns),
         np.interp(power_mw, nominal_mw, burns) - saved,
     )
+    burnt = hourly * hours + start_fuel_mwh(audit, member)
     if spec.fuel:
-        audit.equal("fuel", name, columns["fuel_mwh"], hourly * hours)
+        audit.equal("fuel", name, columns["fuel_mwh"], burnt)
     co2_t_per_unit = audit.spec.fuels[spec.fuel].co2_t_per_mwh if spec.fuel else 1.0
-    audit.equal("co2", name, columns["co2_t"], hourly * hours * co2_t_per_unit)
+    audit.equal("co2", name, columns["co2_t"], burnt * co2_t_per_unit)

@@ -14,6 +14,7 @@ from hotstart.audit.performance import (
     efficiency_share,
     with_ambient,
 )
+from hotstart.audit.spells import start_fuel_mwh
 
 HEATERS = ("boiler", "power_to_heat", "steam_to_heat")
 _HEATER_KEYS = f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw makes only_with efficiency cop"
@@ -37,7 +38,7 @@ def check(audit: Audit) -> None:
             "curtailed", member.name, member.columns["curtailed_mw"], capacity_mw - member.columns["power_mw"]
         )
     for name, spec in audit.spec.units.items():
-        if host := getattr(spec, "only_with", None):
+        if spec.count and (host := dict(spec).get("only_with")):
             _check_interlock(audit, name, spec, host)
 
 
@@ -55,7 +56,7 @@ def _check_continuous(audit: Audit, member: Member, output: str, least: float | 
 def _check_heater(audit: Audit, member: Member, output: str) -> None:
     name, _, spec, columns = member
     if "status" in columns:
-        check_committed(audit, with_ambient(audit, member), output, spec.min_mw, spec.max_mw)
+        check_committed(audit, with_ambient(audit, member), output, audit.lowest(spec.min_mw), spec.max_mw)
         check_running_cost(audit, member, output)
     else:
         _check_ramps(audit, member, columns[output], _check_continuous(audit, member, output, spec.min_mw))
@@ -65,8 +66,12 @@ def _check_heater(audit: Audit, member: Member, output: str) -> None:
         taken = "power_use_mw" if spec.kind == "power_to_heat" else "steam_use_mw"
         audit.equal("efficiency", name, columns[taken], input_mw)
     elif spec.fuel:
-        audit.equal("efficiency", name, columns["fuel_mwh"], input_mw * audit.step_h)
-        check_emissions(audit, member, [spec.min_mw / spec.efficiency, spec.max_mw / spec.efficiency])
+        audit.equal(
+            "efficiency", name, columns["fuel_mwh"], input_mw * audit.step_h + start_fuel_mwh(audit, member)
+        )
+        check_emissions(
+            audit, member, [audit.lowest(spec.min_mw) / spec.efficiency, spec.max_mw / spec.efficiency]
+        )
 
 
 def _check_ramps(audit: Audit, member: Member, output_mw: Any, capacity_mw: Any) -> None:
@@ -80,8 +85,8 @@ def _check_ramps(audit: Audit, member: Member, output_mw: Any, capacity_mw: Any)
 
 
 def _check_interlock(audit: Audit, name: str, spec: Any, host: str) -> None:
-    running = [
-        m.columns["status"] == DISPATCHABLE for m in audit.members() if m.spec is audit.spec.units[host]
-    ]
+    count = audit.spec.units[host].count
+    copies = [host] if count == 1 else [f"{host}.{i + 1}" for i in range(count)]
+    running = [audit.unit(copy)["status"] == DISPATCHABLE for copy in copies] or [False]
     output_mw = audit.data.sections["units"][name][f"{spec.makes}_mw"]
     audit.at_most("only_with", name, output_mw, spec.max_mw * spec.count * np.mean(running, axis=0))

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hotstart.audit.evidence import Audit
+from hotstart.audit.evidence import Audit, Values
+from hotstart.case.section_types import LimitSpec
 
-COVERS = {"limits": "quantity max min per units fuel name"}
+COVERS = {"limits": "quantity max min per units fuel name used"}
 _CALENDAR = {"day": "D", "month": "M", "year": "Y"}
 
 
@@ -33,27 +34,32 @@ def _periods(audit: Audit, per: str | int) -> Any:
     return np.maximum.accumulate(grid.index.tz_localize(None).to_period(_CALENDAR[per]).asi8)
 
 
-def _amounts(audit: Audit, limit: Any) -> pd.Series:
-    total = np.zeros(audit.steps)
+def _amounts(audit: Audit, limit: LimitSpec) -> Values:
+    total, quantity = np.zeros(audit.steps), limit.quantity
+    rate = "online" if quantity == "online_h" else quantity.removesuffix("h")
     for name, spec in audit.spec.units.items():
-        if name in (limit.units or [name]) and limit.fuel in (None, getattr(spec, "fuel", None)):
-            columns = audit.data.sections["units"][name]
-            total += columns.get(limit.quantity, columns.get(limit.quantity[:-1], 0.0) * audit.step_h)
-    return pd.Series(total)
+        burns_it = not limit.fuel or limit.fuel == spec.model_dump().get("fuel")
+        if spec.count and name in (limit.units or [name]) and burns_it:
+            columns = audit.unit(name)
+            total += columns[quantity] if quantity in columns else columns.get(rate, 0.0) * audit.step_h
+    return total
 
 
-def _check_limit(audit: Audit, name: str, limit: Any, rows: pd.DataFrame) -> None:
+def _check_limit(audit: Audit, name: str, limit: LimitSpec, rows: pd.DataFrame) -> None:
     labels = _periods(audit, limit.per)
-    periods = _amounts(audit, limit).groupby(labels[: audit.steps])
-    so_far = audit.data.sections["limits"][name][f"{limit.quantity}_so_far"]
-    audit.equal("limit", name, so_far, periods.cumsum().to_numpy())
-    amounts = periods.sum()
-    above = amounts - (np.inf if limit.max is None else limit.max)
-    below = ((limit.min or -np.inf) - amounts).where(~amounts.index.isin(labels[audit.steps :]), 0.0)
-    missed = np.maximum(np.maximum(above, below), 0).to_numpy()
+    done, by_step = labels[: audit.steps], pd.Series(_amounts(audit, limit))
+    amounts, used = by_step.groupby(done).sum(), dict(limit).get("used", 0.0)
+    so_far = by_step.groupby(done).cumsum().to_numpy() + used * (done == done[0])
+    audit.equal("limit", name, audit.data.sections["limits"][name][f"{limit.quantity}_so_far"], so_far)
+    counted = amounts.to_numpy() + used * (amounts.index == done[0])
+    above = counted - (np.inf if limit.max is None else limit.max)
+    is_closed = ~amounts.index.isin(labels[audit.steps :])
+    below = np.where(is_closed, (-np.inf if limit.min is None else limit.min) - counted, 0.0)
     if len(rows) != len(amounts):
         audit.fail("limit", name, f"has {len(amounts)} periods, but {len(rows)} are stored")
         return
     audit.equal("limit", name, rows["amount"].to_numpy(), amounts.to_numpy())
     # Adding the amount gives the comparison the tolerance of a number of that size.
-    audit.equal("limit", name, rows["missed"].to_numpy() + amounts.to_numpy(), missed + amounts.to_numpy())
+    audit.equal(
+        "limit", name, rows["missed"].to_numpy() + counted, np.maximum(above, below).clip(0) + counted
+    )

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from hotstart.audit.evidence import Audit
 from hotstart.run_data import Columns
 
 COVERS = {
     "": "co2_price_per_t units.*.subsidy_per_mwh",
     "fuels": "price_per_mwh co2_t_per_mwh basis price_basis hhv_over_lhv",
-    "market": "price_per_mwh max_sell_mw max_buy_mw",
+    "market": "price_per_mwh max_sell_mw max_buy_mw buy_price_per_mwh",
     "allowances": "free_t per",
 }
 
@@ -35,13 +37,21 @@ def check(audit: Audit) -> None:
 
 
 def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
-    price = audit.series(spec.price_per_mwh)
-    sides = (("sold_mw", spec.max_sell_mw, "sales_revenue"), ("bought_mw", spec.max_buy_mw, "purchase_cost"))
-    for quantity, limit, account in sides:
+    buy_price = dict(spec).get("buy_price_per_mwh")
+    audit.at_most("one_way", "spot", np.minimum(columns["sold_mw"], columns["bought_mw"]), 0.0)
+    for quantity, limit, account, price in (
+        ("sold_mw", spec.max_sell_mw, "sales_revenue", spec.price_per_mwh),
+        (
+            "bought_mw",
+            spec.max_buy_mw,
+            "purchase_cost",
+            spec.price_per_mwh if buy_price is None else buy_price,
+        ),
+    ):
         audit.at_least("market_limit", "spot", columns[quantity], 0.0)
         if limit is not None:
             audit.at_most("market_limit", "spot", columns[quantity], audit.series(limit))
-        audit.equal(account, "spot", columns[account], price * columns[quantity] * audit.step_h)
+        audit.equal(account, "spot", columns[account], audit.series(price) * columns[quantity] * audit.step_h)
 
 
 def _check_allowances(audit: Audit, spec: Any, columns: Columns) -> None:

@@ -13,6 +13,7 @@ from hotstart.audit.performance import (
     efficiency_share,
     with_ambient,
 )
+from hotstart.audit.spells import start_fuel_mwh
 
 COVERS = {
     "units.thermal": f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw fuel_mwh_per_mwh fuel_mwh_per_h "
@@ -32,12 +33,13 @@ def _on_curve(curve: Any, output_mw: Any) -> Any:
 def check(audit: Audit) -> None:
     for member in audit.members("thermal"):
         name, _, spec, columns = member
-        check_committed(audit, with_ambient(audit, member), "power_mw", spec.min_mw, spec.max_mw)
+        low_mw = audit.lowest(spec.min_mw)
+        check_committed(audit, with_ambient(audit, member), "power_mw", low_mw, spec.max_mw)
         power_mw, hours = columns["power_mw"], (columns["status"] != 0) * audit.step_h
         quantity, rule = ("fuel_mwh", "fuel") if spec.fuel else ("co2_t", "co2")
         expected = _hourly(spec, quantity, rule, power_mw) * hours / efficiency_share(audit, member)
-        audit.equal(rule, name, columns[quantity], expected)
-        corners_mw = np.clip([0, np.inf, *(p.mw for p in spec.fuel_curve or ())], spec.min_mw, spec.max_mw)
+        audit.equal(rule, name, columns[quantity], expected + start_fuel_mwh(audit, member))
+        corners_mw = np.clip([0, np.inf, *(p.mw for p in spec.fuel_curve or ())], low_mw, spec.max_mw)
         check_emissions(audit, member, _hourly(spec, quantity, rule, corners_mw))
         check_running_cost(
             audit, member, "power_mw", _on_curve(spec.cost_curve, power_mw) if spec.cost_curve else 0
