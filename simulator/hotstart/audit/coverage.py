@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import translate
+from functools import lru_cache
 
 from pydantic import BaseModel
 
@@ -28,12 +29,24 @@ def balanced_carriers(data: RunData) -> list[str]:
     return list(dict.fromkeys(["power", "heat", "steam", *recorded]))
 
 
+class _Patterns:
+    def __init__(self, patterns: tuple[str, ...]) -> None:
+        self._exact = set(patterns)
+        self._wild = re.compile("|".join(translate(pattern) for pattern in patterns if "*" in pattern))
+        #: A kind is known only by its own name, not through a pattern for the keys that all kinds share.
+        self.sections = {".".join(p.split(".")[:n]) for p in patterns for n in range(p.count(".") + 1)}
+
+    def match(self, path: str) -> bool:
+        return path in self._exact or bool(self._wild.match(path))
+
+
+_compiled = lru_cache(maxsize=4)(_Patterns)
+
+
 def not_covered(data: RunData, patterns: Iterable[str]) -> list[str]:
-    """Each as the user wrote it. A whole kind or section stands for its keys."""
-    patterns = [*patterns, *_WITHOUT_RULES.split()]
-    is_covered = re.compile("|".join(map(translate, patterns))).match
-    # A kind is known only by its own name, not through a pattern for the keys that all kinds share.
-    sections = {".".join(parts[:n]) for p in patterns for parts in [p.split(".")] for n in range(len(parts))}
+    """Each as the user wrote it. A whole kind stands for its keys."""
+    known = _compiled((*patterns, *_WITHOUT_RULES.split()))
+    is_covered, sections = known.match, known.sections
 
     def gaps(value: object, path: str, place: str) -> Iterator[str]:
         if isinstance(value, BaseModel):

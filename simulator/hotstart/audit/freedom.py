@@ -30,7 +30,7 @@ def switches_freely(audit: Audit, member: Member[object]) -> bool:
     parts = [*member.key("starts", {}).values(), member.key("stop", None)]
     has_trajectory = any(dict(part).get("profile_mw") or dict(part).get("duration") for part in parts if part)
     is_planned_ahead = bool(audit.spec.forecasts or audit.spec.stochastic)
-    is_tied = member.key("must_run", False) or member.key("initial", ()) or has_ramps(member)
+    is_tied = member.key("must_run", False) or has_ramps(member)
     return not (max(times) > 1 or has_trajectory or is_tied or is_planned_ahead)
 
 
@@ -47,6 +47,8 @@ def spare_supply_mw(audit: Audit, carrier: str, wanted_mw: Values) -> Values:
         could_run = member.columns.get("status", DISPATCHABLE) == DISPATCHABLE
         if switches_freely(audit, member):
             is_worth_it = wanted_mw >= np.maximum(least_mw, _SHARE_WORTH_A_START * member.spec.max_mw)
+            # It may have gone offline only as the run began.
+            is_worth_it[0] &= not member.spec.initial
             could_run = could_run | (is_worth_it & (most_mw >= least_mw))
         spare_mw = np.maximum(spare_mw, (most_mw - member.columns[f"{carrier}_mw"]) * could_run)
     return np.minimum(spare_mw, wanted_mw)

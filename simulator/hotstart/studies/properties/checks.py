@@ -16,7 +16,8 @@ from hotstart.run_data import RunData
 from hotstart.simulation.api import simulate
 from hotstart.simulation.resolve import objective_noise, resolve_windows
 from hotstart.solve.method import fast_methods_forced
-from hotstart.solve.plan import RUNGS
+from hotstart.solve.status import RUNGS
+from hotstart.solve.tuned import fast_methods
 from hotstart.studies.properties import variants
 from hotstart.studies.properties.merit import merit_of
 from hotstart.studies.properties.scaling import scaled
@@ -45,14 +46,27 @@ class Trial:
 
     def __init__(self, keys: Keys) -> None:
         self.keys, self.case = keys, load_case(keys)
-        self.runs: dict[str, RunData] = {}
+        #: Windows by fast method and outcome, and by rung.
+        self.reached: Counter[str] = Counter()
+        self._runs: dict[str, tuple[RunData, set[str]]] = {}
 
-    def run(self, keys: Keys) -> RunData:
-        if (text := json.dumps(keys, default=str)) not in self.runs:
-            self.runs[text] = run_data(simulate(keys))
-        if findings := self.runs[text].findings:
-            raise _AuditFailedError(f"the audit failed: {findings[0]}")
-        return self.runs[text]
+    def run(self, keys: Keys, only_method: str | None = None) -> RunData:
+        data, _ = self._run(keys, only_method)
+        if data.findings:
+            raise _AuditFailedError(f"the audit failed: {data.findings[0]}")
+        return data
+
+    def methods_tried(self, keys: Keys) -> set[str]:
+        return self._run(keys, None)[1]
+
+    def _run(self, keys: Keys, only_method: str | None) -> tuple[RunData, set[str]]:
+        if (text := json.dumps([keys, only_method], default=str)) not in self._runs:
+            with fast_methods_forced(only_method) as counts:
+                data = run_data(simulate(keys))
+            self._runs[text] = data, {method for method, _ in counts}
+            self.reached.update({" ".join(key): windows for key, windows in counts.items()})
+            self.reached.update(f"rung {RUNGS[rung]}" for rung in data.tables["windows"]["rung"])
+        return self._runs[text]
 
     @cached_property
     def foreseen(self) -> Keys:
@@ -62,9 +76,8 @@ class Trial:
     def one_solve(self) -> RunData:
         return self.run(self.foreseen)
 
-    def differences(self, variant: Keys, money: float = 1.0, size: float = 1.0) -> Iterator[str]:
+    def differences(self, other: RunData, money: float = 1.0, size: float = 1.0) -> Iterator[str]:
         """Says so if a variant's result is not that of one solve."""
-        other = self.run(variant)
         merit, best = merit_of(other, money, size), merit_of(self.one_solve)
         if not (_has_tripped(other) or _has_tripped(self.one_solve) or merit.equals(best)):
             yield f"gives {merit}, but one solve of the case gives {best}"
@@ -97,7 +110,13 @@ def bounds_are_valid(trial: Trial) -> Iterator[str]:
 
 def default_equals_plain(trial: Trial) -> Iterator[str]:
     """The default method finds the optimum of the plain path, which models each copy and turbine on its own."""
-    yield from trial.differences(variants.with_solver(trial.foreseen, method="plain"))
+    yield from trial.differences(trial.run(variants.with_solver(trial.foreseen, method="plain")))
+
+
+def each_fast_method_agrees(trial: Trial) -> Iterator[str]:
+    """Those that an earlier one kept from the case give the same optimum."""
+    for method in sorted(fast_methods().keys() - trial.methods_tried(trial.foreseen)):
+        yield from (f"{method} {each}" for each in trial.differences(trial.run(trial.foreseen, method)))
 
 
 def rolling_equals_one_solve(trial: Trial) -> Iterator[str]:
@@ -105,7 +124,7 @@ def rolling_equals_one_solve(trial: Trial) -> Iterator[str]:
     grid = trial.case.grid
     advance_steps = min(trial.case.advance_steps, max(grid.steps // 2, 1))
     minutes = grid.steps * grid.step_minutes, advance_steps * grid.step_minutes
-    yield from trial.differences(variants.with_horizon(trial.foreseen, *minutes))
+    yield from trial.differences(trial.run(variants.with_horizon(trial.foreseen, *minutes)))
 
 
 def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
@@ -121,7 +140,7 @@ def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
 
 def count_equals_copies(trial: Trial) -> Iterator[str]:
     """`count: n` is n units."""
-    yield from trial.differences(variants.with_copies_apart(trial.foreseen))
+    yield from trial.differences(trial.run(variants.with_copies_apart(trial.foreseen)))
 
 
 def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
@@ -133,13 +152,13 @@ def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
             limits.append(
                 {"name": f"slack {quantity}", "quantity": quantity, "max": factor * sum(amounts) + 10}
             )
-    yield from trial.differences(trial.foreseen | ({"limits": limits} if limits else {}))
+    yield from trial.differences(trial.run(trial.foreseen | ({"limits": limits} if limits else {})))
 
 
 def scaling_scales_the_result(trial: Trial) -> Iterator[str]:
     """Another currency and a larger plant give the same decisions."""
     variant = scaled(trial.foreseen, _MONEY_FACTOR, _SIZE_FACTOR)
-    yield from trial.differences(variant, _MONEY_FACTOR, _SIZE_FACTOR)
+    yield from trial.differences(trial.run(variant), _MONEY_FACTOR, _SIZE_FACTOR)
 
 
 def future_changes_no_earlier_step(trial: Trial) -> Iterator[str]:
@@ -161,6 +180,7 @@ PROPERTIES: dict[str, Callable[[Trial], Iterator[str]]] = {
         audit_passes,
         bounds_are_valid,
         default_equals_plain,
+        each_fast_method_agrees,
         rolling_equals_one_solve,
         short_horizon_never_wins,
         count_equals_copies,
@@ -180,7 +200,7 @@ def disagreements(
     InputError if the case itself is invalid.
     """
     found = []
-    with warnings.catch_warnings(), fast_methods_forced() as methods:
+    with warnings.catch_warnings(), fast_methods_forced():
         warnings.simplefilter("ignore")
         trial = Trial(keys)
         for name in names:
@@ -191,7 +211,5 @@ def disagreements(
                 found.append(Disagreement(name, str(error) or repr(error)))
                 break
     if reached is not None:
-        reached.update({" ".join(key): windows for key, windows in methods.items()})
-        rungs = (rung for data in trial.runs.values() for rung in data.tables["windows"]["rung"])
-        reached.update(f"rung {RUNGS[rung]}" for rung in rungs)
+        reached.update(trial.reached)
     return found
