@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 import hotstart
 from hotstart.case.scenarios.levels import levels_of
+from hotstart.studies.statistics import to_precision
 
 CURVE = [80, 75, 70, 65, 60, 62, 66, 68, 72, 78, 84, 90]
 YEAR_H = 365.2425 * 24
@@ -124,3 +125,30 @@ def test_correlations_that_cannot_all_hold_are_refused():
     keys["scenarios"]["series"]["co2"] = {"kind": "forward", "level_volatility": 0.4}
     with pytest.raises(hotstart.InputError, match="cannot all hold at once"):
         hotstart.load_case(keys)
+
+
+def test_a_study_gives_intrinsic_and_extrinsic_value_and_chosen_percentiles(tmp_path, cli):
+    """On the curve, the spark spread is 80 - 2 * 36 in each of 72 hours."""
+    path = tmp_path / "study.h5"
+    hotstart.montecarlo(case("2025-01-04"), path, runs=5, percentiles=[25], workers=0)
+    study = hotstart.open_study(path)
+    profits, value = study.totals["profit"], study.valuation.loc["base"]
+    assert (value["intrinsic"], value["extrinsic"]) == pytest.approx((8 * 72, profits.mean() - 8 * 72))
+    assert study.summary["percentiles"]["base"]["profit"] == {"p25": pytest.approx(sorted(profits)[1])}
+    assert study.percentiles([75]).loc[("base", "profit"), "p75"] == pytest.approx(sorted(profits)[3])
+    printed = cli("summary", path).out
+    assert all(words in printed for words in ("P25", "intrinsic", "perfect foresight of spot, gas"))
+    assert {"fan:spot", "fan:gas"} <= hotstart.figures(study).keys()
+    hotstart.write_report(study, tmp_path / "study.html")
+    assert "a volatility of 30% a year, as given" in (tmp_path / "study.html").read_text(encoding="utf-8")
+
+
+def test_python_warns_when_all_scenarios_are_the_same():
+    fixed = case("2025-01-02", series={"spot": {"kind": "fixed"}}, correlations=None)
+    with pytest.warns(UserWarning, match="Every scenario gave the same profit"):
+        hotstart.montecarlo(fixed, runs=2, workers=0)
+
+
+@pytest.mark.parametrize(("error", "text"), [(412_345, "12,350,000"), (4.2, "12,345,678.9"), (0, None)])
+def test_a_figure_has_no_more_digits_than_its_standard_error_supports(error, text):
+    assert to_precision(12_345_678.912, error) == text

@@ -82,10 +82,12 @@ def run_and_print(
 ) -> None:
     from hotstart.cli.display import progress_bar
     from hotstart.cli.study_summary import print_study
+    from hotstart.studies.statistics import SAME_PROFIT
 
     try:
         with progress_bar(Path(case).stem) as progress, warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)
+            warnings.filterwarnings("ignore", SAME_PROFIT)  # the summary says so
             study = study_of(case, output=output, progress=progress, **options)
     except KeyboardInterrupt:
         typer.echo("Interrupted. Run the same command with --resume to continue.", err=True)

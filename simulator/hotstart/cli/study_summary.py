@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hotstart.cli.display import print_table
+from hotstart.studies.statistics import SAME_PROFIT, spread_columns, to_precision, with_percentiles
 
 _LABELS = {
     "profit": "Profit",
@@ -16,7 +17,9 @@ _OCCASIONAL = {"unserved_power_mwh": "Unserved power MWh", "unserved_heat_mwh": 
 _FAILURES_SHOWN = 5
 
 
-def _figure(quantity: str, value: float | None) -> str:
+def _figure(quantity: str, value: float | None, standard_error: float | None = None) -> str:
+    if text := to_precision(value, standard_error):
+        return text
     if value is None:
         return "-"
     decimals = 4 if quantity.startswith("gef") else 0 if abs(value) >= 100 or value == 0 else 2
@@ -31,7 +34,7 @@ def _labels(statistics: Mapping[str, Any]) -> dict[str, str]:
 
 def _print_figures(title: str, figures: Mapping[str, Any], labels: Mapping[str, str], **columns: str) -> None:
     rows = [
-        [label, *(_figure(q, figures[q][column]) for column in columns)]
+        [label, *(_figure(q, figures[q][column], figures[q]["standard_error"]) for column in columns)]
         for q, label in labels.items()
         if q in figures
     ]
@@ -56,9 +59,16 @@ def _print_points(summary: Mapping[str, Any], labels: Mapping[str, str]) -> None
 
 def _print_policies(summary: Mapping[str, Any], labels: Mapping[str, str]) -> None:
     first, *others = summary["variants"]
-    for name, figures in summary["statistics"].items():
-        columns = {"standard_error": "Std. error", "p5": "P5", "p50": "P50", "p95": "P95", "cvar": "CVaR 5 %"}
-        _print_figures(name if others else "", figures, labels, mean="Mean", **columns)
+    for name in summary["statistics"]:
+        figures = with_percentiles(summary, name)
+        _print_figures(name if others else "", figures, labels, **spread_columns(figures))
+        if value := summary["valuation"].get(name):
+            intrinsic, extrinsic = (
+                _figure("profit", value[k], value["standard_error"]) for k in ("intrinsic", "extrinsic")
+            )
+            print(
+                f"Profit on the case's own series (intrinsic): {intrinsic}. The mean adds (extrinsic): {extrinsic}."
+            )
     for name, figures in summary["differences"].items():
         title = f"{name} less {first}, on the same {figures['profit']['pairs']:,} scenarios"
         _print_figures(
@@ -88,6 +98,7 @@ def _notes(summary: Mapping[str, Any]) -> Iterator[str]:
         yield "Failed runs are left out of the figures; --json lists all their causes."
     if limited := sum(bool(run.get("windows_at_limit")) for run in runs):
         yield f"{limited:,} runs had windows that stopped at solver.time_limit, and so may not repeat exactly."
-    profits = [figures["profit"]["standard_error"] for figures in summary["statistics"].values()]
-    if profits and all(error == 0 for error in profits):
-        yield "Every scenario gave the same profit: the case has no uncertainty that bears on it."
+    yield from summary["notes"]
+    errors = [figures["profit"]["standard_error"] for figures in summary["statistics"].values()]
+    if errors and all(error == 0 for error in errors):
+        yield SAME_PROFIT

@@ -8,7 +8,9 @@ from hotstart.report import words
 from hotstart.report.assumptions import assumptions, data_warnings
 from hotstart.report.distributions import distributions
 from hotstart.report.document import Block, Document, PageTable, Tile
+from hotstart.report.scenario_fans import scenario_fans
 from hotstart.report.sweep import sweep_charts
+from hotstart.studies.statistics import spread_columns, to_precision, with_percentiles
 from hotstart.studies.study import Study
 
 _HEADLINE = ("profit", "co2_t", "gef_kg_per_kwh", "deviation_penalty", "starts")
@@ -46,12 +48,35 @@ def study_report(study: Study) -> Document:
         if is_sweep:
             document.add("Points", sweep_charts(summary, shown), [_points(summary, shown)])
         else:
-            document.add("Statistics", _statistics(summary, shown))
+            document.add("Statistics", _valuation(summary), _statistics(summary, shown))
+            document.add("Scenarios", scenario_fans(case, summary["seed"], summary["draws"]))
             for heading, charts in distributions(study, summary["statistics"]).items():
                 document.add(heading, charts)
     document.add("Failed runs", _failures(summary))
     document.add("Assumptions", _variants(summary), assumptions(case, _scope(summary)))
     return document
+
+
+def _number(value: float | None, quantity: str, standard_error: float | None) -> str:
+    return to_precision(value, standard_error) or words.number(value, quantity)
+
+
+def _valuation(summary: Summary) -> Iterator[Block]:
+    columns = {
+        "intrinsic": "Intrinsic",
+        "extrinsic": "Extrinsic",
+        "mean": "Mean",
+        "standard_error": "Std. error",
+    }
+    rows = [
+        [variant, *(_number(value[key], "profit", value["standard_error"]) for key in columns)]
+        for variant, value in summary["valuation"].items()
+    ]
+    if rows:
+        caption = (
+            "Intrinsic is the base case: one run on the case's own series. Extrinsic is the mean beyond that."
+        )
+        yield PageTable(words.with_unit("profit"), ["", *columns.values()], rows, caption)
 
 
 def _quantities(summary: Summary) -> list[str]:
@@ -73,8 +98,8 @@ def _leading_variant(summary: Summary, objective: str) -> str:
 def _lead(summary: Summary, variant: str, objective: str) -> str:
     quantity, noun = ("profit", "profit") if objective == "cost" else ("co2_t", "CO₂")
 
-    def amount(value: float) -> str:
-        return words.number(value) + ("" if objective == "cost" else " t")
+    def amount(value: float, error: float | None = None) -> str:
+        return f"{_number(value, quantity, error)} {words.unit(quantity)}".removesuffix(" currency").strip()
 
     if summary["kind"] == "sweep":
         means = [figures[quantity]["mean"] for figures in summary["statistics"].values()]
@@ -84,15 +109,19 @@ def _lead(summary: Summary, variant: str, objective: str) -> str:
         )
     spread = summary["statistics"][variant][quantity]
     under = f" under “{variant}”" if len(summary["variants"]) > 1 else ""
-    sentences = [
-        f"Mean {noun}{under} is {amount(spread['mean'])}, and nine scenarios in ten lie between "
-        f"{amount(spread['p5'])} and {amount(spread['p95'])}."
-    ]
+    error = spread["standard_error"]
+    mean, p5, p95 = (amount(spread[key], error) for key in ("mean", "p5", "p95"))
+    sentences = [f"Mean {noun}{under} is {mean}, and nine scenarios in ten lie between {p5} and {p95}."]
+    if objective == "cost" and (value := summary["valuation"].get(variant)):
+        sentences.append(
+            f"The base case, on the case's own series, earns {amount(value['intrinsic'], error)}."
+        )
     for other, figures in list(summary["differences"].items())[:3]:
         change = figures[quantity]
         is_clear = change["low"] is not None and change["low"] * change["high"] > 0
+        size = amount(abs(change["mean"]), change["standard_error"])
         sentences.append(
-            f"Under “{other}” it is {amount(abs(change['mean']))} {'lower' if change['mean'] < 0 else 'higher'}"
+            f"Under “{other}” it is {size} {'lower' if change['mean'] < 0 else 'higher'}"
             f"{'' if is_clear else ', which chance could explain'}."
         )
     return " ".join(sentences)
@@ -101,8 +130,9 @@ def _lead(summary: Summary, variant: str, objective: str) -> str:
 def _figures(summary: Summary, variant: str) -> Iterator[Tile]:
     figures, is_drawn = summary["statistics"][variant], summary["seed"] is not None
     for quantity in _HEADLINE:
+        spread = figures.get(quantity, {})
         mean, p5, p95 = (
-            words.number(figures.get(quantity, {}).get(s), quantity) for s in ("mean", "p5", "p95")
+            _number(spread.get(s), quantity, spread.get("standard_error")) for s in ("mean", "p5", "p95")
         )
         label = words.label(quantity) + ", mean" * is_drawn
         yield Tile(quantity, label, mean, words.unit(quantity), f"P5 {p5} to P95 {p95}" * (p5 != p95))
@@ -126,6 +156,7 @@ def _checks(summary: Summary) -> Iterator[Tile]:
 
 
 def _warnings(summary: Summary) -> Iterator[str]:
+    yield from summary["notes"]
     if not summary["complete"]:
         wanted = summary["draws"] * len(summary["variants"])
         yield f"The study is unfinished: the figures rest on {summary['runs']:,} of {wanted:,} runs."
@@ -141,7 +172,10 @@ def _table(
     title: str, figures: Summary, shown: list[str], columns: dict[str, str], caption: str
 ) -> PageTable:
     rows = [
-        [words.with_unit(q), *(words.number(figures[q][column], q) for column in columns)]
+        [
+            words.with_unit(q),
+            *(_number(figures[q][column], q, figures[q]["standard_error"]) for column in columns),
+        ]
         for q in shown
         if q in figures
     ]
@@ -153,8 +187,12 @@ def _statistics(summary: Summary, shown: list[str]) -> Iterator[Block]:
     caption = (
         "Five scenarios in a hundred lie below P5, and five above P95. CVaR is the mean of the worst five."
     )
-    for variant, figures in summary["statistics"].items():
-        yield _table(f"Under {variant}" if others else "Over all scenarios", figures, shown, _SPREAD, caption)
+    for variant in summary["statistics"]:
+        figures, title = (
+            with_percentiles(summary, variant),
+            f"Under {variant}" if others else "Over all scenarios",
+        )
+        yield _table(title, figures, shown, spread_columns(figures), caption)
         caption = ""
     for variant, figures in summary["differences"].items():
         caption = f"Paired on the same {words.counted(figures['profit']['pairs'], 'scenario')}."

@@ -63,11 +63,11 @@ def listed(names: Iterable[str], most: int = 4) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def window_inputs(grid: TimeGrid, step: int) -> str:
+def stamp(grid: TimeGrid, step: int) -> str:
     return grid.stamp(step)[:16].replace("T", " ")
 
 
 def period(case: Case, steps: int) -> str:
     grid = case.grid
-    first, end = (window_inputs(grid, step).removesuffix(" 00:00") for step in (0, steps))
+    first, end = (stamp(grid, step).removesuffix(" 00:00") for step in (0, steps))
     return f"From {first} until {end}, in steps of {format_minutes(grid.step_minutes)}; times are {grid.timezone}"

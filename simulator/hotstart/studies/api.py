@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 from numbers import Integral
 from pathlib import Path
@@ -15,6 +16,7 @@ from hotstart.errors import InputError
 from hotstart.studies.plan import BASE, MAX_VARIANTS, make_plan
 from hotstart.studies.runner import MAX_RUNS, Execution, run_study
 from hotstart.studies.scenarios.draw import check_seed
+from hotstart.studies.statistics import checked_percents
 from hotstart.studies.study import Study
 
 
@@ -26,6 +28,7 @@ def montecarlo(
     seed: int = 0,
     policies: Mapping[str, Mapping[str, Any]] | None = None,
     overrides: Overrides = (),
+    percentiles: Iterable[float] = (),
     standard_error: float | str | None = None,
     keep_series: bool = False,
     workers: int | None = None,
@@ -40,16 +43,17 @@ def montecarlo(
     `standard_error`, an amount or a text such as `"0.5%"`, stops the study early. `workers` local processes run it
     (default one a core; 0 for this process), or the Dask cluster at `scheduler`. With `output`, the study goes to
     that file, with every run's series if `keep_series`, and `resume` continues or extends it. `progress` is called
-    with the runs done and the runs in all. A failed run is recorded, not raised.
+    with the runs done and the runs in all. A failed run is recorded, not raised. `percentiles`, such as
+    `[10, 90]`, join P5, P50 and P95 in the summary and the report.
     """
     how = Execution(
         Path(output) if output else None, workers, scheduler, standard_error, resume, force, progress
     )
     variants = policies or {BASE: {}}
     _check(len(variants), runs, seed, keep_series, how)
-    return run_study(
-        make_plan("montecarlo", case, overrides, variants, int(seed), keep_series), int(runs), how
-    )
+    percents = checked_percents(percentiles)
+    plan = make_plan("montecarlo", case, overrides, variants, int(seed), keep_series)
+    return run_study(replace(plan, percentiles=percents), int(runs), how)
 
 
 def sweep(

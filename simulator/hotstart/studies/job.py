@@ -8,7 +8,7 @@ import h5py
 from hotstart.errors import HotstartError
 from hotstart.results.hdf5 import write_run_group
 from hotstart.results.results import Results, run_data
-from hotstart.studies.outcome import Job, Outcome
+from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.plan import StudyPlan
 
 
@@ -18,7 +18,7 @@ def run_job(plan: StudyPlan, job: Job) -> Outcome:
 
     try:
         with warnings.catch_warnings(action="ignore", category=AuditWarning):
-            return _outcome(job, simulate(plan.case_of(job)), plan.keep_series)
+            return _outcome(job, simulate(plan.case_of(job)), plan.keep_series and job.scenario != BASE_CASE)
     except HotstartError as error:
         return Outcome(job, error=str(error))
     except Exception as error:

@@ -8,6 +8,9 @@ import numpy as np
 
 from hotstart.run_data import Summary
 
+#: In place of a scenario's number: the case's own series.
+BASE_CASE = -1
+
 
 class Job(NamedTuple):
     """Studies run and list their jobs in this order."""

@@ -20,7 +20,7 @@ from hotstart.case.sections.order import SECTIONS
 from hotstart.errors import InputError
 from hotstart.io.problems import cause_of, dotted, place_in, spec_problems, walk
 from hotstart.io.yaml_file import parse_yaml_value
-from hotstart.studies.outcome import Job
+from hotstart.studies.outcome import BASE_CASE, Job
 from hotstart.studies.scenarios.draw import draw_scenario
 
 MAX_VARIANTS = 1000
@@ -42,6 +42,8 @@ class StudyPlan:
     keep_series: bool
     #: What any variant was read from. As text, since a path of one operating system cannot be unpickled on another.
     sources: tuple[str, ...]
+    #: To report beside P5, P50 and P95.
+    percentiles: tuple[float, ...] = ()
 
     @property
     def first_case(self) -> Case:
@@ -49,7 +51,11 @@ class StudyPlan:
 
     def case_of(self, job: Job) -> Case:
         case = self.cases[job.variant]
-        return case if self.seed is None else draw_scenario(case, self.seed, job.scenario)
+        return (
+            case
+            if self.seed is None or job.scenario == BASE_CASE
+            else draw_scenario(case, self.seed, job.scenario)
+        )
 
     @property
     def given_weights(self) -> list[float]:

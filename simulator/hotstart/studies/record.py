@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.run_data import CaseHolder, CheckedOnUse
-from hotstart.studies.outcome import Job, Outcome
+from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.statistics import scenario_weights
 
 
@@ -24,6 +24,11 @@ class Record(CaseHolder):
     #: Scenarios wanted of each variant.
     draws: int
     outcomes: dict[Job, Outcome] = field(default_factory=dict)
+    #: By variant, the profit of a Monte Carlo study on the case's own series.
+    intrinsic: dict[int, float] = field(default_factory=dict)
+    percentiles: list[float] = field(default_factory=list)
+    #: What the reader must know of how the figures came about.
+    notes: list[str] = field(default_factory=list)
 
     @property
     def identity(self) -> str:
@@ -32,8 +37,11 @@ class Record(CaseHolder):
         return hashlib.sha256(decisive.encode()).hexdigest()[:16]
 
     def add(self, outcome: Outcome) -> None:
-        outcome.share_names()
-        self.outcomes[outcome.job] = outcome
+        if outcome.job.scenario != BASE_CASE:
+            outcome.share_names()
+            self.outcomes[outcome.job] = outcome
+        elif not outcome.error:
+            self.intrinsic[outcome.job.variant] = outcome.summary["profit"]
 
     def in_order(self) -> list[Outcome]:
         return [self.outcomes[job] for job in sorted(self.outcomes)]

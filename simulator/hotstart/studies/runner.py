@@ -4,16 +4,19 @@ import warnings
 from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
+from hotstart.case.scenarios.descriptions import foresight
 from hotstart.errors import InputError, RunError
 from hotstart.io.writing import claimed
 from hotstart.studies.cluster import connected, run_on_cluster
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.local import available_cores, run_locally
-from hotstart.studies.outcome import Job, Outcome
+from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.plan import StudyPlan
 from hotstart.studies.record import Record
+from hotstart.studies.statistics import SAME_PROFIT
 from hotstart.studies.stopping import StoppingRule, parse_target
 from hotstart.studies.study import Study
 from hotstart.studies.study_file import read_study, write_study
@@ -50,6 +53,9 @@ def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
         warnings.warn(
             f"{draws:,} scenarios did not reach a standard error of {how.standard_error}", stacklevel=3
         )
+    profits = [record.sample(record.values("profit", v, record.draws))[0] for v in range(len(plan.cases))]
+    if plan.seed is not None and all(len(values) > 1 and values.min() == values.max() for values in profits):
+        warnings.warn(SAME_PROFIT, stacklevel=3)
     return Study(record, how.output.resolve() if how.output else None)
 
 
@@ -58,7 +64,10 @@ def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
     record, kept = _record_for(plan, draws, how)
     rule = None if how.standard_error is None else StoppingRule(record, how.standard_error, kept)
     every_job = (Job(scenario, variant) for scenario in range(draws) for variant in range(len(plan.cases)))
-    jobs = (job for job in every_job if job not in record.outcomes)
+    unvalued = [v for v in range(len(plan.cases)) if plan.kind == "montecarlo" and v not in record.intrinsic]
+    jobs = chain(
+        (Job(BASE_CASE, v) for v in unvalued), (job for job in every_job if job not in record.outcomes)
+    )
     with ExitStack() as stack:
         if how.scheduler is None:
             outcomes = run_locally(plan, jobs, available_cores() if how.workers is None else how.workers)
@@ -69,15 +78,19 @@ def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
                 StudyJournal(how.output, record.identity).remove()
             write_study(how.output, record)
             stack.callback(write_study, how.output, record)
-        _gather(stack.enter_context(closing(outcomes)), record, rule, how)
+        _gather(stack.enter_context(closing(outcomes)), record, rule, how, set(unvalued))
     return record, rule is None or rule.is_met()
 
 
 def _gather(
-    outcomes: Generator[Outcome, None, None], record: Record, rule: StoppingRule | None, how: Execution
+    outcomes: Generator[Outcome, None, None],
+    record: Record,
+    rule: StoppingRule | None,
+    how: Execution,
+    unvalued: set[int],
 ) -> None:
     journal = StudyJournal(how.output, record.identity) if how.output else None
-    while not (rule and rule.is_met()):
+    while not (rule and rule.is_met()) or unvalued:
         if how.progress:
             how.progress(len(record.outcomes), record.draws * len(record.variants))
         try:
@@ -91,7 +104,9 @@ def _gather(
             journal.append(outcome)
         outcome.series = None
         record.add(outcome)
+        unvalued -= {outcome.job.variant} if outcome.job.scenario == BASE_CASE else set()
     # Runs that other workers had finished beyond the stop would make the result depend on the workers.
+    assert rule is not None
     record.draws = rule.draws
     record.outcomes = {job: outcome for job, outcome in record.outcomes.items() if job.scenario < rule.draws}
 
@@ -101,6 +116,10 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, in
     variants = {name: dict(changes) for name, changes in plan.variants.items()}
     fresh = Record(
         plan.kind, plan.first_case, variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
+    )
+    fresh.percentiles, fresh.notes = (
+        list(plan.percentiles),
+        [] if plan.seed is None else foresight(plan.cases[0]),
     )
     if (path := how.output) is None:
         return fresh, 0
@@ -113,6 +132,7 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, in
         if obstacle := _obstacle(earlier, fresh):
             raise InputError(f"{path}: cannot resume, because {obstacle}; or replace it with --force alone")
         fresh.outcomes = {job: outcome for job, outcome in earlier.outcomes.items() if not outcome.error}
+        fresh.intrinsic = earlier.intrinsic
         return fresh, earlier.draws if earlier.is_complete else 0
     return fresh, 0
 

@@ -1,15 +1,19 @@
 """Statistics of one quantity over weighted scenarios."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hotstart_models.core.setting import Array
+from hotstart.errors import InputError
+
+Array = NDArray[np.float64]
 
 TAIL = 0.05
 CONFIDENCE = 0.95
+SAME_PROFIT = "Every scenario gave the same profit: the case has no uncertainty that bears on it."
 
 
 class Spread(NamedTuple):
@@ -46,13 +50,36 @@ def mean_and_error(values: Array, weights: Array) -> tuple[float, float]:
     return mean, math.sqrt(count / (count - 1) * np.sum((weights * (values - mean)) ** 2))
 
 
+def percentiles_of(values: Array, weights: Array, percents: Sequence[float]) -> list[float]:
+    """Interpolated for equal weights; else the first value at which the weights reach each share."""
+    if np.allclose(weights, weights[0], rtol=1e-9, atol=0):
+        return np.percentile(values, percents).tolist()
+    return np.percentile(values, percents, weights=weights, method="inverted_cdf").tolist()
+
+
+def checked_percents(percents: Iterable[float]) -> tuple[float, ...]:
+    try:
+        numbers = tuple(dict.fromkeys(map(float, percents)))
+    except (TypeError, ValueError):
+        numbers = (math.nan,)
+    if isinstance(percents, str) or len(numbers) > 100 or not all(0 <= number <= 100 for number in numbers):
+        raise InputError(
+            f"--percentiles: expected up to 100 numbers from 0 to 100, such as 10,90, not {percents!r}"
+        )
+    return numbers
+
+
+def to_precision(value: float | None, standard_error: float | None) -> str | None:
+    """`value` down to the second digit of its standard error; None where that gives no guide."""
+    if value is None or not standard_error or not standard_error > 1e-9 * abs(value):
+        return None
+    decimals = min(1 - math.floor(math.log10(standard_error)), 6)
+    return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
+
+
 def spread(values: Array, weights: Array, low_is_bad: bool) -> Spread:
     """CVaR is the mean of the worst 5 % of the probability; a scenario on the edge counts in part."""
-    shares = [TAIL, 0.5, 1 - TAIL]
-    if np.allclose(weights, weights[0], rtol=1e-9, atol=0):
-        p5, p50, p95 = np.quantile(values, shares).tolist()
-    else:
-        p5, p50, p95 = np.quantile(values, shares, weights=weights, method="inverted_cdf").tolist()
+    p5, p50, p95 = percentiles_of(values, weights, [5, 50, 95])
     worst_first = np.argsort(values if low_is_bad else -values, kind="stable")
     in_tail = np.diff(np.minimum(np.cumsum(weights[worst_first]), TAIL), prepend=0)
     return Spread(*mean_and_error(values, weights), p5, p50, p95, float(in_tail @ values[worst_first] / TAIL))
@@ -65,3 +92,20 @@ def difference(differences: Array, weights: Array) -> Difference:
     mean, error = mean_and_error(differences, weights)
     reach = error * float(stdtrit(max(len(differences) - 1, 1), (1 + CONFIDENCE) / 2))
     return Difference(mean, error, mean - reach, mean + reach, len(differences))
+
+
+def with_percentiles(summary: Mapping[str, Any], variant: str) -> dict[str, dict[str, float]]:
+    """By quantity, a variant's statistics in a study's summary, with the percentiles that were asked for."""
+    chosen = summary["percentiles"].get(variant, {})
+    return {q: figures | chosen.get(q, {}) for q, figures in summary["statistics"][variant].items()}
+
+
+def spread_columns(figures: Mapping[str, Mapping[str, float]]) -> dict[str, str]:
+    """The heading of each of those figures, in order."""
+    percentiles = sorted((key for key in figures["profit"] if key[0] == "p"), key=lambda key: float(key[1:]))
+    return {
+        "mean": "Mean",
+        "standard_error": "Std. error",
+        **{p: p.upper() for p in percentiles},
+        "cvar": "CVaR 5 %",
+    }

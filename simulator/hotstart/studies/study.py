@@ -1,7 +1,7 @@
 """A study's results as pandas objects."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,15 @@ from hotstart.errors import InputError
 from hotstart.results.results import Results
 from hotstart.studies.outcome import Job
 from hotstart.studies.record import Record
-from hotstart.studies.statistics import Difference, Spread, difference, spread
+from hotstart.studies.statistics import (
+    Difference,
+    Spread,
+    checked_percents,
+    difference,
+    mean_and_error,
+    percentiles_of,
+    spread,
+)
 from hotstart.studies.study_file import read_series, read_study
 
 if TYPE_CHECKING:
@@ -58,6 +66,9 @@ class Study:
             "variants": self.variants,
             "statistics": _nested(self._spreads()),
             "differences": _nested(self._differences()),
+            "percentiles": self._percentiles(record.percentiles),
+            "valuation": self._valuation(),
+            "notes": record.notes,
             "scenarios": runs,
         }
 
@@ -91,6 +102,17 @@ class Study:
         """Each variant less the first on the same scenarios, with a 95 % interval from `low` to `high`."""
         return _table(self._differences(), Difference._fields)
 
+    @property
+    def valuation(self) -> pd.DataFrame:
+        """By variant: profit on the case's own series (`intrinsic`), and the `mean` beyond that (`extrinsic`)."""
+        return pd.DataFrame.from_dict(self._valuation(), orient="index").rename_axis("variant")
+
+    def percentiles(self, percents: Iterable[float]) -> pd.DataFrame:
+        """These percentiles, such as `[10, 90]`, as columns `p10` and `p90`, indexed by variant and quantity."""
+        nested = self._percentiles(checked_percents(percents))
+        rows = {(variant, q): row for variant, figures in nested.items() for q, row in figures.items()}
+        return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["variant", "quantity"]))
+
     def results(self, scenario: int = 0, variant: str | None = None) -> Results:
         """One whole run of a study that kept its series; by default of the first variant."""
         if variant is not None and variant not in self._names:
@@ -118,6 +140,29 @@ class Study:
         quantities = dict.fromkeys([*_QUANTITIES, *penalties])
         for variant in range(len(self._names)):
             yield from ((variant, q, record.values(q, variant, record.draws)) for q in quantities)
+
+    def _percentiles(self, percents: Sequence[float]) -> dict[str, dict[str, dict[str, float]]]:
+        nested: dict[str, dict[str, dict[str, float]]] = {}
+        for variant, quantity, values in self._columns() if percents else ():
+            values, weights = self._record.sample(values)
+            if len(values):
+                found = zip(percents, percentiles_of(values, weights, percents), strict=True)
+                nested.setdefault(self._names[variant], {})[quantity] = {f"p{p:g}": v for p, v in found}
+        return nested
+
+    def _valuation(self) -> dict[str, dict[str, float | None]]:
+        record, rows = self._record, {}
+        for variant, intrinsic in sorted(record.intrinsic.items()):
+            values, weights = record.sample(record.values("profit", variant, record.draws))
+            if len(values):
+                mean, error = mean_and_error(values, weights)
+                rows[self._names[variant]] = {
+                    "intrinsic": intrinsic,
+                    "extrinsic": mean - intrinsic,
+                    "mean": mean,
+                    "standard_error": None if math.isnan(error) else error,
+                }
+        return rows
 
     def _spreads(self) -> Iterator[tuple[str, str, Spread]]:
         for variant, quantity, values in self._columns():

@@ -30,6 +30,9 @@ def write_study(path: Path, record: Record) -> None:
             variants=json.dumps(record.variants),
             seed=json.dumps(record.seed),
             given_weights=json.dumps(record.given_weights),
+            intrinsic=json.dumps(list(record.intrinsic.items())),
+            percentiles=json.dumps(record.percentiles),
+            notes=json.dumps(record.notes),
         )
         file.attrs["fingerprint"] = record.fingerprint
         write_case(file, record.case)
@@ -114,6 +117,8 @@ def read_study(path: Path) -> Record:
             fingerprint=file.attrs["fingerprint"],
             draws=int(file.attrs["draws"]),
             **{name: json.loads(file.attrs[name]) for name in ("variants", "seed", "given_weights")},
+            **{name: json.loads(file.attrs.get(name, "[]")) for name in ("percentiles", "notes")},
+            intrinsic=dict(json.loads(file.attrs.get("intrinsic", "[]"))),
         )
         for outcome in _read_outcomes(file):
             record.add(outcome)

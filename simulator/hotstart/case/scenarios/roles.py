@@ -63,10 +63,16 @@ def generators(spec: CaseSpec) -> dict[str, Generator]:
     return {name: generator for name, generator in chosen.items() if not isinstance(generator, Fixed)}
 
 
+def varying_names(spec: CaseSpec) -> list[str]:
+    """The series that are drawn or given."""
+    given = (name for scenario in settings_of(spec).given for name in scenario.series)
+    return list(dict.fromkeys([*generators(spec), *given]))
+
+
 def cautions(spec: CaseSpec) -> Iterator[str]:
     """Where scenarios and the user's own forecasts do not go together."""
     settings = settings_of(spec)
-    varying = {*generators(spec), *(name for given in settings.given for name in given.series)}
+    varying = varying_names(spec)
     for name in (name for name in spec.forecasts if _has_issued_forecasts(spec, name)):
         if name in varying:
             yield f"series {name} varies between scenarios, but its issued forecasts do not"

@@ -22,6 +22,9 @@ def command(
             help="A variant to compare with the first on the same scenarios. NAME alone is a settlement schedule.",
         ),
     ] = None,
+    percentiles: Annotated[
+        str | None, typer.Option(metavar="10,90", help="Percentiles to give beside P5, P50 and P95.")
+    ] = None,
     standard_error: shared.StandardErrorOption = None,
     keep_series: shared.KeepSeriesOption = False,
     workers: shared.WorkersOption = None,
@@ -42,6 +45,7 @@ def command(
         seed=seed,
         policies=shared.parse_policies(policy or []),
         overrides=settings or (),
+        percentiles=percentiles.split(",") if percentiles else (),
         standard_error=standard_error,
         keep_series=keep_series,
         workers=workers,

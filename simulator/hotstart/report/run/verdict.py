@@ -87,7 +87,7 @@ def incidents(data: RunData) -> Iterator[PageTable]:
     if len(shortfalls := pd.DataFrame(data.tables.get("shortfalls", {}))):
         rows = [
             [
-                words.window_inputs(grid, s.step),
+                words.stamp(grid, s.step),
                 s.what,
                 *map(words.number, (s.steps * grid.step_h, s.energy_mwh)),
                 s.cause,
@@ -100,7 +100,7 @@ def incidents(data: RunData) -> Iterator[PageTable]:
     if len(outages := pd.DataFrame(data.tables.get("outages", {}))):
         rows = [
             [
-                *(words.window_inputs(grid, o.step), o.unit, o.cause.replace("_", " ")),
+                *(words.stamp(grid, o.step), o.unit, o.cause.replace("_", " ")),
                 *map(words.number, (o.steps * grid.step_h, np.round(100 * o.share))),
             ]
             for o in outages.itertuples()
