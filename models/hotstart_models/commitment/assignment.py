@@ -9,17 +9,17 @@ from hotstart_models.core.setting import Array
 
 
 def next_statuses(
-    rules: Rules, statuses: Sequence[Status], plan: Mapping[str, Array], t: int, prefix: str = ""
+    rules: Rules, statuses: Sequence[Status], plan: Mapping[str, Array], t: int
 ) -> tuple[Status, ...]:
     """Each unit's status after step `t` of the plan's `Commitment.flows`."""
     following = [rules.carry_on(status) for status in statuses]
-    stops = plan[f"_{prefix}stop"]
+    stops = plan["_stop"]
     if stops[t] > 0.5:
         # Units past their minimum time are interchangeable; the last one stops first.
         running = [m for m, status in enumerate(statuses) if status.phase == DISPATCHABLE]
         for member in sorted(running, key=lambda m: (statuses[m].owed, -m))[: round(stops[t])]:
             following[member] = rules.stop(statuses[member])
-    starts = {i: plan[f"_{prefix}start{i}"] for i in rules.possible_types}
+    starts = {i: plan[f"_start{i}"] for i in rules.possible_types}
     if any(counts[t] > 0.5 for counts in starts.values()):
         for member in _starters(rules, statuses, {i: counts[t:] for i, counts in starts.items()}, stops[t:]):
             following[member] = rules.start(statuses[member])

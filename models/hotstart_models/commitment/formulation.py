@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.commitment.history import count_by_age, distinct_ages, obligations
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, Rules, Status
+from hotstart_models.core.algebra import Amount, Block, Expression
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 
 
@@ -23,7 +24,7 @@ class Commitment:
     def __init__(
         self,
         window: Window,
-        block: Any,
+        block: Block,
         rules: Rules,
         count: int,
         statuses: Callable[[WindowInputs], Sequence[Status]],
@@ -85,29 +86,21 @@ class Commitment:
             for t in range(n)
         ]
 
-    def flows(self, prefix: str = "") -> Flows:
-        """The decisions that `assignment.next_statuses` executes, and their cost."""
+    def flows(self) -> Flows:
+        """The decisions that `assignment.next_statuses` executes, and their cost unless it is a series."""
         steps, types = self.window.steps, self.rules.start_types
-        flows: Flows = {f"_{prefix}start{i}": [self.block.start[i, t] for t in steps] for i in self.types}
-        flows[f"_{prefix}stop"] = [self.stop[t] for t in steps]
-        flows[f"_{prefix}dispatchable"] = [self.dispatchable[t] for t in steps]
-        flows[f"{prefix}start_cost"] = [
-            sum(types[i].cost * self.block.start[i, t] for i in self.types)
+        costs = {i: cost for i in self.types if not isinstance(cost := types[i].cost, str)}
+        flows: Flows = {f"_start{i}": [self.block.start[i, t] for t in steps] for i in self.types}
+        flows["_stop"] = [self.stop[t] for t in steps]
+        flows["_dispatchable"] = [self.dispatchable[t] for t in steps]
+        flows["start_cost"] = [
+            sum(cost * self.block.start[i, t] for i, cost in costs.items())
             + self.rules.stop_cost * self.stop[t]
             for t in steps
         ]
         return flows
 
-    def pin(self, path: Callable[[WindowInputs], Any]) -> None:
-        """must_run:  starts and the dispatchable count follow `history.must_run_path`"""
-        n, steps, rows = self.window.length, self.window.steps, len(self.rules.start_types) + 1
-        pinned = self.window.parameters(rows * n, path)
-        self.block.must_start = pyo.Constraint(
-            self.types, steps, rule=lambda b, i, t: b.start[i, t] == pinned[i * n + t]
-        )
-        self.block.must_run = pyo.Constraint(steps, rule=lambda b, t: b.dispatchable[t] == pinned[t - n])
-
-    def _obligations(self, now: WindowInputs) -> Any:
+    def _obligations(self, now: WindowInputs) -> Amount:
         rows = obligations(self.rules, self._statuses(now), now.length)
         if self._may_dispatch is not None:
             rows[1] *= self._may_dispatch(now).cumprod()
@@ -120,7 +113,7 @@ class Commitment:
         """continuity:  dispatchable[t] = dispatchable[t-1] + arrive[t] - stop[t]"""
 
         @self.block.Constraint(self.window.steps)
-        def continuity(b: Any, t: int) -> Any:
+        def continuity(b: Block, t: int) -> Expression:
             before = b.dispatchable[t - 1] if t else self.was_dispatchable
             return b.dispatchable[t] == before + self.arrive[t] - b.stop[t]
 
@@ -128,7 +121,7 @@ class Commitment:
         """min_up:  dispatchable[t] >= units that arrived fewer than their least_dispatch steps ago"""
 
         @self.block.Constraint(self.window.steps)
-        def min_up(b: Any, t: int) -> Any:
+        def min_up(b: Block, t: int) -> Expression:
             held = self._owed[t]
             for i in self.types:
                 latest = t - self._delay(i)
@@ -148,7 +141,7 @@ class Commitment:
         block.pool = pyo.Var(self.types, steps, bounds=(0, None))
 
         @block.Constraint(self.types, steps)
-        def min_down(b: Any, i: int, t: int) -> Any:
+        def min_down(b: Block, i: int, t: int) -> Expression:
             if t == 0:
                 ready = sum(units for age, units in tagged[i].items() if age >= types[i].earliest)
             else:
@@ -156,7 +149,7 @@ class Commitment:
             return b.pool[i, t] == ready - b.start[i, t]
 
         @block.Constraint([i for i in self.types if types[i].expiry < LONG], steps)
-        def start_type(b: Any, i: int, t: int) -> Any:
+        def start_type(b: Block, i: int, t: int) -> Expression:
             first, end = (bisect_left(ages[i], age - t) for age in (types[i].earliest, types[i].expiry - 1))
             return b.pool[i, t] <= sum(tagged[i][age] for age in ages[i][first:end])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Rules, Status
+from hotstart_models.commitment.rules import OFFLINE, STARTING, STOPPING, Rules, Status
 from hotstart_models.core.setting import Array
 
 
@@ -32,6 +32,13 @@ def _rest_of_trajectory(rules: Rules, status: Status) -> tuple[float, ...]:
     if status.phase == STARTING:
         return rules.start_types[status.start_type].profile_mw[status.elapsed :]
     return rules.stop_profile_mw[status.elapsed :] if status.phase == STOPPING else ()
+
+
+def held_steps(rules: Rules, status: Status) -> int:
+    """The steps from now until a unit may first stop, if it is starting or dispatchable."""
+    if status.phase == STARTING:
+        return len(_rest_of_trajectory(rules, status)) + rules.start_types[status.start_type].least_dispatch
+    return status.owed
 
 
 def obligations(rules: Rules, statuses: Sequence[Status], length: int) -> Array:
@@ -61,24 +68,3 @@ def along_past_trajectories(
         for t, mw in enumerate(rest[:length]):
             flows[:, t] += flows_by_mw[mw]
     return flows.ravel()
-
-
-def must_run_path(
-    rules: Rules, statuses: Sequence[Status], may_start: Sequence[Array], may_dispatch: Array
-) -> Array:
-    """By step, the starts of each type and then the dispatchable units, if each unit starts as soon as it may
-    and stops only when it must.
-    """
-    path = np.zeros((len(may_start) + 1, len(may_dispatch)))
-    for status in statuses:
-        for t, allowed in enumerate(may_dispatch):
-            start_type = rules.type_after(status.elapsed) if status.phase == OFFLINE else -1
-            if start_type >= 0 and may_start[start_type][t]:
-                status = rules.start(status)
-                path[start_type, t] += 1
-            elif status.phase == DISPATCHABLE and not allowed:
-                status = rules.stop(status)
-            else:
-                status = rules.carry_on(status)
-            path[-1, t] += status.phase == DISPATCHABLE
-    return path.ravel()

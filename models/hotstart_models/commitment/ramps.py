@@ -1,10 +1,11 @@
 """How fast a level (power, heat or fuel) may move, and how high it may be next to a start or a stop."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from hotstart_models.commitment.formulation import Commitment
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.window import Terms
 
 
@@ -39,7 +40,9 @@ class Ramps(NamedTuple):
         return min(self.up, self.down) < span or min(self.start_limit, self.stop_limit) < self.high
 
 
-def add_ceiling(block: Any, on: Commitment, ramps: Ramps, level_mw: Terms, bottom: float, top: float) -> None:
+def add_ceiling(
+    block: Block, on: Commitment, ramps: Ramps, level_mw: Terms, bottom: float, top: float
+) -> None:
     """max_output, start_limit and stop_limit for the part of a level between `bottom` and `top`:
 
         level[t] <= (top - bottom) * dispatchable[t] - sum_k cut(start_limit + k * up) * arrive[t-k]
@@ -69,33 +72,39 @@ def add_ceiling(block: Any, on: Commitment, ramps: Ramps, level_mw: Terms, botto
     cuts = [amount for k in range(reach) if (amount := cut(ramps.start_limit + k * ramps.up))]
 
     @block.Constraint(steps)
-    def max_output(_: Any, t: int) -> Any:
+    def max_output(_: Block, t: int) -> Expression:
         return room[t] >= sum(a * on.arrive[t - k] for k, a in enumerate(cuts[: t + 1])) + last * stop_next[t]
 
 
 def add_ramps(
-    block: Any, on: Commitment, ramps: Ramps, above_mw: Terms, last_above_mw: Any, promised_mw: Terms
+    block: Block,
+    on: Commitment,
+    ramps: Ramps,
+    above_mw: Terms,
+    last_above_mw: Expression,
+    promised_mw: Terms,
+    excess_mw: Terms,
 ) -> None:
     """With `above` the level less its minimum, `promised` that plus reserve, stay = dispatchable - arrive:
 
-    ramp_up:    promised[t] - above[t-1] <= up * stay[t] + (start_limit - low) * arrive[t]
-    ramp_down:  above[t-1] - above[t] <= down * stay[t] + (stop_limit - low) * stop[t]
+    ramp_up:    promised[t] - above[t-1] <= up * stay[t] + (start_limit - low) * arrive[t] + excess[t]
+    ramp_down:  above[t-1] - above[t] <= down * stay[t] + (stop_limit - low) * stop[t] + excess[t]
     """
     span = ramps.high - ramps.low
     before = [last_above_mw, *above_mw]
     stay = [on.dispatchable[t] - on.arrive[t] for t in on.window.steps]
 
     @block.Constraint(on.window.steps)
-    def ramp_up(_: Any, t: int) -> Any:
+    def ramp_up(_: Block, t: int) -> Expression:
         if ramps.up >= span:
             return pyo.Constraint.Skip
-        return (
-            promised_mw[t] - before[t] <= ramps.up * stay[t] + (ramps.start_limit - ramps.low) * on.arrive[t]
-        )
+        allowed_mw = ramps.up * stay[t] + (ramps.start_limit - ramps.low) * on.arrive[t]
+        return promised_mw[t] - before[t] <= allowed_mw + excess_mw[t]
 
     @block.Constraint(on.window.steps)
-    def ramp_down(_: Any, t: int) -> Any:
+    def ramp_down(_: Block, t: int) -> Expression:
         # In step 0 this row also keeps a unit from stopping above its stop limit.
         if ramps.down >= span and (t > 0 or ramps.stop_limit >= ramps.high):
             return pyo.Constraint.Skip
-        return before[t] - above_mw[t] <= ramps.down * stay[t] + (ramps.stop_limit - ramps.low) * on.stop[t]
+        allowed_mw = ramps.down * stay[t] + (ramps.stop_limit - ramps.low) * on.stop[t]
+        return before[t] - above_mw[t] <= allowed_mw + excess_mw[t]

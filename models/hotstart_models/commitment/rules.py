@@ -18,9 +18,11 @@ class StartType(NamedTuple):
     name: str
     earliest: int
     expiry: int
-    cost: float
+    #: A number, or the name of a series.
+    cost: float | str
     profile_mw: tuple[float, ...]
     least_dispatch: int
+    fuel_mwh: float = 0.0
 
 
 class Status(NamedTuple):
@@ -58,7 +60,9 @@ class Rules:
                 min_mw * (i + 1) / ramp_steps for i in range(ramp_steps)
             )
             types.append(
-                StartType(name, earliest, expiry, start.cost, profile, max(1, min_up - len(profile)))
+                StartType(
+                    name, earliest, expiry, start.cost, profile, max(1, min_up - len(profile)), start.fuel_mwh
+                )
             )
             earliest = max(earliest, expiry)
         return cls(tuple(types), min_up, min_down, spec.stop.cost, _by_step(spec.stop.profile_mw, setting))
@@ -68,6 +72,11 @@ class Rules:
         return [i for i, start in enumerate(self.start_types) if start.earliest < start.expiry]
 
     def initial_status(self, initial: InitialSpec, setting: Setting) -> Status:
+        if initial.starting_for is not None:
+            index = next(i for i, kind in enumerate(self.start_types) if initial.start in (None, kind.name))
+            return Status(STARTING, setting.to_steps(initial.starting_for), index)
+        if initial.stopping_for is not None:
+            return Status(STOPPING, setting.to_steps(initial.stopping_for))
         if initial.is_online:
             elapsed = LONG if initial.online_for is None else setting.to_steps(initial.online_for)
             return Status(DISPATCHABLE, elapsed, owed=max(0, self.min_up - elapsed))

@@ -1,12 +1,12 @@
 """Each unit's results, from its recorded statuses and the flows of the group it belongs to."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Rules, Status
-from hotstart_models.core.setting import Array
+from hotstart_models.core.algebra import Amount
+from hotstart_models.core.setting import Array, Setting
 
 _OBSERVED = 3
 
@@ -24,15 +24,26 @@ class StatusHistory:
         self.phase, self.elapsed, self.start_type = own.T.astype(np.int64)
         self.is_dispatchable = self.phase == DISPATCHABLE
         self.on_trajectory = (self.phase == STARTING) | (self.phase == STOPPING)
+        first_phase = np.array([STARTING if kind.profile_mw else DISPATCHABLE for kind in rules.start_types])
+        #: Whether a start begins in each step.
+        self.begins = (
+            (self.start_type >= 0) & (self.phase == first_phase[self.start_type]) & (self.elapsed == 1)
+        )
 
-    def columns(self, initial: Status, planned_stops: Array) -> dict[str, Any]:
+    def of_starts(self, amounts: Sequence[Array | float]) -> Array:
+        """In the first step of each start, the amount for its type."""
+        return np.sum(
+            [amount * (self.begins & (self.start_type == i)) for i, amount in enumerate(amounts)], axis=0
+        )
+
+    def columns(self, initial: Status, planned_stops: Array, setting: Setting) -> dict[str, Amount]:
         """Status, starts and their cost. `start_type` counts from 1, hottest first, in a start's first step."""
-        types = self.rules.start_types
-        first_phase = np.array([STARTING if start.profile_mw else DISPATCHABLE for start in types])
-        begins = (self.start_type >= 0) & (self.phase == first_phase[self.start_type]) & (self.elapsed == 1)
+        begins = self.begins
         running = np.concatenate([[initial.phase == DISPATCHABLE], self.is_dispatchable])
         stops = running[:-1] & ~running[1:] & (planned_stops > 0.5)  # a trip is no stop
-        start_cost = np.array([start.cost for start in types])[self.start_type] * begins
+        start_cost = self.of_starts(
+            [setting.actual(kind.cost)[: len(begins)] for kind in self.rules.start_types]
+        )
         return {
             "online": (self.phase != OFFLINE).astype(np.int16),
             "status": self.phase.astype(np.int8),
@@ -51,17 +62,17 @@ class StatusHistory:
 
 
 def share_out(
-    totals: Mapping[str, Array],
-    schedules: Sequence[StatusHistory],
-    flows_at: Callable[[Array], Mapping[str, Any]],
+    totals: Mapping[str, Array], schedules: Sequence[StatusHistory], fixed: Sequence[Mapping[str, Array]]
 ) -> list[dict[str, Array]]:
-    """Give units on a trajectory their fixed flows, and split the rest evenly between dispatchable ones."""
-    fixed = [
-        {name: f * s.on_trajectory for name, f in flows_at(s.trajectory_mw()).items()} for s in schedules
-    ]
+    """Give each unit the `fixed` flows of its starts and trajectories, and split the rest evenly between the
+    dispatchable ones.
+    """
     running = np.maximum(sum(s.is_dispatchable.astype(int) for s in schedules), 1)
     each = {name: (total - sum(f.get(name, 0.0) for f in fixed)) / running for name, total in totals.items()}
     return [
-        {name: np.where(schedule.is_dispatchable, share, own.get(name, 0.0)) for name, share in each.items()}
+        {
+            name: np.where(schedule.is_dispatchable, share, 0.0) + own.get(name, 0.0)
+            for name, share in each.items()
+        }
         for schedule, own in zip(schedules, fixed, strict=True)
     ]

@@ -3,11 +3,53 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+)
 
-from hotstart_models.core.spec import Minutes, NonNegative, Spec
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import Minutes, NonNegative, SeriesName, Spec, Varying
 
 MAX_TRAJECTORY_H = 168
+_PHASE_KEYS = ("online_for", "offline_for", "starting_for", "stopping_for")
+
+
+def _refuse_negative(value: float | str) -> float | str:
+    if not isinstance(value, str) and value < 0:
+        raise ValueError(f"should be greater than or equal to 0, not {value:g}")
+    return value
+
+
+def _parse_flag(value: object) -> bool | str:
+    try:
+        return TypeAdapter(bool).validate_python(value)
+    except ValidationError:
+        if isinstance(value, str):
+            return SeriesName(value)
+        raise ValueError("expected true, false or the name of a series") from None
+
+
+#: A number that is not negative, or the name of a series.
+NonNegativeVarying = Annotated[Varying, AfterValidator(_refuse_negative)]
+#: True, false, or the name of a series in which anything but zero is true.
+VaryingFlag = Annotated[
+    bool | str,
+    PlainValidator(_parse_flag),
+    PlainSerializer(lambda value: str(value) if isinstance(value, str) else value),
+    WithJsonSchema({"type": ["boolean", "string"]}),
+]
+
+
+def lowest(minimum_mw: float | str) -> float:
+    """A minimum as a number. Until a series is read, all that is known is that it is not negative."""
+    return 0.0 if isinstance(minimum_mw, str) else minimum_mw
 
 
 class StartSpec(Spec):
@@ -16,13 +58,21 @@ class StartSpec(Spec):
     offline_below: Minutes | None = Field(
         None, description="Applies after strictly less time offline than this. The coldest type has none."
     )
-    cost: NonNegative = Field(0.0, description="Paid in the first step of the start.")
+    cost: NonNegativeVarying = Field(0.0, description="Paid in the first step of the start.")
     profile_mw: tuple[NonNegative, ...] | None = Field(
         None, max_length=MAX_TRAJECTORY_H, description="Output in each hour before the unit is dispatchable."
     )
     duration: Minutes | None = Field(
         None, description="Instead of a profile: step i of n delivers the minimum output times i / n."
     )
+    fuel_mwh: NonNegative = Field(
+        0.0, description="Burnt in its first step, on top of the trajectory's fuel."
+    )
+
+    @property
+    def minutes(self) -> int:
+        """How long it takes until the unit is dispatchable."""
+        return 60 * len(self.profile_mw or ()) or self.duration or 0
 
     def problems(self) -> Iterator[tuple[str, str]]:
         if self.profile_mw is not None and self.duration is not None:
@@ -48,16 +98,37 @@ class InitialSpec(Spec):
     mw: NonNegative | None = Field(
         None, description="Output in the step before the run; default its minimum."
     )
+    starting_for: Minutes | None = Field(
+        None, description="Instead: this much of a start trajectory is done."
+    )
+    start: str | None = Field(None, description="The type of that start, if the unit has several.")
+    stopping_for: Minutes | None = Field(
+        None, description="Instead: this much of the stop trajectory is done."
+    )
+    heat_mw: NonNegative | None = Field(None, description="A chp unit's heat beside mw, for its heat ramp.")
+    fuel_mw: NonNegative | None = Field(None, description="Likewise its fuel, at the stated efficiency.")
+    configuration: str | None = Field(
+        None, description="The configuration that a ccgt runs in; default the first that gives mw."
+    )
+
+    @property
+    def is_on_trajectory(self) -> bool:
+        return self.starting_for is not None or self.stopping_for is not None
 
     @property
     def is_online(self) -> bool:
         return self.online_for is not None or (self.offline_for is None and bool(self.mw))
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        if self.offline_for is not None and self.online_for is not None:
-            yield "offline_for", "give either online_for or offline_for, not both"
+        given = [key for key, value in self if key in _PHASE_KEYS and value is not None]
+        if len(given) > 1:
+            yield given[1], f"give either {given[0]} or {given[1]}, not both"
         elif self.offline_for is not None and self.mw:
             yield "mw", "an offline unit has no output"
+        elif self.is_on_trajectory and self.mw is not None:
+            yield "mw", "the trajectory gives the output of a unit that is starting or stopping"
+        if self.start is not None and self.starting_for is None:
+            yield "start", "needs starting_for, to say how much of it is done"
 
 
 def as_list(value: Any) -> Any:
@@ -87,6 +158,33 @@ class CommitmentSpec(Spec):
             yield "starts", "exactly one type, the coldest, must have no offline_below"
         elif len(set(thresholds)) < len(thresholds):
             yield "starts", "two types have the same offline_below"
+        for initial in self.initial:
+            yield from ((f"initial.{key}", cause) for key, cause in self._trajectory_problems(initial))
+
+    def _trajectory_problems(self, initial: InitialSpec) -> Iterator[tuple[str, str]]:
+        if initial.stopping_for is not None and not 0 < initial.stopping_for <= 60 * len(
+            self.stop.profile_mw
+        ):
+            yield "stopping_for", f"must lie within the stop trajectory of {len(self.stop.profile_mw)}h"
+        if initial.starting_for is None:
+            return
+        starts = [start for name, start in self.starts.items() if initial.start in (None, name)]
+        if len(starts) != 1:
+            yield "start", f"must name one of the unit's starts: {', '.join(self.starts) or 'it has none'}"
+        elif not (initial.starting_for and starts[0].minutes):
+            yield (
+                "starting_for",
+                "must be longer than zero, and needs a start with a profile_mw or a duration",
+            )
+
+    def step_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
+        """Conflicts that show only once the steps and the series are known."""
+        for name, start in self.starts.items():
+            if (lowest := setting.actual(start.cost).min()) < 0:
+                yield f"starts.{name}.cost", f"must not be negative, but falls to {lowest:g}"
+            done = [i.starting_for or 0 for i in self.initial if i.start in (None, name)]
+            if setting.to_steps(max(done, default=0)) > setting.to_steps(start.minutes):
+                yield "initial.starting_for", f"is longer than the trajectory of the start {name!r}"
 
     def initial_of(self, member: int) -> InitialSpec:
         if not self.initial:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,23 @@ from numpy.typing import NDArray
 from hotstart_models.core.fuel import FuelSpec
 
 Array = NDArray[np.float64]
+
+
+class ReserveProduct(NamedTuple):
+    """What a unit must know of a reserve product that it may give."""
+
+    name: str
+    up: bool
+    down: bool
+    #: The time within which it must be delivered, and that for which a store must sustain it.
+    response_h: float
+    duration_h: float
+    #: Whether a stopped unit that starts in time may give it.
+    from_standstill: bool = False
+
+    @property
+    def flow(self) -> str:
+        return f"{self.name}_reserve_mw"
 
 
 @dataclass(frozen=True)
@@ -47,10 +64,19 @@ class Setting:
     uncertain: Mapping[str, float] = field(default_factory=dict)
     #: Whether started units offer the flow `_starts`, for a limit or a payment to sum.
     counts_starts: bool = False
+    #: The named reserve products that each unit may give, by its name.
+    reserve_products: Mapping[str, tuple[ReserveProduct, ...]] = field(default_factory=dict)
+    #: Whether calling one of those would change some unit's heat, which others must then make up or take.
+    reserve_moves_heat: bool = False
 
     @property
     def step_h(self) -> float:
         return self.step_minutes / 60
+
+    @property
+    def needs_heat_room(self) -> bool:
+        """Whether units say how much further heat they could take, in case reserve is called."""
+        return self.holds_reserve or self.reserve_moves_heat
 
     def to_steps(self, minutes: int) -> int:
         """A duration in steps, rounded up."""

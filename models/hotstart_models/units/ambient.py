@@ -1,11 +1,11 @@
 """Capacity and efficiency that follow the ambient temperature."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from pydantic import Field
 
+from hotstart_models.core.algebra import Amount
 from hotstart_models.core.spec import Number, Spec, Varying
 
 #: The flows that a change of efficiency scales, while the outputs stay as they are.
@@ -33,10 +33,15 @@ class AmbientSpec(Spec):
         if temperatures != sorted(set(temperatures)):
             yield "points", "at_c must rise from each point to the next"
 
-    def share(self, quantity: str, temperature_c: Any) -> Any:
-        """`capacity` or `efficiency` at a temperature."""
-        shares = [getattr(point, quantity) for point in self.points]
-        return np.interp(temperature_c, [point.at_c for point in self.points], shares)
+    def capacity_at(self, temperature_c: Amount) -> Amount:
+        return np.interp(temperature_c, [p.at_c for p in self.points], [p.capacity for p in self.points])
+
+    def efficiency_at(self, temperature_c: Amount) -> Amount:
+        return np.interp(temperature_c, [p.at_c for p in self.points], self.efficiencies)
+
+    @property
+    def sets_capacity(self) -> bool:
+        return any(point.capacity != 1 for point in self.points)
 
     @property
     def efficiencies(self) -> list[float]:

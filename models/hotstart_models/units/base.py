@@ -1,39 +1,83 @@
 """What every kind of unit has: a name, copies, a place, and perhaps a fuel."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Protocol, Self, cast
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.rules import Rules
+from hotstart_models.commitment.state import UnitState
+from hotstart_models.core.algebra import Amount
 from hotstart_models.core.component import Charge, Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Spec, Varying
-from hotstart_models.core.window import Flows, Window, WindowInputs
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.ambient import INPUTS, AmbientSpec
-from hotstart_models.units.emissions import Co2OfFuel, PollutantSpec
+from hotstart_models.units.emissions import PollutantSpec
 
 MAX_UNITS = 2000
-LEAST_COP = 0.1
 
 
 class UnitSpec(Spec):
     """Keys that every unit has."""
 
+    #: The key whose value 0 leaves the unit out, as a count of 0 does.
+    size_key: ClassVar[str | None] = None
+    #: Flows of this kind alone, as amounts a step, that limits may name.
+    own_amounts: ClassVar[tuple[str, ...]] = ()
+
     kind: str
-    count: int = Field(1, ge=1, le=MAX_UNITS, description="Identical copies, reported as NAME.1 to NAME.n.")
+    count: int = Field(
+        1, ge=0, le=MAX_UNITS, description="Identical copies, reported as NAME.1 to NAME.n; 0 leaves it out."
+    )
     plant: str | None = Field(None, description="The plant it belongs to, for totals and aggregation.")
     bus: str | None = Field(None, description="Its bus, in a case with a power grid.")
     heat_node: str | None = Field(None, description="Its node, in a case with a heat network.")
     subsidy_per_mwh: Varying = Field(0.0, description="Paid for each MWh of power that it generates.")
 
-    #: Flows of this kind alone, as amounts a step, that limits may name.
-    own_amounts: ClassVar[tuple[str, ...]] = ()
+    @model_validator(mode="before")
+    @classmethod
+    def _none_of_size_zero(cls, keys: object) -> object:
+        is_zero = isinstance(keys, dict) and keys.get(cls.size_key) in (0, "0")
+        return {**cast(dict, keys), "count": 0} if is_zero else keys
 
     @abstractmethod
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Unit":
         """The component for these copies, given as name -> position among all `count`."""
+
+    @property
+    def fuel_name(self) -> str | None:
+        return None
+
+    @property
+    def pollutant_specs(self) -> Mapping[str, PollutantSpec]:
+        return {}
+
+    @property
+    def ambient_spec(self) -> AmbientSpec | None:
+        return None
+
+    @property
+    def known_share(self) -> float | str:
+        """The share of its capacity that the case says is there."""
+        return 1.0
+
+    @property
+    def gives_reserve(self) -> bool:
+        """Whether it can give a named reserve product."""
+        return False
+
+    @property
+    def reserve_moves_heat(self) -> bool:
+        """Whether its heat changes when such a product is called."""
+        return False
+
+    def at_lowest_minimum(self, setting: Setting) -> Self:
+        """The same keys, with a minimum output that is a series replaced by its lowest value."""
+        return self
 
     def member_names(self, name: str) -> list[str]:
         return [name] if self.count == 1 else [f"{name}.{i + 1}" for i in range(self.count)]
@@ -54,9 +98,25 @@ class UnitSpec(Spec):
         """One component for all copies where that is exact, else one for each."""
         members = {member: index for index, member in enumerate(self.member_names(name))}
         apart = name in setting.separate_units or any(m in setting.planned_availability for m in members)
-        if setting.group_units and not apart and self.can_share_counts(setting):
+        apart |= any(product.from_standstill for product in setting.reserve_products.get(name, ()))
+        if (
+            len(members) > 1
+            and setting.group_units
+            and not apart
+            and self.at_lowest_minimum(setting).can_share_counts(setting)
+        ):
             return [self.unit(name, members, setting)]
         return [self.unit(name, {member: index}, setting) for member, index in members.items()]
+
+
+class Committed(Protocol):
+    """What limits, policies and diagnoses may know of something that is started and stopped."""
+
+    @property
+    def rules(self) -> Rules: ...
+
+    @property
+    def ramps(self) -> Ramps: ...
 
 
 class Unit(Component):
@@ -65,14 +125,15 @@ class Unit(Component):
     Flows named after a carrier (see `PORT_SIGNS`) enter its balance. `fuel_mwh` and `co2_t` are amounts a step.
     """
 
+    #: Whether its heat is made from power, so that changing it would itself be a call of reserve.
+    heats_with_power = False
+
     def __init__(self, name: str, members: Mapping[str, int], spec: UnitSpec, setting: Setting) -> None:
         super().__init__(f"units/{name if len(members) > 1 else next(iter(members))}", setting)
         self.name, self.members, self.spec = name, dict(members), spec
-        fuel = getattr(spec, "fuel", None)
-        self.fuel = setting.fuels[fuel] if fuel else None
-        self.ambient: AmbientSpec | None = getattr(spec, "ambient", None)
-        self.co2_of_fuel: Co2OfFuel | None = getattr(spec, "co2_of_fuel", None)
-        self.pollutants: Mapping[str, PollutantSpec] = getattr(spec, "pollutants", {})
+        self.fuel = setting.fuels[spec.fuel_name] if spec.fuel_name else None
+        self.ambient, self.pollutants = spec.ambient_spec, spec.pollutant_specs
+        self.products = setting.reserve_products.get(name, ())
 
     def node(self, carrier: str) -> str | None:
         return {"power": self.spec.bus, "heat": self.spec.heat_node}.get(carrier)
@@ -88,7 +149,7 @@ class Unit(Component):
             *([subsidy] if subsidy.price else []),
         ]
 
-    def with_fuel_co2(self, flows: dict[str, Any]) -> dict[str, Any]:
+    def with_fuel_co2(self, flows: dict[str, Amount]) -> dict[str, Amount]:
         """Add the CO2 and pollutants of the fuel burnt, to terms by step or to plain amounts."""
         if self.fuel is None:
             return flows
@@ -100,18 +161,23 @@ class Unit(Component):
             for name, factor in factors.items()
         }
 
+    def efficiency(self, now: WindowInputs) -> Amount:
+        """Its efficiency in each step, over the one at which its inputs are stated."""
+        return self.ambient.efficiency_at(now.value(self.ambient.temperature_c)) if self.ambient else 1.0
+
+    @property
+    def has_varying_efficiency(self) -> bool:
+        return self.ambient is not None and set(self.ambient.efficiencies) != {1.0}
+
+    def heat_per_power_mw(self, window: Window) -> Terms | None:
+        """For a unit that turns power into heat: its heat for each MW that it uses, in each step."""
+        return None
+
     def at_efficiency(self, window: Window, flows: Flows) -> Flows:
-        """efficiency:  input[t] = input at the stated efficiency / ambient efficiency[t] / cop[t]"""
-        ambient, cop = self.ambient, getattr(self.spec, "cop", None)
-        if not isinstance(cop, str) and (ambient is None or set(ambient.efficiencies) == {1.0}):
+        """efficiency:  input[t] = input at the stated efficiency / efficiency[t]"""
+        if not self.has_varying_efficiency:
             return flows
-
-        def input_factor(now: WindowInputs) -> Any:
-            share = ambient.share("efficiency", now.value(ambient.temperature_c)) if ambient else 1.0
-            # A forecast may stray below any COP that the actual series holds.
-            return 1 / (share * (np.maximum(now.series[cop], LEAST_COP) if isinstance(cop, str) else 1.0))
-
-        factor = window.parameters(window.length, input_factor)
+        factor = window.parameters(window.length, lambda now: 1 / self.efficiency(now))
         return flows | {n: [factor[t] * flows[n][t] for t in window.steps] for n in INPUTS if n in flows}
 
     def report(self, records: Records) -> Report:
@@ -129,16 +195,40 @@ class Unit(Component):
         """The flows of one copy in one step at its least output."""
         return {}
 
-    def gross_step(self) -> float:
-        """What `least_step_flows` cost or emit at the first step's prices."""
-        flows = self.least_step_flows()
+    def cost_of(self, flows: Mapping[str, float], value: Callable[[float | str], Amount]) -> Amount:
+        """What these amounts cost or emit, in the objective's unit, at the prices that `value` gives."""
         if self.setting.objective == "emissions":
             return flows.get("co2_t", 0.0)
         return sum(
-            flows.get(flow, 0.0) * factor * float(self.setting.actual(price)[0])
+            flows.get(flow, 0.0) * factor * value(price)
             for account, flow, price, factor in self.charges()
             if account and account.endswith("_cost") and not callable(price)
         )
+
+    def gross_step(self) -> float:
+        """What `least_step_flows` cost or emit at the prices expected for the first step."""
+        return float(self.cost_of(self.least_step_flows(), self.setting.first_expected))
+
+    def start_cost(self, now: WindowInputs) -> Amount:
+        """By step, what one copy's hottest start, its fuel and a stop cost, in the objective's unit."""
+        return 0.0
+
+    @property
+    def committed(self) -> Committed | None:
+        """The unit as a whole, if it is started and stopped."""
+        return None
+
+    def commitment_state(self, state: Any) -> UnitState:
+        """Where `committed` stands, out of this unit's state."""
+        raise NotImplementedError(f"a {self.spec.kind} is not started and stopped")
+
+    def block_spec(self) -> UnitSpec | None:
+        """The keys of one block that stands in for a unit of several parts; None if it has no parts."""
+        return None
+
+    def broken_rule(self, schedule_mw: Array, step: int) -> str | None:
+        """The rule that a schedule for the whole run breaks around `step`, if the unit can tell from it alone."""
+        return None
 
     def is_online(self, state: Any, member: str) -> bool:
         """Whether one of `outage_members` has been started; never for a unit that needs no start."""
@@ -152,11 +242,12 @@ class Unit(Component):
         """The state once `member` is cut, at once, to `share` of its capacity for `steps` steps."""
         raise NotImplementedError(f"a {self.spec.kind} has no forced outages")
 
-    def planned_share(self, availability: float | str) -> Array | None:
+    def planned_share(self) -> Array | None:
         """The share of capacity known to be there in each step; None if nothing can ever reduce it."""
-        share = self.setting.actual(availability)
+        share = self.setting.actual(self.spec.known_share)
         if self.ambient:
-            temperature_c = self.setting.actual(self.ambient.temperature_c)
-            share = np.minimum(share, self.ambient.share("capacity", temperature_c))
+            share = np.minimum(
+                share, self.ambient.capacity_at(self.setting.actual(self.ambient.temperature_c))
+            )
         share = np.minimum(share, self.setting.planned_availability.get(next(iter(self.members)), 1.0))
         return share if (share < 1).any() or self.name in self.setting.separate_units else None

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
 from hotstart_models.commitment.formulation import Commitment
+from hotstart_models.commitment.levels import Headroom
 from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.spec import InitialSpec
+from hotstart_models.core.algebra import Amount, Block, Expression, plus
 from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Positive, Varying
@@ -27,8 +30,10 @@ from hotstart_models.units.regions import (
     Points,
     along_trajectory,
     as_array,
+    extent,
     split_at_gap,
 )
+from hotstart_models.units.reserve_offer import CALLED_HEAT
 
 _SHAPES = ("operating_points", "segments", "regions")
 
@@ -81,6 +86,10 @@ class ChpSpec(PerformanceSpec):
         ramps = {c: Ramps.of(*self.range_mw(c), setting.step_h, rate, rate) for c, rate in rates.items()}
         return {column: limits for column, limits in ramps.items() if limits.can_bind}
 
+    @property
+    def reserve_moves_heat(self) -> bool:
+        return bool(self.all_points()[:, HEAT].any())
+
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Chp":
         return Chp(name, members, self, setting)
 
@@ -89,7 +98,7 @@ class ChpSpec(PerformanceSpec):
         return is_simple and super().can_share_counts(setting)
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        if len(given := [key for key in _SHAPES if getattr(self, key)]) != 1:
+        if len(given := [key for key, value in self if key in _SHAPES and value]) != 1:
             yield (given or _SHAPES)[0], "give exactly one of operating_points, segments and regions"
             return
         points = self.all_points()
@@ -119,6 +128,7 @@ class Chp(CommittedUnit):
         super().__init__(name, members, spec, setting)
         self.regions, self.points = spec.convex_regions(), spec.all_points()
         self.columns: list[int] = np.flatnonzero(self.points.any(axis=0)).tolist()
+        self.has_gaps = len(self.regions) > 1 and not spec.segments
 
     def ramped_flows(self) -> dict[str, Ramps]:
         further = self.spec.further_ramps(self.setting)
@@ -128,39 +138,54 @@ class Chp(CommittedUnit):
         amounts = along_trajectory(self.points, output_mw)
         return output_mw, *(float(amounts[column]) for column in self.spec.further_ramps(self.setting))
 
+    def stated_levels_mw(self, initial: InitialSpec) -> tuple[float, ...]:
+        stated = {"_heat_mw": initial.heat_mw, "_fuel_mw": initial.fuel_mw}
+        implied = zip(self.ramped, super().stated_levels_mw(initial), strict=True)
+        return tuple(mw if (own := stated.get(flow)) is None else own for flow, mw in implied)
+
+    def level_range_mw(self, flow: str, most_output_mw: Amount) -> tuple[Amount, Amount]:
+        return extent(self.regions, QUANTITIES.index(flow[1:]), most_output_mw)
+
+    def heat_per_standby_mw(self) -> float | None:
+        """The most at any of its points. A unit that raises or takes steam cannot start on its own."""
+        if self.points[:, [STEAM, STEAM_USE]].any() or not self.points[:, POWER].all():
+            return None
+        return float((self.points[:, HEAT] / self.points[:, POWER]).max())
+
     def charges(self) -> Sequence[Charge]:
         heat = Charge("running_cost", "heat_mw", self.spec.heat_cost_per_mwh, self.setting.step_h)
         return [*super().charges(), heat]
 
-    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+    def flows_at(self, output_mw: Amount) -> dict[str, Amount]:
         amounts = along_trajectory(self.points, output_mw)
         flows = {QUANTITIES[column]: amounts[column] for column in self.columns}
         if "fuel_mw" in flows:
             flows["fuel_mwh"] = flows.pop("fuel_mw") * self.setting.step_h
         return flows
 
-    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
-        counts = self._choose_region(window, block, on)
-        point = self._add_point(window, block, counts)
+    def build_dispatch(self, window: Window, block: Block, on: Commitment) -> Flows:
+        point = self._add_point(window, block, self._choose_region(window, block, on))
         flows: Flows = {QUANTITIES[column]: terms for column, terms in point.items()}
         flows |= {name: flows[name[1:]] for name in self.ramped if name.startswith("_")}
         if "fuel_mw" in flows:
             flows["fuel_mwh"] = [self.setting.step_h * term for term in flows.pop("fuel_mw")]
-        if self.setting.holds_reserve:
-            flows |= self._add_headroom(window, block, counts, point)
         return flows
 
-    def _choose_region(self, window: Window, block: Any, on: Commitment) -> list[Terms]:
+    def _choose_region(self, window: Window, block: Block, on: Commitment) -> list[Terms]:
         """one_region:  sum_r in_region[r,t] = dispatchable[t].  The first region takes what the others leave."""
         others = range(1, len(self.regions))
-        if not others:
-            return [on.dispatchable]
-        block.in_region = pyo.Var(others, window.steps, domain=pyo.Binary)
-        first = [on.dispatchable[t] - sum(block.in_region[r, t] for r in others) for t in window.steps]
-        block.one_region = pyo.Constraint(window.steps, rule=lambda _, t: first[t] >= 0)
-        return [first, *([block.in_region[r, t] for t in window.steps] for r in others)]
+        if others:
+            block.in_region = pyo.Var(others, window.steps, domain=pyo.Binary)
+            first = self._region_counts(block, on)[0]
+            block.one_region = pyo.Constraint(window.steps, rule=lambda _, t: first[t] >= 0)
+        return self._region_counts(block, on)
 
-    def _add_point(self, window: Window, block: Any, counts: Sequence[Terms]) -> dict[int, Terms]:
+    def _region_counts(self, block: Block, on: Commitment) -> list[Terms]:
+        steps = on.window.steps
+        others = [[block.in_region[r, t] for t in steps] for r in range(1, len(self.regions))]
+        return [[on.dispatchable[t] - sum(counts[t] for counts in others) for t in steps], *others]
+
+    def _add_point(self, window: Window, block: Block, counts: Sequence[Terms]) -> dict[int, Terms]:
         """operating_region:  sum_p weight[r,p,t] <= in_region[r,t],  over all points p but the first of r,
 
         x[t] = sum_r ( x[r,0] * in_region[r,t] + sum_p (x[r,p] - x[r,0]) * weight[r,p,t] )
@@ -169,7 +194,7 @@ class Chp(CommittedUnit):
         block.weight = pyo.Var(corners, window.steps, bounds=(0, len(self.members)))
 
         @block.Constraint(sorted({r for r, _ in corners}), window.steps)
-        def operating_region(b: Any, r: int, t: int) -> Any:
+        def operating_region(b: Block, r: int, t: int) -> Expression:
             return sum(b.weight[r, p, t] for p in range(1, len(self.regions[r]))) <= counts[r][t]
 
         point: dict[int, Terms] = {}
@@ -182,28 +207,42 @@ class Chp(CommittedUnit):
             ]
         return point
 
-    def _add_headroom(
-        self, window: Window, block: Any, counts: Sequence[Terms], point: Mapping[int, Terms]
-    ) -> Flows:
-        """headroom:  reserve[t] <= called power[t] - power[t],  where the called point is one of the unit's
+    def build_headroom(self, on: Commitment, flows: Flows, headroom: Headroom) -> Flows:
+        own: Flows = {}
+        for side, name, sign, moved_mw in (
+            ("up", "reserve_heat_mw", 1, headroom.above_mw),
+            ("down", "reserve_down_heat_mw", -1, headroom.fall_mw),
+        ):
+            if moved_mw and (heat_mw := self._add_called_point(on, flows, sign, moved_mw)):
+                own |= {
+                    name: heat_mw,
+                    **({CALLED_HEAT[side]: heat_mw} if self.setting.reserve_moves_heat else {}),
+                }
+        return own
 
-        own, gives no less heat or steam, and takes no more steam. Along a curved line it may be on another
-        segment; otherwise it is in the same region.
+    def _add_called_point(self, on: Commitment, flows: Flows, sign: int, moved_mw: Terms) -> Terms | None:
+        """headroom:  reserve[t] <= sign * (called power[t] - power[t]).  Returns the further heat at that point.
+
+        The called point is one of the unit's own. Its heat moves the same way as its power or not at all, and it
+        raises no less steam and takes no more. Along a curved line it may be on another segment; otherwise it is
+        in the same region.
         """
-        block.called = pyo.Block()
-        if self.spec.segments and len(self.regions) > 1:
-            counts = self._choose_region(window, block.called, block)
-        called = self._add_point(window, block.called, counts)
-        block.reserve_mw = pyo.Var(window.steps, bounds=(0, None))
-        signs = {POWER: 1, HEAT: 1, STEAM: 1, STEAM_USE: -1}
+        window, block = on.window, pyo.Block()
+        on.block.add_component("called" if sign > 0 else "called_down", block)
+        counts = (
+            self._choose_region(window, block, on)
+            if self.spec.segments
+            else self._region_counts(on.block, on)
+        )
+        called = self._add_point(window, block, counts)
+        signs = {POWER: sign, HEAT: sign, STEAM: 1, STEAM_USE: -1}
         can_move = [c for c in signs if c == POWER or np.ptp(self.points[:, c]) > 0]
+        gains = {c: plus(called[c], flows[QUANTITIES[c]], -1) for c in can_move}
 
-        @block.Constraint(can_move, window.steps)
-        def headroom(b: Any, column: int, t: int) -> Any:
-            gain_mw = signs[column] * (called[column][t] - point[column][t])
-            return gain_mw >= (b.reserve_mw[t] if column == POWER else 0)
+        def rule(_: Block, column: int, t: int) -> Expression:
+            return signs[column] * gains[column][t] >= (moved_mw[t] if column == POWER else 0)
 
-        flows: Flows = {"reserve_mw": [block.reserve_mw[t] for t in window.steps]}
-        if HEAT in can_move:
-            flows["reserve_heat_mw"] = [called[HEAT][t] - point[HEAT][t] for t in window.steps]
-        return flows
+        on.block.add_component(
+            "headroom" if sign > 0 else "called_footroom", pyo.Constraint(can_move, window.steps, rule=rule)
+        )
+        return gains.get(HEAT)

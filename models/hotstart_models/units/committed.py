@@ -3,68 +3,47 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from hotstart_models.commitment.assignment import next_statuses
-from hotstart_models.commitment.availability import NO_OUTAGE, Availability, Outage, can_run
 from hotstart_models.commitment.formulation import Commitment
-from hotstart_models.commitment.history import along_past_trajectories, must_run_path
-from hotstart_models.commitment.ramps import Ramps, add_ceiling, add_ramps
-from hotstart_models.commitment.rules import DISPATCHABLE, LONG, OFFLINE, Rules, Status
+from hotstart_models.commitment.history import along_past_trajectories
+from hotstart_models.commitment.levels import Headroom
+from hotstart_models.commitment.rules import OFFLINE, Status
 from hotstart_models.commitment.schedule import StatusHistory, observe_statuses, share_out
+from hotstart_models.commitment.standstill import Standstill
+from hotstart_models.commitment.state import Outage, UnitState
+from hotstart_models.core import slack_prices
+from hotstart_models.core.algebra import Amount, Block, plus, total
 from hotstart_models.core.component import Charge, Records, Report
-from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
-from hotstart_models.units.base import Unit
-from hotstart_models.units.committed_spec import CommittedSpec
-from hotstart_models.units.emissions import Co2OfFuel
-from hotstart_models.units.performance import PerformanceSpec
+from hotstart_models.units.committed_limits import LimitedUnit
+from hotstart_models.units.reserve_offer import CALLED_HEAT, Offer
+
+__all__ = ["CommittedUnit", "UnitState"]
 
 
-class UnitState(NamedTuple):
-    statuses: tuple[Status, ...]
-    #: The last value of each ramped flow, in the order of `ramped_flows`.
-    last_mw: tuple[float, ...]
-    outage: Outage = NO_OUTAGE
-
-
-class CommittedUnit(Unit):
-    spec: CommittedSpec
-
-    @cached_property
-    def output(self) -> str:
-        """The flow that limits, ramps, trajectories and `cost_per_mwh` refer to."""
-        return self.spec.output_flow
-
-    def __init__(self, name: str, members: Mapping[str, int], spec: CommittedSpec, setting: Setting) -> None:
-        super().__init__(name, members, spec, setting)
-        self.ramps = spec.ramps(setting)
-        self.rules = Rules.of(spec, self.ramps.low, setting)
-        self.availability = None
-        if (share := self.planned_share(spec.availability)) is not None:
-            self.availability = Availability(
-                share, self.rules, self.ramps, lambda now: now.parts[self.key].outage
-            )
-        self.ramped = self.ramped_flows()
+class CommittedUnit(LimitedUnit):
+    """Brings minimum times, start types, trajectories, ramps, availability, outages, reserve and counts."""
 
     @abstractmethod
-    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
+    def build_dispatch(self, window: Window, block: Block, on: Commitment) -> Flows:
         """The flows of the dispatchable copies together; they split evenly between those."""
 
     @abstractmethod
-    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+    def flows_at(self, output_mw: Amount) -> dict[str, Amount]:
         """The flows of one copy in a step of a trajectory, at an output that is a number or an array."""
 
-    def ramped_flows(self) -> dict[str, Ramps]:
-        """The flows whose rate of change may be limited; the main output comes first."""
-        return {self.output: self.ramps}
+    def build_headroom(self, on: Commitment, flows: Flows, headroom: Headroom) -> Flows:
+        """Whatever limits reserve besides the range of the main output. `flows` are those of `build_dispatch`."""
+        return {}
 
-    def initial_levels_mw(self, output_mw: float) -> tuple[float, ...]:
-        """The value of each ramped flow before the run."""
-        return (output_mw,)
+    def heat_per_standby_mw(self) -> float | None:
+        """The heat that goes with a MW of main output after a start; None if it gives no reserve while stopped."""
+        return None
 
     def net_power_range_mw(self) -> tuple[float, float]:
         most_mw = self.ramps.high * len(self.members)
@@ -73,70 +52,105 @@ class CommittedUnit(Unit):
     def least_step_flows(self) -> Mapping[str, float]:
         return {"online": 1.0, **self.trajectory_flows(self.ramps.low or self.ramps.high)}
 
-    def charges(self) -> Sequence[Charge]:
-        return [
-            *super().charges(),
-            Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h),
-            Charge("running_cost", "online", self.spec.cost_per_h, self.setting.step_h),
-            Charge("start_cost", "start_cost", 1.0),
-        ]
-
-    def build(self, window: Window, block: Any) -> Flows:
-        waiver = None if self.availability is None else self.availability.may_dispatch
-        on = Commitment(window, block, self.rules, len(self.members), self.statuses, waiver)
-        flows = self.at_efficiency(window, self.build_dispatch(window, block, on))
-        if self.co2_of_fuel:
-            assert isinstance(self.spec, PerformanceSpec)
-            block.co2 = pyo.Block()
-            flows["co2_t"] = self.co2_of_fuel.build(
-                window, block.co2, self.setting, on.dispatchable, flows["fuel_mwh"], self.spec.fuel_range_mw()
-            )
-        flows = self.with_fuel_co2(flows)
-        if self.setting.holds_reserve and self.output == "power_mw" and "reserve_mw" not in flows:
-            block.reserve_mw = pyo.Var(window.steps, bounds=(0, None))
-            flows["reserve_mw"] = [block.reserve_mw[t] for t in window.steps]
-        reserve_mw = flows.get("reserve_mw")
-        for index, (flow, ramps) in enumerate(self.ramped.items()):
-            self._add_ramps(on, index, ramps, flows[flow], reserve_mw if index == 0 else None)
-        if self.availability is not None:
-            self.availability.add_rows(on, _plus(flows[self.output], reserve_mw))
-        if self.spec.must_run:
-            on.pin(self._must_run_path)
-        self._add_trajectories(on, flows)
-        if self.setting.counts_starts:
-            flows["_starts"] = [sum(block.start[i, t] for i in on.types) for t in window.steps]
-        return {**flows, "online": on.online, **on.flows()}
-
-    def trajectory_flows(self, output_mw: Any) -> dict[str, Any]:
+    def trajectory_flows(self, output_mw: Amount) -> dict[str, Amount]:
         flows, step_h = self.flows_at(output_mw), self.setting.step_h
         if self.co2_of_fuel:
             flows["co2_t"] = self.co2_of_fuel.t_per_h(flows["fuel_mwh"] / step_h) * step_h
         return self.with_fuel_co2(flows)
 
-    def _add_ramps(
-        self, on: Commitment, index: int, ramps: Ramps, level_mw: Terms, reserve_mw: Terms | None
-    ) -> None:
-        if not ramps.can_bind and reserve_mw is None:
-            return
-        block = pyo.Block()
-        on.block.add_component(f"ramps{index}", block)
-        above_mw = [level_mw[t] - ramps.low * on.dispatchable[t] for t in on.window.steps]
-        promised_mw = _plus(above_mw, reserve_mw)
-        add_ceiling(block, on, ramps, promised_mw, ramps.low, ramps.high)
-        if ramps.can_bind:
-            (last,) = on.window.parameters(1, lambda now: self._last_above_mw(now, index, ramps))
-            add_ramps(block, on, ramps, above_mw, last, promised_mw)
+    def start_flows(self, start_type: int) -> dict[str, float]:
+        """What a start burns and emits in its first step, on top of its trajectory."""
+        if not (fuel_mwh := self.rules.start_types[start_type].fuel_mwh):
+            return {}
+        own_co2 = {"co2_t": self.co2_of_fuel.linear * fuel_mwh} if self.co2_of_fuel else {}
+        return self.with_fuel_co2({"fuel_mwh": fuel_mwh, **own_co2})
 
-    def _last_above_mw(self, now: WindowInputs, index: int, ramps: Ramps) -> float:
-        state: UnitState = now.parts[self.key]
-        status, last_mw = state.statuses[0], state.last_mw[index]
-        if status.phase != DISPATCHABLE:
-            return 0.0
-        if self.availability is not None:
-            last_mw = self.availability.feasible_last_mw(
-                now, last_mw, ramps, status.owed > 0 or self.spec.must_run
+    def start_cost(self, now: WindowInputs) -> Amount:
+        hottest = self.rules.possible_types[0]
+        money = now.value(self.rules.start_types[hottest].cost) + self.rules.stop_cost
+        return self.cost_of(self.start_flows(hottest), now.value) + money * (self.setting.objective == "cost")
+
+    def start_charges(self) -> list[Charge]:
+        """The starts whose cost is a series. The others are in the flow `start_cost`."""
+        costs = {i: self.rules.start_types[i].cost for i in self.rules.possible_types}
+        return [
+            Charge("start_cost", f"_start{i}", cost) for i, cost in costs.items() if isinstance(cost, str)
+        ]
+
+    def charges(self) -> Sequence[Charge]:
+        excess = Charge(None, "ramp_excess_mw", slack_prices.FORCED_USE * self.setting.shortfall_per_mwh)
+        return [
+            *super().charges(),
+            Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h),
+            Charge("running_cost", "online", self.spec.cost_per_h, self.setting.step_h),
+            Charge("start_cost", "start_cost", 1.0),
+            *self.start_charges(),
+            *([excess] if self.levels.may_give_way else []),
+        ]
+
+    def build(self, window: Window, block: Block) -> Flows:
+        waiver = None if self.availability is None else self.availability.may_dispatch
+        on = Commitment(window, block, self.rules, len(self.members), self.statuses, waiver)
+        dispatch = self.build_dispatch(window, block, on)
+        flows = self.at_efficiency(window, dispatch)
+        if self.co2_of_fuel:
+            block.co2 = pyo.Block()
+            fuel_mwh, range_mw = flows["fuel_mwh"], self.spec.fuel_range_mw()
+            flows["co2_t"] = self.co2_of_fuel.build(
+                window, block.co2, self.setting, on.dispatchable, on.count, fuel_mwh, range_mw
             )
-        return min(max(last_mw, ramps.low), ramps.high) - ramps.low
+        headroom, reserve_flows = self._build_reserve(on, dispatch)
+        flows = self.with_fuel_co2(flows) | reserve_flows
+        flows |= self.add_limits(on, flows, headroom)
+        self._add_trajectories(on, flows)
+        for i in on.types:
+            for name, amount in self.start_flows(i).items():
+                flows[name] = plus(flows[name], [block.start[i, t] for t in window.steps], amount)
+        if self.setting.counts_starts:
+            flows["_starts"] = [sum(block.start[i, t] for i in on.types) for t in window.steps]
+        return {**flows, "online": on.online, **on.flows()}
+
+    def _build_reserve(self, on: Commitment, dispatch: Flows) -> tuple[Headroom, Flows]:
+        window, block, flows = on.window, on.block, Flows()
+        if "reserve_mw" in dispatch:
+            flows["reserve_mw"] = dispatch["reserve_mw"]
+        elif self.setting.holds_reserve and self.output == "power_mw":
+            block.reserve_mw = pyo.Var(window.steps, bounds=(0, None))
+            flows["reserve_mw"] = list(block.reserve_mw.values())
+        headroom = Headroom(flows.get("reserve_mw"))
+        if self.products:
+            offer = Offer(window, block, self.products, heat_per_mw := self.heat_per_power_mw(window))
+            offer.add_response(*self.spec.ramp_rates_mw_per_h, on.dispatchable)
+            headroom = headroom._replace(rise_mw=offer.rise_mw, fall_mw=offer.fall_mw)
+            flows |= offer.flows() | ({"_rise_mw": offer.rise_mw} if offer.rise_mw else {})
+        flows |= self.build_headroom(on, dispatch, headroom)
+        if self.products and self.heat_per_standby_mw() is not None:
+            self._add_standby(on, offer, heat_per_mw, flows)
+        return headroom, flows
+
+    def _add_standby(self, on: Commitment, offer: Offer, heat_per_mw: Terms | None, flows: Flows) -> None:
+        """Add what the unit gives while it is stopped to each product's flow, and to the heat of a call."""
+        products = [p for p in offer.raising if p.from_standstill and p not in offer.lowering]
+        if not products:
+            return
+        steps, per_mw = on.window.steps, heat_per_mw or [1.0] * on.window.length
+        on.block.standby_mw = standby_mw = pyo.Var(range(len(products)), steps, bounds=(0, None))
+        output_mw = {p: [per_mw[t] * standby_mw[k, t] for t in steps] for k, p in enumerate(products)}
+        self._standstill.add_rows(on, output_mw)
+        for k, product in enumerate(products):
+            flows[product.flow] = plus(flows[product.flow], [standby_mw[k, t] for t in steps])
+        if heat := self.heat_per_standby_mw():
+            called = CALLED_HEAT["up" if heat_per_mw is None else "down"]
+            flows[called] = plus(flows.get(called, [0.0] * on.window.length), total(output_mw.values()), heat)
+
+    @cached_property
+    def _standstill(self) -> Standstill:
+        kinds, stated = self.rules.start_types, self.spec.starts
+        start_h = {i: stated[kind.name].minutes / 60 if stated else 0.0 for i, kind in enumerate(kinds)}
+        up_per_h = self.spec.ramp_rates_mw_per_h[0]
+        return Standstill(
+            self.rules, self.ramps, start_h, up_per_h, self.availability, lambda now: self.statuses(now)[0]
+        )
 
     def _add_trajectories(self, on: Commitment, flows: Flows) -> None:
         profiles = [start.profile_mw for start in self.rules.start_types] + [self.rules.stop_profile_mw]
@@ -153,30 +167,13 @@ class CommittedUnit(Unit):
             new = on.along_trajectories({mw: float(here[name]) for mw, here in amounts.items()}.__getitem__)
             flows[name] = [flows[name][t] + new[t] + past[row * n + t] for t in range(n)]
 
-    def statuses(self, now: WindowInputs) -> Sequence[Status]:
-        return now.parts[self.key].statuses
-
-    def _must_run_path(self, now: WindowInputs) -> Array:
-        types, always, known = range(len(self.rules.start_types)), np.ones(now.length), self.availability
-        may_start = [known.may_start(i, now) if known else always for i in types]
-        return must_run_path(
-            self.rules, self.statuses(now), may_start, known.may_dispatch(now) if known else always
-        )
-
-    def initial_state(self) -> UnitState:
-        initials = [self.spec.initial_of(index) for index in self.members.values()]
-        statuses = [self.rules.initial_status(initial, self.setting) for initial in initials]
-        if self.spec.must_run and not self.spec.initial:
-            statuses = [Status(DISPATCHABLE, LONG)] * len(statuses)
-        if self.availability is not None and self.availability.clear_steps[0] < len(
-            self.rules.stop_profile_mw
-        ):
-            statuses = [status if status.phase == OFFLINE else Status(OFFLINE, 0) for status in statuses]
-        return UnitState(tuple(statuses), self.initial_levels_mw(initials[0].mw or self.ramps.low))
-
     def execute(self, state: UnitState, plan: Mapping[str, Array], t: int) -> UnitState:
         last_mw = tuple([float(plan[flow][t]) for flow in self.ramped])
-        return UnitState(next_statuses(self.rules, state.statuses, plan, t), last_mw, state.outage.later())
+        reserve_mw = 0.0
+        if self.carries_reserve:
+            reserve_mw = sum(float(plan[flow][t]) for flow in ("reserve_mw", "_rise_mw") if flow in plan)
+        statuses = next_statuses(self.rules, state.statuses, plan, t)
+        return UnitState(statuses, last_mw, state.outage.later(), reserve_mw)
 
     def is_online(self, state: UnitState, member: str) -> bool:
         return state.statuses[0].phase != OFFLINE
@@ -186,34 +183,58 @@ class CommittedUnit(Unit):
 
     def force_outage(self, state: UnitState, member: str, steps: int, share: float) -> UnitState:
         (status,), left_mw = state.statuses, share * self.ramps.high
-        if not can_run(left_mw, self.ramps) and status.phase != OFFLINE:
+        if not self.can_run_at(share) and status.phase != OFFLINE:
             status = Status(OFFLINE, 0)
         last_mw = state.last_mw if state.last_mw[0] <= left_mw else self.initial_levels_mw(left_mw)
-        return UnitState((status,), last_mw, Outage(steps, share))
+        reserve_mw = min(state.last_reserve_mw, left_mw - last_mw[0])
+        return UnitState((status,), last_mw, Outage(steps, share), reserve_mw, state.configuration)
 
     def observe(self, state: UnitState) -> list[float]:
         return observe_statuses(state.statuses)
 
-    def _co2_error_t(self, curve: Co2OfFuel, flows: Mapping[str, Array]) -> Array:
-        """The booked CO2, which follows chords, less that of the quadratic itself."""
-        return flows["co2_t"] - curve.t_per_h(flows["fuel_mwh"] / self.setting.step_h) * self.setting.step_h
-
     def report(self, records: Records) -> Report:
-        schedules = [
+        histories = [
             StatusHistory(self.rules, records.observed[self.key], m) for m in range(len(self.members))
         ]
         totals = self.reported_flows(records)
         del totals["online"], totals["start_cost"]
-        shares = share_out(totals, schedules, self.trajectory_flows)
-        if self.co2_of_fuel:
-            for share, schedule in zip(shares, schedules, strict=True):
-                share["co2_error_t"] = self._co2_error_t(self.co2_of_fuel, share) * schedule.is_dispatchable
+        shares = share_out(totals, histories, [self._fixed_flows(history) for history in histories])
+        if len(shares) == 1:  # these may flow while the unit is not dispatchable
+            own = (*(product.flow for product in self.products), "ramp_excess_mw")
+            shares[0] |= {name: totals[name] for name in own if name in totals}
         stops, initials = records.flows[self.key]["_stop"], self.initial_state().statuses
-        members = zip(self.members, shares, schedules, initials, strict=True)
+        members = zip(self.members, shares, histories, initials, strict=True)
         return Report(
-            {"units": {name: share | s.columns(initial, stops) for name, share, s, initial in members}}
+            {
+                "units": {
+                    name: share
+                    | self._co2_error(share, history)
+                    | history.columns(initial, stops, self.setting)
+                    for name, share, history, initial in members
+                }
+            }
         )
 
+    def _fixed_flows(self, history: StatusHistory) -> dict[str, Array]:
+        """One copy's flows on trajectories and in the first step of its starts."""
+        along = self.trajectory_flows(history.trajectory_mw())
+        flows = {name: amount * history.on_trajectory for name, amount in along.items()}
+        for name, amount in self._start_amounts(history).items():
+            flows[name] = flows[name] + amount
+        return flows
 
-def _plus(terms: Terms, more: Terms | None) -> Terms:
-    return terms if more is None else [a + b for a, b in zip(terms, more, strict=True)]
+    def _start_amounts(self, history: StatusHistory) -> dict[str, Array]:
+        by_type = [self.start_flows(i) for i in range(len(self.rules.start_types))]
+        names = {name for flows in by_type for name in flows}
+        return {name: history.of_starts([flows.get(name, 0.0) for flows in by_type]) for name in names}
+
+    def _co2_error(self, flows: Mapping[str, Array], history: StatusHistory) -> dict[str, Array]:
+        """The booked CO2, which follows chords, less that of the quadratic itself."""
+        if self.co2_of_fuel is None:
+            return {}
+        of_starts, step_h = self._start_amounts(history), self.setting.step_h
+        co2_t, fuel_mwh = (flows[name] - of_starts.get(name, 0.0) for name in ("co2_t", "fuel_mwh"))
+        return {
+            "co2_error_t": (co2_t - self.co2_of_fuel.t_per_h(fuel_mwh / step_h) * step_h)
+            * history.is_dispatchable
+        }

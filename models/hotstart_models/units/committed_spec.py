@@ -2,15 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from pydantic import Field
 
 from hotstart_models.commitment.ramps import Ramps
-from hotstart_models.commitment.spec import CommitmentSpec
-from hotstart_models.core.setting import Setting
+from hotstart_models.commitment.spec import CommitmentSpec, VaryingFlag
+from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Positive, Varying
 from hotstart_models.units.base import UnitSpec
+from hotstart_models.units.emissions import Co2OfFuel
 
 
 class CommittedSpec(CommitmentSpec, UnitSpec):
@@ -22,8 +23,9 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
     availability: Varying = Field(
         1.0, description="Share of its maximum, 0 to 1, known ahead. Below its minimum it is offline."
     )
-    must_run: bool = Field(
-        False, description="Runs whenever it can and starts as soon as it may; online at first by default."
+    must_run: VaryingFlag = Field(
+        False,
+        description="Dispatchable whenever it can be, or where a series is not zero; then online at first.",
     )
     ramp_mw_per_h: Positive | None = Field(None, description="Most change between two dispatchable steps.")
     ramp_up_mw_per_h: Positive | None = Field(None, description="The same, upwards only.")
@@ -38,18 +40,53 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
     def output_range_mw(self) -> tuple[float, float]:
         """The least and the most of the main output while dispatchable."""
 
+    @property
+    def minimum_series(self) -> str | None:
+        """The name of the series in its key `min_mw`, for a kind that allows one."""
+        minimum = dict(self).get("min_mw")
+        return minimum if isinstance(minimum, str) else None
+
+    @property
+    def fuel_name(self) -> str | None:
+        return self.fuel
+
+    @property
+    def known_share(self) -> float | str:
+        return self.availability
+
+    @property
+    def gives_reserve(self) -> bool:
+        return self.output_flow == "power_mw"
+
+    @property
+    def ramp_rates_mw_per_h(self) -> tuple[float | None, float | None]:
+        """Upwards and downwards."""
+        return self.ramp_up_mw_per_h or self.ramp_mw_per_h, self.ramp_down_mw_per_h or self.ramp_mw_per_h
+
+    @property
+    def co2_of_fuel_spec(self) -> Co2OfFuel | None:
+        return None
+
+    def fuel_range_mw(self) -> tuple[float, float]:
+        """The least and the most fuel while dispatchable, for a kind whose CO2 is a curve of its fuel."""
+        return 0.0, 0.0
+
+    def at_lowest_minimum(self, setting: Setting) -> Self:
+        if self.minimum_series is None:
+            return self
+        return self.model_copy(update={"min_mw": float(setting.actual(self.minimum_series).min())})
+
     def ramps(self, setting: Setting) -> Ramps:
         return Ramps.of(
-            *self.output_range_mw(),
+            *self.at_lowest_minimum(setting).output_range_mw(),
             setting.step_h,
-            self.ramp_up_mw_per_h or self.ramp_mw_per_h,
-            self.ramp_down_mw_per_h or self.ramp_mw_per_h,
+            *self.ramp_rates_mw_per_h,
             self.start_limit_mw,
             self.stop_limit_mw,
         )
 
     def can_share_counts(self, setting: Setting) -> bool:
-        return not self.ramps(setting).can_bind
+        return not (self.ramps(setting).can_bind or isinstance(self.must_run, str))
 
     def steady(self, setting: Setting) -> UnitSpec:
         links = [key for key in type(self).model_fields if "ramp_" in key or key.endswith("_limit_mw")]
@@ -60,11 +97,11 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
         low, high = self.output_range_mw()
         if self.ramp_mw_per_h and (self.ramp_up_mw_per_h or self.ramp_down_mw_per_h):
             yield "ramp_mw_per_h", "give either this or ramp_up_mw_per_h and ramp_down_mw_per_h"
-        for key in ("start_limit_mw", "stop_limit_mw"):
-            if (limit := getattr(self, key)) is not None and limit < low:
-                yield key, f"{limit:g} is below the minimum output of {low:g} MW"
-        if len(self.initial) not in (0, 1, self.count):
+        yield from self._limit_problems(low)
+        if self.count and len(self.initial) not in (0, 1, self.count):
             yield "initial", f"has {len(self.initial)} entries, but count is {self.count}"
+        for name in (name for name, start in self.starts.items() if start.fuel_mwh and not self.fuel):
+            yield f"starts.{name}.fuel_mwh", "needs the key fuel, to say what is burnt"
         for initial in self.initial:
             if initial.is_online and initial.mw is not None and not low <= initial.mw <= high:
                 yield "initial.mw", f"{initial.mw:g} is outside the unit's range of {low:g} to {high:g} MW"
@@ -73,10 +110,43 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
             if max(profile or [0]) > high:
                 yield f"{key}.profile_mw", f"goes above the maximum output of {high:g} MW"
 
+    def _limit_problems(self, least_mw: float) -> Iterator[tuple[str, str]]:
+        for key, limit in (("start_limit_mw", self.start_limit_mw), ("stop_limit_mw", self.stop_limit_mw)):
+            if limit is not None and limit < least_mw:
+                yield key, f"{limit:g} is below the minimum output of {least_mw:g} MW"
+
     def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
+        if not self.count:
+            return
+        yield from self.step_problems(setting)
+        ambient = self.ambient_spec
+        known_ahead = {
+            "availability": self.availability,
+            "must_run": self.must_run,
+            "min_mw": self.minimum_series,
+        }
+        known_ahead["ambient.temperature_c"] = (
+            ambient.temperature_c if ambient and ambient.sets_capacity else None
+        )
+        for key, name in known_ahead.items():
+            if isinstance(name, str) and name in setting.uncertain:
+                yield key, f"sets a capacity that is known ahead, so {name} can have no forecast or scenarios"
         share = setting.actual(self.availability)
         if share.min() < 0 or share.max() > 1:
             yield (
                 "availability",
                 f"must be a share from 0 to 1, but runs from {share.min():g} to {share.max():g}",
             )
+        elif self.minimum_series is not None:
+            yield from self._minimum_problems(setting.actual(self.minimum_series), setting)
+
+    def _minimum_problems(self, least_mw: Array, setting: Setting) -> Iterator[tuple[str, str]]:
+        """The checks on a number, at the lowest and the highest of the series."""
+        if least_mw.min() < 0:
+            yield "min_mw", f"must not be negative, but falls to {least_mw.min():g}"
+        elif found := list(self.at_lowest_minimum(setting).problems()):
+            yield from found
+        elif least_mw.max() > (high := self.ramps(setting).high):
+            yield "min_mw", f"rises to {least_mw.max():g}, above the maximum output of {high:g} MW"
+        else:
+            yield from self._limit_problems(float(least_mw.max()))

@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hotstart_models.commitment.availability import NO_OUTAGE, Outage
 from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.state import NO_OUTAGE, Outage
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
@@ -22,10 +23,17 @@ class ContinuousState(NamedTuple):
     outage: Outage = NO_OUTAGE
 
 
-class ContinuousUnit(Unit):
-    """The spec has `max_mw` and `cost_per_mwh`. Copies share the output evenly."""
+class ContinuousKeys(Protocol):
+    @property
+    def max_mw(self) -> float | str: ...
 
-    spec: Any
+    @property
+    def cost_per_mwh(self) -> float | str: ...
+
+
+class ContinuousUnit(Unit):
+    """Its spec has the `ContinuousKeys`. Copies share the output evenly."""
+
     #: The flow that the limits and `cost_per_mwh` refer to.
     output = "power_mw"
     ramps: Ramps | None = None
@@ -33,14 +41,15 @@ class ContinuousUnit(Unit):
 
     def __init__(self, name: str, members: Mapping[str, int], spec: UnitSpec, setting: Setting) -> None:
         super().__init__(name, members, spec, setting)
-        self.share = self.planned_share(getattr(spec, "availability", 1.0))
+        self.share = self.planned_share()
+        self._keys = cast(ContinuousKeys, spec)
 
     @abstractmethod
-    def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def flows_of(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """The flows that follow from the output."""
 
     def charges(self) -> Sequence[Charge]:
-        running = Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h)
+        running = Charge("running_cost", self.output, self._keys.cost_per_mwh, self.setting.step_h)
         return [*super().charges(), running]
 
     def capacity_mw(self, now: WindowInputs) -> Array:
@@ -48,14 +57,14 @@ class ContinuousUnit(Unit):
         share = np.ones(now.length) if self.share is None else now.ahead(self.share).copy()
         if (state := now.parts.get(self.key)) is not None:
             share[: state.outage.steps] = np.minimum(share[: state.outage.steps], state.outage.share)
-        return share * np.maximum(now.value(self.spec.max_mw), 0) * len(self.members)
+        return share * np.maximum(now.value(self._keys.max_mw), 0) * len(self.members)
 
     def capacity_terms(self, window: Window) -> Terms:
-        if self.share is None and not isinstance(self.spec.max_mw, str):
-            return [self.spec.max_mw * len(self.members)] * window.length
+        if self.share is None and not isinstance(max_mw := self._keys.max_mw, str):
+            return [max_mw * len(self.members)] * window.length
         return window.parameters(window.length, self.capacity_mw)
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """max_output:  0 <= output[t] <= capacity[t]"""
         block.output_mw = pyo.Var(window.steps, bounds=(0, None))
         capacity_mw = self.capacity_terms(window)
@@ -65,7 +74,7 @@ class ContinuousUnit(Unit):
             self._add_ramps(window, block, self.ramps, output_mw)
         return self.with_fuel_co2(self.at_efficiency(window, self.flows_of(window, block, output_mw)))
 
-    def _add_ramps(self, window: Window, block: Any, ramps: Ramps, output_mw: Terms) -> None:
+    def _add_ramps(self, window: Window, block: Block, ramps: Ramps, output_mw: Terms) -> None:
         """ramp_up, ramp_down:  -max(down, loss of capacity[t]) <= output[t] - output[t-1] <= up"""
 
         def most_fall_mw(now: WindowInputs) -> Array:

@@ -1,15 +1,17 @@
 """A summer cooler or a steam dump: the only way to be rid of a surplus."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.setting import Setting
-from hotstart_models.core.spec import NonNegative, Positive, Varying
+from hotstart_models.core.spec import NonNegative, Varying
 from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.units.base import UnitSpec
 from hotstart_models.units.continuous import ContinuousUnit
+from hotstart_models.units.reserve_offer import HEAT_ROOM, HEAT_SPARE
 
 #: Above the heat of any plant, for a cooler without a stated limit.
 _AMPLE_MW = 1e5
@@ -18,9 +20,11 @@ _AMPLE_MW = 1e5
 class CoolerSpec(UnitSpec):
     """Rejects heat or steam to the surroundings."""
 
+    size_key = "max_mw"
+
     kind: Literal["cooler"] = "cooler"
     takes: Literal["heat", "steam"] = Field("heat", description="What it rejects.")
-    max_mw: Positive = Field(_AMPLE_MW, description="Most that it rejects.")
+    max_mw: NonNegative = Field(_AMPLE_MW, description="Most that it rejects.")
     cost_per_mwh: Varying = Field(0.0, description="Direct cost of a MWh rejected.")
     power_per_mwh: NonNegative = Field(0.0, description="MWh of power for its fans, for each MWh rejected.")
 
@@ -41,11 +45,12 @@ class Cooler(ContinuousUnit):
     def net_power_range_mw(self) -> tuple[float, float]:
         return -self.spec.power_per_mwh * self.spec.max_mw * len(self.members), 0.0
 
-    def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def flows_of(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         flows: Flows = {self.output: output_mw}
         if self.spec.power_per_mwh:
             flows["power_use_mw"] = [self.spec.power_per_mwh * mw for mw in output_mw]
-        if self.setting.holds_reserve and self.spec.takes == "heat":
+        if self.setting.needs_heat_room and self.spec.takes == "heat":
             capacity_mw = self.capacity_terms(window)
-            flows["_heat_room_mw"] = [capacity_mw[t] - output_mw[t] for t in window.steps]
+            flows[HEAT_ROOM] = [capacity_mw[t] - output_mw[t] for t in window.steps]
+            flows |= {HEAT_SPARE: output_mw} if self.setting.reserve_moves_heat else {}
         return flows

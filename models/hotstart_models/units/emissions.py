@@ -1,12 +1,13 @@
 """Pollutants other than CO2, and CO2 as a quadratic of the fuel burnt."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
+from hotstart_models.core.algebra import Amount, Block, Expression
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.spec import NonNegative, Number, Spec, Varying
 from hotstart_models.core.window import Terms, Window
@@ -31,25 +32,32 @@ class Co2OfFuel(Spec):
         4, ge=1, le=50, description="Chords of width w, each within quadratic * w^2 / 4 tonnes an hour."
     )
 
-    def t_per_h(self, fuel_mw: Any) -> Any:
+    def t_per_h(self, fuel_mw: Amount) -> Amount:
         return self.constant + self.linear * fuel_mw + self.quadratic * fuel_mw**2
+
+    def slopes_t_per_mwh(self, low_mw: float, high_mw: float) -> tuple[float, float]:
+        """The least and the most that a further MWh of fuel adds."""
+        low, high = sorted(self.linear + 2 * self.quadratic * mw for mw in (low_mw, high_mw))
+        return low, high
 
     def fills_in_order(self, setting: Setting) -> bool:
         """Whether the objective alone fills the chords from the lowest up, so that they need no binaries."""
-        is_priced = setting.objective == "emissions" or setting.actual(setting.co2_price_per_t).min() > 0
+        is_priced = setting.objective == "emissions" or setting.span(setting.co2_price_per_t)[0] > 0
         is_straight = self.segments == 1 or self.quadratic == 0
         return is_straight or (self.quadratic > 0 and is_priced and not setting.rewards_waste)
 
     def range_problems(self, low_mw: float, high_mw: float) -> Iterator[str]:
-        if self.t_per_h(np.linspace(low_mw, high_mw, self.segments + 1)).min() < 0:
+        """A unit that removes CO2 says so with a negative `linear`; otherwise a negative amount is a slip."""
+        if self.linear >= 0 and self.t_per_h(np.linspace(low_mw, high_mw, self.segments + 1)).min() < 0:
             yield f"is negative between {low_mw:g} and {high_mw:g} MW of fuel"
 
     def build(
         self,
         window: Window,
-        block: Any,
+        block: Block,
         setting: Setting,
         running: Terms,
+        count: int,
         fuel_mwh: Terms,
         range_mw: tuple[float, float],
     ) -> Terms:
@@ -59,13 +67,13 @@ class Co2OfFuel(Spec):
         (low, high), step_h, chords = range_mw, setting.step_h, range(self.segments)
         width = (high - low) / self.segments
         slopes = [self.linear + self.quadratic * (2 * low + (2 * k + 1) * width) for k in chords]
-        block.segment_mw = pyo.Var(chords, window.steps, bounds=(0, width))
+        block.segment_mw = pyo.Var(chords, window.steps, bounds=(0, width * count))
         block.width = pyo.Constraint(
             chords, window.steps, rule=lambda b, k, t: b.segment_mw[k, t] <= width * running[t]
         )
 
         @block.Constraint(window.steps)
-        def co2(b: Any, t: int) -> Any:
+        def co2(b: Block, t: int) -> Expression:
             return fuel_mwh[t] / step_h == low * running[t] + sum(b.segment_mw[k, t] for k in chords)
 
         if not self.fills_in_order(setting):
@@ -77,7 +85,7 @@ class Co2OfFuel(Spec):
         ]
 
 
-def add_segment_order(window: Window, block: Any, widths_mw: list[float]) -> None:
+def add_segment_order(window: Window, block: Block, widths_mw: list[float]) -> None:
     """curve:  width[k] * full[k,t] <= segment[k,t],  segment[k+1,t] <= width[k+1] * full[k,t]"""
     joints = range(len(widths_mw) - 1)
     block.full = pyo.Var(joints, window.steps, domain=pyo.Binary)

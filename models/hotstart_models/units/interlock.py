@@ -1,10 +1,10 @@
 """A heater that works only while another unit runs, such as supplementary firing behind a gas turbine."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.window import Flows, Window
@@ -19,9 +19,11 @@ class Interlock(Component):
         self.heaters = [unit for unit in units if unit.name == name]
         self.hosts = [unit for unit in units if unit.name == spec.only_with]
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """only_with:  output of all copies[t] <= their capacity * share of the host's copies dispatchable[t]"""
-        per_host_mw = self.spec.max_mw * self.spec.count / self.hosts[0].spec.count
+        if not self.heaters:
+            return {}
+        per_host_mw = self.spec.max_mw * self.spec.count / self.hosts[0].spec.count if self.hosts else 0.0
         outputs = [window.flows[unit.key][f"{self.spec.makes}_mw"] for unit in self.heaters]
         running = [window.flows[unit.key]["_dispatchable"] for unit in self.hosts]
         block.only_with = pyo.Constraint(

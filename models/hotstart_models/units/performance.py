@@ -1,7 +1,7 @@
 """The keys that bend a unit's stated performance: ambient temperature, and what it emits."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pydantic import Field
 
@@ -23,6 +23,18 @@ class PerformanceSpec(CommittedSpec):
         max_length=20,
         description="Other emissions, by a name in lower case such as nox.",
     )
+
+    @property
+    def ambient_spec(self) -> AmbientSpec | None:
+        return self.ambient
+
+    @property
+    def pollutant_specs(self) -> Mapping[str, PollutantSpec]:
+        return self.pollutants
+
+    @property
+    def co2_of_fuel_spec(self) -> Co2OfFuel | None:
+        return self.co2_of_fuel
 
     @abstractmethod
     def design_fuel_range_mw(self) -> tuple[float, float]:
@@ -50,7 +62,8 @@ class PerformanceSpec(CommittedSpec):
 
     def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
         yield from super().series_problems(setting)
-        if self.co2_of_fuel and self.fuel:
+        if self.count and self.co2_of_fuel and self.fuel:
             if setting.fuels[self.fuel].co2_t_per_mwh:
                 yield "co2_of_fuel", "a unit's CO2 comes from its fuel or from its own coefficients, not both"
-            yield from (("co2_of_fuel", c) for c in self.co2_of_fuel.range_problems(*self.fuel_range_mw()))
+            range_mw = self.at_lowest_minimum(setting).fuel_range_mw()
+            yield from (("co2_of_fuel", cause) for cause in self.co2_of_fuel.range_problems(*range_mw))

@@ -1,12 +1,13 @@
 """Operating regions of a CHP unit. A region is the convex hull of its points."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import combinations_with_replacement, product
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from hotstart_models.core.algebra import Amount
 from hotstart_models.core.setting import Array
 from hotstart_models.core.spec import NonNegative, Spec
 
@@ -29,7 +30,7 @@ POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(QUANTITIES))
 
 def as_array(points: Sequence[OperatingPoint]) -> Array:
     """A row for each distinct point, by rising power and then rising input."""
-    rows = np.unique([[getattr(point, quantity) for quantity in QUANTITIES] for point in points], axis=0)
+    rows = np.unique([[value for _, value in point] for point in points], axis=0)
     return rows[np.lexsort((rows[:, FUEL] + rows[:, STEAM_USE], rows[:, POWER]))]
 
 
@@ -62,3 +63,16 @@ def along_trajectory(points: Array, power_mw: Array | float) -> list[Array]:
         within = np.interp(power_mw, path[:, POWER], path[:, column])
         amounts.append(np.where(power_mw < least[POWER], below, within)[()])
     return amounts
+
+
+def extent(regions: Sequence[Array], column: int, most_power_mw: Amount) -> tuple[Amount, Amount]:
+    """The least and the most of one quantity over all regions, at no more than a power."""
+    most_mw = np.asarray(most_power_mw, dtype=float)
+    least, most = np.full(most_mw.shape, np.inf), np.full(most_mw.shape, -np.inf)
+    for region in regions:
+        for a, b in combinations_with_replacement(region[region[:, POWER].argsort()], 2):
+            on_edge = np.interp(most_mw, [a[POWER], b[POWER]], [a[column], b[column]])
+            for value in (on_edge, a[column]):
+                least = np.where(most_mw >= a[POWER], np.minimum(least, value), least)
+                most = np.where(most_mw >= a[POWER], np.maximum(most, value), most)
+    return least[()], most[()]

@@ -1,12 +1,13 @@
-"""Wind, sun or run-of-river: power between two limits that vary in time, with no commitment."""
+"""Wind, sun, run-of-river or waste heat: output between two limits that vary in time, with no commitment."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
@@ -21,12 +22,19 @@ class RenewableSpec(UnitSpec):
     min_mw: Varying = Field(0.0, description="Output that must be taken.")
     max_mw: Varying = Field(description="Output that is available.")
     cost_per_mwh: Varying = Field(0.0, description="Direct cost of a MWh of output.")
+    makes: Literal["power", "heat", "steam"] = Field(
+        "power", description="What it delivers: heat for solar collectors or waste heat."
+    )
 
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Renewable":
         return Renewable(name, members, self, setting)
 
     def can_share_counts(self, setting: Setting) -> bool:
         return True
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        if self.subsidy_per_mwh and self.makes != "power":
+            yield "subsidy_per_mwh", "is paid on power generated; use a negative cost_per_mwh"
 
     def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
         least_mw, most_mw = setting.actual(self.min_mw), setting.actual(self.max_mw)
@@ -44,19 +52,24 @@ class RenewableSpec(UnitSpec):
 class Renewable(ContinuousUnit):
     spec: RenewableSpec
 
+    def __init__(self, name: str, members: Mapping[str, int], spec: RenewableSpec, setting: Setting) -> None:
+        super().__init__(name, members, spec, setting)
+        self.output = f"{spec.makes}_mw"
+
     def net_power_range_mw(self) -> tuple[float, float]:
-        return 0.0, float(self.setting.actual(self.spec.max_mw).max()) * len(self.members)
+        most_mw = float(self.setting.actual(self.spec.max_mw).max()) * len(self.members)
+        return 0.0, most_mw * (self.spec.makes == "power")
 
     def net_power_bounds_mw(self, now: WindowInputs) -> tuple[float, Array]:
-        return 0.0, self.capacity_mw(now)
+        return 0.0, self.capacity_mw(now) * (self.spec.makes == "power")
 
-    def _least_mw(self, now: WindowInputs) -> Any:
+    def _least_mw(self, now: WindowInputs) -> Amount:
         return np.minimum(now.value(self.spec.min_mw) * len(self.members), self.capacity_mw(now))
 
-    def flows_of(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def flows_of(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """min_output:  output[t] >= min(min_mw[t], capacity[t])"""
         if self.spec.min_mw:
             least_mw = window.parameters(window.length, self._least_mw)
             block.min_output = pyo.Constraint(window.steps, rule=lambda _, t: output_mw[t] >= least_mw[t])
         capacity_mw = self.capacity_terms(window)
-        return {"power_mw": output_mw, "curtailed_mw": [capacity_mw[t] - output_mw[t] for t in window.steps]}
+        return {self.output: output_mw, "curtailed_mw": [capacity_mw[t] - output_mw[t] for t in window.steps]}

@@ -1,28 +1,32 @@
 """Heat stores and batteries."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
+from hotstart_models.core import slack_prices
+from hotstart_models.core.algebra import Amount, Block, Expression
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Positive, Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import Unit, UnitSpec
+from hotstart_models.units.store_reserve import StoreTerms, add_battery_reserve, add_tank_room
 
-#: Missing `final_mwh` costs this share of unserved energy, so that customers come first.
-FINAL_LEVEL_PRICE_SHARE = 0.1
+FINAL_LEVEL_PRICE_SHARE = slack_prices.FINAL_LEVEL
 
 
 class StoreSpec(UnitSpec):
     """Rates are measured outside the store, before the losses of charging and after those of discharging."""
 
     carrier: ClassVar[str]
+    size_key = "capacity_mwh"
 
-    capacity_mwh: Positive = Field(description="Most that it holds.")
+    capacity_mwh: NonNegative = Field(description="Most that it holds; 0 leaves the store out.")
     max_charge_mw: NonNegative | None = Field(None, description="Fastest charging; default no limit.")
     max_discharge_mw: NonNegative | None = Field(None, description="Fastest discharging; default no limit.")
     initial_mwh: NonNegative = Field(0.0, description="Level when the run begins.")
@@ -44,26 +48,30 @@ class StoreSpec(UnitSpec):
         can_earn = isinstance(self.cost_per_mwh, str) or self.cost_per_mwh < 0
         return can_earn or self.charge_efficiency * self.discharge_efficiency < 1
 
-    def rates_mw(self, step_h: float) -> tuple[float, float]:
-        """The fastest charging and discharging; neither moves more than the capacity in a step."""
+    @property
+    def gives_reserve(self) -> bool:
+        return self.carrier == "power"
+
+    def rates_mw(self, step_h: float, share: Amount = 1.0) -> tuple[Amount, Amount]:
+        """The fastest charging and discharging at a share of its rates; neither moves more than the capacity."""
+
+        def cut(rate_mw: float | None, whole_mw: float) -> Amount:
+            return whole_mw * (share > 0) if rate_mw is None else np.minimum(rate_mw * share, whole_mw)
+
         whole_mw = self.capacity_mwh / step_h
-        charge_mw, discharge_mw = (
-            np.inf if mw is None else mw for mw in (self.max_charge_mw, self.max_discharge_mw)
-        )
-        return min(charge_mw, whole_mw / self.charge_efficiency), min(
-            discharge_mw, whole_mw * self.discharge_efficiency
-        )
+        charge_mw = cut(self.max_charge_mw, whole_mw / self.charge_efficiency)
+        return charge_mw, cut(self.max_discharge_mw, whole_mw * self.discharge_efficiency)
 
     def steady(self, setting: Setting) -> UnitSpec:
         """The same rates, with so much in store and so much room that its level never binds."""
-        charge_mw, discharge_mw = self.rates_mw(setting.step_h)
+        charge_mw, discharge_mw = map(float, self.rates_mw(setting.step_h))
         rates = {"max_charge_mw": charge_mw, "max_discharge_mw": discharge_mw, "loss_per_h": 0.0}
         levels = {"capacity_mwh": 4 * self.capacity_mwh, "initial_mwh": 2 * self.capacity_mwh}
         return self.model_copy(update={**rates, **levels, "final_mwh": None})
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        for key in ("initial_mwh", "final_mwh"):
-            if (level_mwh := getattr(self, key) or 0) > self.capacity_mwh:
+        for key, level_mwh in (("initial_mwh", self.initial_mwh), ("final_mwh", self.final_mwh or 0)):
+            if level_mwh > self.capacity_mwh > 0:
                 yield key, f"{level_mwh:g} is above capacity_mwh, {self.capacity_mwh:g}"
 
 
@@ -95,16 +103,18 @@ class Store(Unit):
         self.capacity_mwh = spec.capacity_mwh * len(members)
         self.final_mwh = None if spec.final_mwh is None else spec.final_mwh * len(members)
         self.max_charge_mw, self.max_discharge_mw = (
-            mw * len(members) for mw in spec.rates_mw(setting.step_h)
+            float(mw) * len(members) for mw in spec.rates_mw(setting.step_h)
         )
         #: The share of the level kept over a step, and the change of level for a MW in and a MW out.
         self.kept = (1 - spec.loss_per_h) ** setting.step_h
         self.gain_h = setting.step_h * spec.charge_efficiency
         self.draw_h = setting.step_h / spec.discharge_efficiency
         self.charge, self.discharge = f"{spec.carrier}_charge_mw", f"{spec.carrier}_discharge_mw"
-        self.share = self.planned_share(1.0)
+        self.share = self.planned_share()
+        #: The fastest charging and discharging in each step of the run, if maintenance ever lowers them.
+        self._known_rates_mw = None if self.share is None else spec.rates_mw(setting.step_h, self.share)
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """store_level:  level[t] = kept * level[t-1] + gain * charge[t] - draw * discharge[t]"""
         block.level_mwh = pyo.Var(window.steps, bounds=(0, self.capacity_mwh))
         block.charge_mw = pyo.Var(window.steps, bounds=(0, self.max_charge_mw))
@@ -115,21 +125,23 @@ class Store(Unit):
         before = [*window.parameters(1, lambda now: now.parts[self.key].level_mwh), *level]
 
         @block.Constraint(window.steps)
-        def store_level(_: Any, t: int) -> Any:
+        def store_level(_: Block, t: int) -> Expression:
             return level[t] == self.kept * before[t] + self.gain_h * charge[t] - self.draw_h * discharge[t]
 
         flows: Flows = {self.charge: charge, self.discharge: discharge, "level_mwh": level}
         if self.spec.can_burn_energy:
             self._add_one_way(window, block)
-        if self.share is not None:
-            self._add_maintenance(window, block, self.share)
+        rates_mw = self._add_rates(window, block)
         if self.final_mwh is not None:
-            flows["_missed_mwh"] = self._add_final_level(window, block, self.final_mwh)
-        if self.setting.holds_reserve:
-            flows |= self._add_room(window, block)
-        return flows
+            flows["_missed_mwh"] = self._add_final_level(window, block)
+        terms = StoreTerms(
+            before, level, charge, discharge, *rates_mw, self.capacity_mwh, self.gain_h, self.draw_h
+        )
+        if self.spec.carrier == "power":
+            return flows | add_battery_reserve(window, block, terms, self.products, self.setting)
+        return flows | add_tank_room(window, block, terms, self.setting)
 
-    def _add_one_way(self, window: Window, block: Any) -> None:
+    def _add_one_way(self, window: Window, block: Block) -> None:
         """one_way:  charge[t] <= max_charge * charging[t],  discharge[t] <= max_discharge * (1 - charging[t])"""
         block.charging = pyo.Var(window.steps, domain=pyo.Binary)
         block.one_way_in = pyo.Constraint(
@@ -139,29 +151,40 @@ class Store(Unit):
             window.steps, rule=lambda b, t: b.discharge_mw[t] <= self.max_discharge_mw * (1 - b.charging[t])
         )
 
-    def _add_maintenance(self, window: Window, block: Any, whole_run: Array) -> None:
+    def _add_rates(self, window: Window, block: Block) -> tuple[Terms, Terms]:
         """store_rate:  charge[t] <= max_charge * share[t],  discharge[t] <= max_discharge * share[t]"""
-        share = window.parameters(window.length, lambda now: now.ahead(whole_run))
-        block.rate_in = pyo.Constraint(
-            window.steps, rule=lambda b, t: b.charge_mw[t] <= self.max_charge_mw * share[t]
-        )
-        block.rate_out = pyo.Constraint(
-            window.steps, rule=lambda b, t: b.discharge_mw[t] <= self.max_discharge_mw * share[t]
-        )
+        if (known := self._known_rates_mw) is None:
+            return window.varying(self.max_charge_mw), window.varying(self.max_discharge_mw)
+        in_mw = window.parameters(window.length, lambda now: now.ahead(known[0]))
+        out_mw = window.parameters(window.length, lambda now: now.ahead(known[1]))
+        block.rate_in = pyo.Constraint(window.steps, rule=lambda b, t: b.charge_mw[t] <= in_mw[t])
+        block.rate_out = pyo.Constraint(window.steps, rule=lambda b, t: b.discharge_mw[t] <= out_mw[t])
+        return in_mw, out_mw
 
-    def _add_final_level(self, window: Window, block: Any, final_mwh: float) -> Terms:
+    @cached_property
+    def _final_reach_mwh(self) -> Array:
+        """By step: the lowest and the highest level at its end from which the rates can reach `final_mwh`."""
+        rates_mw = self._known_rates_mw or (self.max_charge_mw, self.max_discharge_mw)
+        in_mw, out_mw = (np.broadcast_to(mw, self.setting.steps).tolist() for mw in rates_mw)
+        reach = [(self.final_mwh or 0.0, self.final_mwh or 0.0)]
+        for charge_mw, discharge_mw in zip(in_mw[:0:-1], out_mw[:0:-1], strict=True):
+            low, high = reach[-1]
+            low, high = (
+                (low - self.gain_h * charge_mw) / self.kept,
+                (high + self.draw_h * discharge_mw) / self.kept,
+            )
+            reach.append((min(max(low, 0.0), self.capacity_mwh), min(high, self.capacity_mwh)))
+        return np.array(reach[::-1])
+
+    def _add_final_level(self, window: Window, block: Block) -> Terms:
         """final_level:  lowest - missed <= level <= highest + missed  in a window's last step, where these are
         the levels from which `final_mwh` can still be reached.
         """
         n = window.length
 
         def reach_mwh(now: WindowInputs) -> Array:
-            left = self.setting.steps - now.step - now.active
-            kept = max(self.kept**left, 1e-12)
-            steps = left if self.kept == 1 else (1 - kept) / (1 - self.kept)
-            moves = np.array([-self.gain_h * self.max_charge_mw, self.draw_h * self.max_discharge_mw]) * steps
             bounds = np.repeat([[0.0], [self.capacity_mwh]], n, axis=1)
-            bounds[:, now.active - 1] = np.clip((final_mwh + moves) / kept, 0, self.capacity_mwh)
+            bounds[:, now.active - 1] = self._final_reach_mwh[now.step + now.active - 1]
             return bounds.ravel()
 
         reach = window.parameters(2 * n, reach_mwh)
@@ -174,38 +197,11 @@ class Store(Unit):
         )
         return list(block.missed_mwh.values())
 
-    def _add_room(self, window: Window, block: Any) -> Flows:
-        """headroom:  a battery's reserve is what it could deliver on top for the whole step, by rate and by
-        level. Likewise a tank's room is the further heat that it could take.
-        """
-        block.room_mw = pyo.Var(window.steps, bounds=(0, None))
-        is_battery = self.spec.carrier == "power"
-        share = (
-            [1.0] * window.length
-            if (known := self.share) is None
-            else window.parameters(window.length, lambda now: now.ahead(known))
-        )
-
-        @block.Constraint(window.steps)
-        def headroom_rate(b: Any, t: int) -> Any:
-            out_mw = b.discharge_mw[t] - b.charge_mw[t]
-            if is_battery:
-                return b.room_mw[t] <= self.max_discharge_mw * share[t] - out_mw
-            return b.room_mw[t] <= self.max_charge_mw * share[t] + out_mw
-
-        @block.Constraint(window.steps)
-        def headroom_level(b: Any, t: int) -> Any:
-            if is_battery:
-                return self.draw_h * b.room_mw[t] <= b.level_mwh[t]
-            return self.draw_h * b.room_mw[t] <= self.capacity_mwh - b.level_mwh[t]
-
-        return {"reserve_mw" if is_battery else "_heat_room_mw": list(block.room_mw.values())}
-
     def net_power_range_mw(self) -> tuple[float, float]:
         return (-self.max_charge_mw, self.max_discharge_mw) if self.spec.carrier == "power" else (0.0, 0.0)
 
     def charges(self) -> Sequence[Charge]:
-        missed = Charge(None, "_missed_mwh", FINAL_LEVEL_PRICE_SHARE * self.setting.shortfall_per_mwh)
+        missed = Charge(None, "_missed_mwh", slack_prices.FINAL_LEVEL * self.setting.shortfall_per_mwh)
         return [Charge("running_cost", self.discharge, self.spec.cost_per_mwh, self.setting.step_h), missed]
 
     def initial_state(self) -> StoreState:

@@ -1,7 +1,7 @@
 """A unit that makes only power, with cost, fuel and CO2 that are piecewise linear in its output."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,10 +9,12 @@ from pydantic import Field
 
 from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.ramps import add_ceiling
+from hotstart_models.commitment.spec import NonNegativeVarying, lowest
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.component import Charge
 from hotstart_models.core.curves import Curve, curve_problems, evaluate
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.core.spec import NonNegative, Number, Positive
+from hotstart_models.core.spec import NonNegative, Number
 from hotstart_models.core.window import Flows, Window
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.emissions import add_segment_order
@@ -23,13 +25,15 @@ class ThermalSpec(PerformanceSpec):
     """A power plant or a combined cycle seen as one block."""
 
     kind: Literal["thermal"] = "thermal"
-    min_mw: NonNegative = Field(0.0, description="Least output while dispatchable.")
-    max_mw: Positive = Field(description="Most output.")
+    size_key = "max_mw"
+
+    min_mw: NonNegativeVarying = Field(
+        0.0, description="Least output while dispatchable; a series is known ahead."
+    )
+    max_mw: NonNegative = Field(description="Most output; 0 leaves the unit out.")
     fuel_mwh_per_mwh: NonNegative | None = Field(None, description="Fuel for each MWh of output.")
     fuel_mwh_per_h: Number | None = Field(None, description="Fuel for each hour online.")
-    co2_t_per_mwh: NonNegative | None = Field(
-        None, description="CO2 for each MWh, for a unit without a fuel."
-    )
+    co2_t_per_mwh: Number | None = Field(None, description="CO2 for each MWh, for a unit without a fuel.")
     co2_t_per_h: Number | None = Field(None, description="CO2 for each hour online, likewise.")
     cost_curve: Curve | None = Field(
         None, description="Direct cost an hour, on top of cost_per_mwh and _per_h."
@@ -38,7 +42,7 @@ class ThermalSpec(PerformanceSpec):
     co2_curve: Curve | None = Field(None, description="Tonnes of CO2 an hour, instead of the two CO2 keys.")
 
     def output_range_mw(self) -> tuple[float, float]:
-        return self.min_mw, self.max_mw
+        return lowest(self.min_mw), self.max_mw
 
     def design_fuel_range_mw(self) -> tuple[float, float]:
         fuel_mw = self.hourly_amounts(self.segments()[0])["fuel_mwh"]
@@ -51,6 +55,8 @@ class ThermalSpec(PerformanceSpec):
         return super().can_share_counts(setting) and self.fills_in_order(setting)
 
     def problems(self) -> Iterator[tuple[str, str]]:
+        if isinstance(self.min_mw, str) or not self.max_mw:
+            return  # `series_problems` checks a unit whose minimum is a series
         if self.min_mw > self.max_mw:
             yield "min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}"
             return
@@ -66,15 +72,16 @@ class ThermalSpec(PerformanceSpec):
         for keys in (fuel_keys, co2_keys):
             if len(keys) > 1 and keys[0].endswith("_curve"):
                 yield keys[1], f"give either this or {keys[0]}, not both"
-        for key in self._given("cost_curve", "fuel_curve", "co2_curve"):
-            yield from (
-                (key, cause) for cause in curve_problems(getattr(self, key), self.min_mw, self.max_mw)
-            )
+        curves = {"cost_curve": self.cost_curve, "fuel_curve": self.fuel_curve, "co2_curve": self.co2_curve}
+        for key, curve in curves.items():
+            if curve:
+                yield from ((key, cause) for cause in curve_problems(curve, self.min_mw, self.max_mw))
 
     def _given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
+        values = dict(self)
+        return [key for key in keys if values[key] is not None]
 
-    def hourly_amounts(self, output_mw: Any) -> dict[str, Any]:
+    def hourly_amounts(self, output_mw: Amount) -> dict[str, Amount]:
         """Fuel or CO2, and any curve's cost, for an hour at an output."""
         name, curve, per_mwh, per_h = (
             ("fuel_mwh", self.fuel_curve, self.fuel_mwh_per_mwh, self.fuel_mwh_per_h)
@@ -87,8 +94,9 @@ class ThermalSpec(PerformanceSpec):
     def segments(self) -> tuple[Array, dict[str, Array]]:
         """The outputs at which any curve bends, from minimum to maximum, and each amount's slope between them."""
         curves = [curve for curve in (self.cost_curve, self.fuel_curve, self.co2_curve) if curve]
-        inner = {point.mw for curve in curves for point in curve if self.min_mw < point.mw < self.max_mw}
-        corners = np.array(sorted({self.min_mw, self.max_mw} | inner))
+        low_mw, high_mw = self.output_range_mw()
+        inner = {point.mw for curve in curves for point in curve if low_mw < point.mw < high_mw}
+        corners = np.array(sorted({low_mw, high_mw} | inner))
         slopes = {name: np.diff(a) / np.diff(corners) for name, a in self.hourly_amounts(corners).items()}
         bends = np.any([~np.isclose(s[1:], s[:-1], rtol=1e-9, atol=1e-12) for s in slopes.values()], axis=0)
         firsts = np.flatnonzero(np.concatenate([[True], bends])[: len(corners) - 1])
@@ -102,34 +110,54 @@ class ThermalSpec(PerformanceSpec):
         rises = {name: np.diff(slope) for name, slope in slopes.items()}
         if setting.rewards_waste or any((rise < -1e-12).any() for rise in rises.values()):
             return False
+        weights = {
+            name: self._least_weight(name, setting) for name, rise in rises.items() if rise.max() > 1e-12
+        }
+        if min(weights.values(), default=-1) < 0:
+            return False
+        return bool(np.all(sum(weight * rises[name] for name, weight in weights.items()) > 1e-6))
+
+    def _least_weight(self, amount: str, setting: Setting) -> float:
+        """The least that one more of an hourly amount can add to any window's objective; -1 if it can pay."""
         by_cost = setting.objective == "cost"
-        co2_weight = setting.actual(setting.co2_price_per_t) if by_cost else np.ones(1)
-        weights = {"running_cost": float(by_cost), "co2_t": co2_weight.min()}
-        if self.fuel:
-            fuel = setting.fuels[self.fuel]
-            price = setting.actual(fuel.price_per_mwh) if by_cost else 0.0
-            weights["fuel_mwh"] = (price + fuel.co2_t_per_mwh * co2_weight).min()
-        return bool(np.all(sum(weights[name] * rise for name, rise in rises.items()) > 1e-6))
+        if amount == "running_cost":
+            return float(by_cost)
+        co2_price = setting.span(setting.co2_price_per_t)[0] if by_cost else 1.0
+        if amount == "co2_t":
+            return co2_price
+        fuel, curve = setting.fuels[self.fuel or ""], self.co2_of_fuel
+        co2_factors = curve.slopes_t_per_mwh(*self.fuel_range_mw()) if curve else (fuel.co2_t_per_mwh,)
+        if min(co2_factors) < 0:
+            return -1.0  # burning more would also make room under a limit
+        priced = [(fuel.price_factor, fuel.price_per_mwh)]
+        priced += [
+            (pollutant.kg_per_mwh_fuel, pollutant.price_per_kg) for pollutant in self.pollutants.values()
+        ]
+        money = sum(factor * setting.span(price)[0] for factor, price in priced if factor and by_cost)
+        return money + min(factor and factor * co2_price for factor in co2_factors)
 
 
 class Thermal(CommittedUnit):
     spec: ThermalSpec
 
-    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+    def flows_at(self, output_mw: Amount) -> dict[str, Amount]:
         amounts = self.spec.hourly_amounts(output_mw)
         return {"power_mw": output_mw, **{name: a * self.setting.step_h for name, a in amounts.items()}}
+
+    def heat_per_standby_mw(self) -> float | None:
+        return 0.0
 
     def charges(self) -> Sequence[Charge]:
         return [*super().charges(), Charge("running_cost", "running_cost", 1.0)]
 
-    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
+    def build_dispatch(self, window: Window, block: Block, on: Commitment) -> Flows:
         """flow[t] = flow(min_mw) * dispatchable[t] + sum_k slope[k] * segment[k,t]"""
         corners, hourly_slopes = self.spec.segments()
         segments = range(len(corners) - 1)
         block.segment_mw = pyo.Var(segments, window.steps, bounds=(0, None))
         block.segment = pyo.Block(segments)
         # A lone segment's ceiling would only repeat the one that ramps or reserve bring.
-        if len(segments) > 1 or not (self.ramps.can_bind or self.setting.holds_reserve):
+        if len(segments) > 1 or not (self.ramps.can_bind or self.holds_headroom):
             for k in segments:
                 level_mw = [block.segment_mw[k, t] for t in window.steps]
                 add_ceiling(block.segment[k], on, self.ramps, level_mw, *corners[k : k + 2].tolist())
@@ -143,5 +171,5 @@ class Thermal(CommittedUnit):
                 + sum(slopes[name][k] * block.segment_mw[k, t] for k in segments)
                 for t in window.steps
             ]
-            for name, least in self.flows_at(self.spec.min_mw).items()
+            for name, least in self.flows_at(self.ramps.low).items()
         }

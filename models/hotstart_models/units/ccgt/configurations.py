@@ -7,19 +7,18 @@ of each type and of steam turbines in each state. Its outputs form a small polyt
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.setting import Array
 from hotstart_models.units.ccgt.cycle import Cycle
 from hotstart_models.units.ccgt.envelope import Envelope
 from hotstart_models.units.ccgt.parts import Turbines
 from hotstart_models.units.ccgt.running_set import RunningSet
-
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.spec import PlantSpec
+from hotstart_models.units.ccgt.spec import PlantSpec
 
 #: Past these, the weights would cost more time than they save.
 MAX_CANDIDATES, MAX_CONFIGURATIONS = 5000, 250
@@ -44,7 +43,7 @@ class Mode(NamedTuple):
 
 
 class Configurations:
-    def __init__(self, spec: "PlantSpec", plant: Envelope, turbines: Sequence[Turbines]) -> None:
+    def __init__(self, spec: PlantSpec, plant: Envelope, turbines: Sequence[Turbines]) -> None:
         self._spec = spec
         self.tallies = list(_tallies(turbines))
         self.modes = [Mode("_dispatchable", plant.ramps.low, plant.ramps.high)]
@@ -121,16 +120,16 @@ class Configurations:
         block.unmatched = pyo.Var(range(len(counted)), steps, bounds=(0, None))
 
         @block.Constraint(range(len(counted)), steps)
-        def configuration(b: Any, k: int, t: int) -> Any:
+        def configuration(b: Block, k: int, t: int) -> Expression:
             weighted = sum(int(row[k]) * b.weight[c, t] for c, row in enumerate(entries) if row[k])
             return weighted + b.unmatched[k, t] == counted[k][t]
 
         @block.Constraint(steps)
-        def unmatched_in_trip(b: Any, t: int) -> Any:
+        def unmatched_in_trip(b: Block, t: int) -> Expression:
             return sum(b.unmatched[:, t]) <= (1 + len(cycle.whole.gas) + len(cycle.whole.steam)) * b.trip[t]
 
         @block.Constraint(range(len(self.directions)), steps)
-        def configuration_reach(b: Any, d: int, t: int) -> Any:
+        def configuration_reach(b: Block, d: int, t: int) -> Expression:
             gas, steam, duct = self.directions[d].tolist()
             reach_mw = sum(reach[d] * b.weight[c, t] for c, (_, _, reach) in table)
             along_mw = gas * cycle.gas_mw[t] + steam * cycle.steam_mw[t] + duct * b.duct_mw[t]

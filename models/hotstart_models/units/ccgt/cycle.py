@@ -7,21 +7,24 @@ and a trip costs more than any shortfall.
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pyomo.environ as pyo
 
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
+from hotstart_models.units.ccgt.envelope import Envelope
+from hotstart_models.units.ccgt.parts import Part, Turbines
 from hotstart_models.units.ccgt.running_set import RunningSet
+from hotstart_models.units.ccgt.spec import PlantSpec
 
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.spec import PlantSpec
+P = TypeVar("P", bound=Part)
 
 
-class Built(NamedTuple):
+class Built(NamedTuple, Generic[P]):
     """A part, with its view of the window and its flows."""
 
-    part: Any
+    part: P
     window: Window
     flows: Flows
 
@@ -32,9 +35,16 @@ class Built(NamedTuple):
 class Cycle:
     """The variables of the whole plant in one window, and the sums over its turbines."""
 
-    def __init__(self, window: Window, block: Any, spec: "PlantSpec", built: Sequence[Built]) -> None:
+    def __init__(
+        self,
+        window: Window,
+        block: Block,
+        spec: PlantSpec,
+        plant: Built[Envelope],
+        turbines: Sequence[Built[Turbines]],
+    ) -> None:
         self.window, self.block, self.spec, self.whole = window, block, spec, RunningSet.whole(spec)
-        self.plant, self.turbines = built[0], built[1:]
+        self.plant, self.turbines = plant, turbines
         self.gas = [b for b in self.turbines if b.part.is_gas]
         self.steam = [b for b in self.turbines if not b.part.is_gas]
         self.coupled = self.plant.flows["_dispatchable"]
@@ -49,8 +59,8 @@ class Cycle:
         block.duct_mw = pyo.Var(window.steps, bounds=(0, spec.duct_limit_mw * len(self.whole.gas)))
         self.trip = block.trip
 
-    def total(self, parts: Iterable[Built], flow: str) -> Terms:
-        having = [built.flows[flow] for built in parts if flow in built.flows]
+    def total(self, parts: Iterable[Built], *flows: str) -> Terms:
+        having = [built.flows[flow] for built in parts for flow in flows if flow in built.flows]
         return [sum(terms[t] for terms in having) for t in self.window.steps]
 
     def rows(self, name: str, rule: Any, *indices: Any) -> None:
@@ -161,24 +171,5 @@ def add_even_load(cycle: Cycle) -> None:
     cycle.rows("even_load_above", lambda k, t: own[k][t] >= load[t] - excused[k][t], range(len(gas)))
 
 
-def _is_derated(part: Any, now: WindowInputs) -> Any:
-    return part.availability.capacity_mw(now) < part.ramps.high
-
-
-def add_reserve(cycle: Cycle) -> Terms:
-    """reserve:  at most the plant's own headroom, and what the running turbines and their steam can add"""
-    spec, steps, reserve_mw = cycle.spec, cycle.window.steps, cycle.plant.flows["reserve_mw"]
-    gas_mw, steam_mw = cycle.total(cycle.gas, "reserve_mw"), cycle.total(cycle.steam, "reserve_mw")
-    spare_steam_mw = [
-        spec.steam_ratio * (cycle.gas_mw[t] + gas_mw[t])
-        + spec.duct_limit_mw * cycle.gas_online[t]
-        - cycle.steam_mw[t]
-        for t in steps
-    ]
-    cycle.rows("reserve_turbines", lambda t: reserve_mw[t] <= gas_mw[t] + steam_mw[t])
-    cycle.rows(
-        "reserve_steam",
-        lambda t: reserve_mw[t] <= gas_mw[t] + spare_steam_mw[t] + cycle.size_mw * cycle.trip[t],
-    )
-    cycle.rows("reserve_trip", lambda t: reserve_mw[t] <= cycle.plant.part.ramps.high * (1 - cycle.trip[t]))
-    return reserve_mw
+def _is_derated(part: Turbines, now: WindowInputs) -> Amount:
+    return part.availability is not None and part.availability.capacity_mw(now) < part.ramps.high

@@ -54,7 +54,7 @@ def _breaches(
     coupled_mw = spell_mw[ready:leaves]
     change_mw, share = (
         np.diff(coupled_mw, prepend=coupled_mw[:1]),
-        plant.planned_share(plant.spec.availability),
+        plant.planned_share(),
     )
     excess_mw = {
         "min_output": ramps.low - coupled_mw,

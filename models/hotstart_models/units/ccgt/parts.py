@@ -3,22 +3,20 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.rules import DISPATCHABLE
 from hotstart_models.commitment.spec import InitialSpec
-from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.algebra import Amount, Block
+from hotstart_models.core.setting import Array, ReserveProduct, Setting
 from hotstart_models.core.window import Flows, Source, T, Terms, Window, WindowInputs
 from hotstart_models.units.ccgt.running_set import RunningSet
+from hotstart_models.units.ccgt.spec import PlantSpec
 from hotstart_models.units.ccgt.turbine_spec import GasTurbineSpec, TurbineSpec
 from hotstart_models.units.committed import UnitState
 from hotstart_models.units.thermal import Thermal, ThermalSpec
-
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.spec import PlantSpec
 
 
 class Part(Thermal):
@@ -29,11 +27,17 @@ class Part(Thermal):
         profiles = [self.rules.start_types[i].profile_mw for i in self.rules.possible_types]
         return sorted({mw for profile in (*profiles, self.rules.stop_profile_mw) for mw in profile})
 
-    def trajectory_flows(self, output_mw: Any) -> dict[str, Any]:
+    def with_fuel_co2(self, flows: dict[str, Amount]) -> dict[str, Amount]:
+        """The plant books its parts' pollutants. They know them only to tell whether burning more could pay."""
+        return {
+            name: terms for name, terms in super().with_fuel_co2(flows).items() if not name.endswith("_kg")
+        }
+
+    def trajectory_flows(self, output_mw: Amount) -> dict[str, Amount]:
         at_level = {f"_level{k}": 1.0 * (output_mw == mw) for k, mw in enumerate(self.levels_mw)}
         return super().trajectory_flows(output_mw) | at_level
 
-    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
+    def build_dispatch(self, window: Window, block: Block, on: Commitment) -> Flows:
         at_level: Flows = {f"_level{k}": [0.0] * window.length for k in range(len(self.levels_mw))}
         return super().build_dispatch(window, block, on) | at_level
 
@@ -60,20 +64,31 @@ class Turbines(Part):
 
     @cached_property
     def known_share(self) -> Array:
-        share = self.planned_share(self.spec.availability)
+        share = self.planned_share()
         return np.ones(self.setting.steps) if share is None else share
 
 
+def running_products(setting: Setting, plant: str) -> tuple[ReserveProduct, ...]:
+    """A plant's products as its parts give them: only while they run."""
+    return tuple(p._replace(from_standstill=False) for p in setting.reserve_products.get(plant, ()))
+
+
 def make_turbines(
-    plant: "PlantSpec", unit: str, member: str, position: int, setting: Setting
+    plant: PlantSpec, unit: str, member: str, position: int, setting: Setting
 ) -> list[Turbines]:
     """Gas turbines first. Identical ones share counts wherever that is exact."""
-    initials, parts = _initials(plant, position), []
+    initials, parts = _initials(plant, plant.starting_state(position, setting)), []
     for place, keys, thermal in plant.turbine_types():
         name = f"{member}.{place.partition('.')[2]}"
         derived = tuple(next(initials) for _ in range(keys.count))
-        thermal = thermal.model_copy(update={"initial": keys.initial or derived})
+        thermal = thermal.model_copy(
+            update={
+                "initial": keys.initials_in(position) or derived,
+                "pollutants": plant.pollutants if thermal.fuel else {},
+            }
+        )
         own = replace(setting, separate_units=frozenset([name] if unit in setting.separate_units else []))
+        own = replace(own, reserve_products={name: running_products(setting, unit)})
         # Even load between different types is stated turbine by turbine.
         if isinstance(keys, GasTurbineSpec) and len(plant.gas_turbines) > 1 and plant.even_load:
             own = replace(own, group_units=False)
@@ -81,13 +96,13 @@ def make_turbines(
     return parts
 
 
-def _initials(plant: "PlantSpec", position: int) -> Iterator[InitialSpec]:
+def _initials(plant: PlantSpec, initial: InitialSpec) -> Iterator[InitialSpec]:
     """An online plant runs the fewest turbines that give its output; an offline one's have stood as long."""
-    initial, whole = plant.initial_of(position), RunningSet.whole(plant)
+    whole = RunningSet.whole(plant)
     if not initial.is_online:
         yield from [initial] * (len(whole.gas) + len(whole.steam))
         return
-    net_mw = initial.mw or plant.min_mw
+    net_mw = initial.mw or 0.0
     loading = whole.fewest_for(net_mw).loading(net_mw)
     for turbines, outputs_mw in ((whole.gas, loading.gas_mw), (whole.steam, loading.steam_mw)):
         yield from (initial.model_copy(update={"mw": max(mw, 1e-9)}) for mw in outputs_mw)

@@ -1,7 +1,7 @@
 """The combined cycle as a unit: its parts' blocks, the rows between them, and the state that it carries."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,24 +9,26 @@ import pyomo.environ as pyo
 from hotstart_models.commitment.availability import can_run
 from hotstart_models.commitment.rules import OFFLINE, Status
 from hotstart_models.core import slack_prices
+from hotstart_models.core.algebra import Amount, Block, plus
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Window, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.ccgt import cycle as rows
-from hotstart_models.units.ccgt.block import duct_rates, hourly_amounts
+from hotstart_models.units.ccgt.block import as_block, duct_rates, hourly_amounts
 from hotstart_models.units.ccgt.configurations import Configurations
 from hotstart_models.units.ccgt.cycle import Built, Cycle
 from hotstart_models.units.ccgt.diagnosis import broken_rule
 from hotstart_models.units.ccgt.envelope import Envelope
+from hotstart_models.units.ccgt.look_ahead import TurbineLookAhead
 from hotstart_models.units.ccgt.parts import Part, PartFlows, PartWindow, make_turbines, part_flow
 from hotstart_models.units.ccgt.report import plant_report
+from hotstart_models.units.ccgt.reserve import add_reserve
 from hotstart_models.units.ccgt.running_set import RunningSet
+from hotstart_models.units.ccgt.spec import PlantSpec
 from hotstart_models.units.ccgt.steam_starts import add_gas_turbine_lead
 from hotstart_models.units.committed import UnitState
-
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.spec import PlantSpec
+from hotstart_models.units.thermal import ThermalSpec
 
 
 class CcgtState(NamedTuple):
@@ -35,9 +37,9 @@ class CcgtState(NamedTuple):
 
 
 class Ccgt(Unit):
-    spec: "PlantSpec"
+    spec: PlantSpec
 
-    def __init__(self, name: str, members: Mapping[str, int], spec: "PlantSpec", setting: Setting) -> None:
+    def __init__(self, name: str, members: Mapping[str, int], spec: PlantSpec, setting: Setting) -> None:
         super().__init__(name, members, spec, setting)
         ((self.member, position),) = members.items()
         self.turbines = make_turbines(spec, name, self.member, position, setting)
@@ -45,22 +47,26 @@ class Ccgt(Unit):
         self.parts: list[Part] = [self.envelope, *self.turbines]
         self.rules, self.ramps = self.envelope.rules, self.envelope.ramps
         self._whole = RunningSet.whole(spec)
+        self._look_ahead = TurbineLookAhead(spec, self.envelope, self.turbines)
         self._configurations = (
             Configurations(spec, self.envelope, self.turbines) if setting.group_units else None
         )
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         block.part = pyo.Block(range(len(self.parts)))
         views = [PartWindow(window, self.key, index, part) for index, part in enumerate(self.parts)]
-        built = [Built(p, views[i], p.build(views[i], block.part[i])) for i, p in enumerate(self.parts)]
-        cycle = Cycle(window, block, self.spec, built)
+        plant = Built(self.envelope, views[0], self.envelope.build(views[0], block.part[0]))
+        turbines = [
+            Built(p, views[i], p.build(views[i], block.part[i])) for i, p in enumerate(self.turbines, 1)
+        ]
+        cycle = Cycle(window, block, self.spec, plant, turbines)
         rows.add_turbine_counts(cycle)
         rows.add_steam(cycle)
         rows.add_even_load(cycle)
         add_gas_turbine_lead(cycle)
         flows = {"_withheld_mw": rows.add_net_output(cycle), **self._plant_flows(cycle)}
-        if self.setting.holds_reserve:
-            flows["reserve_mw"] = rows.add_reserve(cycle)
+        flows |= add_reserve(cycle)
+        self._look_ahead.add_rows(cycle)
         if self.name in self.setting.separate_units:
             may_run = window.parameters(window.length, self._has_turbines)
             cycle.rows("enough_turbines", lambda t: flows["online"][t] <= may_run[t] + cycle.trip[t])
@@ -72,8 +78,8 @@ class Ccgt(Unit):
         }
         return flows | {
             part_flow(index, name): terms
-            for index, part in enumerate(built)
-            for name, terms in part.flows.items()
+            for index, own in enumerate([plant.flows, *(built.flows for built in turbines)])
+            for name, terms in own.items()
             if not name.startswith(("_level", "_arrive"))
         }
 
@@ -90,6 +96,9 @@ class Ccgt(Unit):
         burnt = "fuel_mwh" if self.fuel else "co2_t"
         rates, turbines_burn = duct_rates(self.spec), cycle.total(cycle.gas, burnt)
         flows[burnt] = [turbines_burn[t] + step_h * rates.get(burnt, 0) * block.duct_mw[t] for t in steps]
+        for i in self.rules.possible_types:
+            if fuel_mwh := self.envelope.start_fuel_mwh[i]:
+                flows[burnt] = plus(flows[burnt], cycle.plant.flows[f"_start{i}"], fuel_mwh)
         flows["_running_cost"] = [
             step_h * rates.get("running_cost", 0) * block.duct_mw[t]
             + step_h
@@ -110,6 +119,11 @@ class Ccgt(Unit):
             Charge("running_cost", "_power_mw", spec.cost_per_mwh, step_h),
             Charge("running_cost", "_online", spec.cost_per_h, step_h),
             Charge("running_cost", "_running_cost", 1.0),
+            *(
+                c._replace(flow=part_flow(i, c.flow))
+                for i, part in enumerate(self.parts)
+                for c in part.start_charges()
+            ),
             Charge("start_cost", "_start_cost", 1.0),
             Charge(
                 None, "_trip", slack_prices.TRIP * self.setting.shortfall_per_mwh, self.ramps.high * step_h
@@ -121,6 +135,18 @@ class Ccgt(Unit):
         amounts = {name: a * self.setting.step_h for name, a in hourly_amounts(self.spec, net_mw).items()}
         flows = {"power_mw": net_mw, "online": 1.0, **self.with_fuel_co2(amounts)}
         return flows | {f"_{name}": amount for name, amount in flows.items()}
+
+    def start_cost(self, now: WindowInputs) -> Amount:
+        """That of the plant and of every turbine."""
+        hottest = [(len(part.members), part.rules, part.rules.possible_types[0]) for part in self.parts]
+        money = sum(n * (now.value(rules.start_types[i].cost) + rules.stop_cost) for n, rules, i in hottest)
+        fuel_mwh = sum(n * rules.start_types[i].fuel_mwh for n, rules, i in hottest)
+        burnt = self.with_fuel_co2({"fuel_mwh": fuel_mwh + self.envelope.start_fuel_mwh[hottest[0][2]]})
+        priced = burnt | {f"_{name}": amount for name, amount in burnt.items()}
+        return self.cost_of(priced, now.value) + money * (self.setting.objective == "cost")
+
+    def block_spec(self) -> ThermalSpec:
+        return as_block(self.spec, self.setting)
 
     def initial_state(self) -> CcgtState:
         state = CcgtState(tuple(part.initial_state() for part in self.parts))
@@ -140,7 +166,7 @@ class Ccgt(Unit):
         ]
 
     def report(self, records: Records) -> Report:
-        return plant_report(self, records)
+        return plant_report(self, self.spec, self.envelope, self.turbines, records)
 
     def outage_members(self) -> list[str]:
         return [member for part in self.parts for member in part.members]
@@ -159,10 +185,10 @@ class Ccgt(Unit):
             return _tripped(CcgtState(tuple(parts)))
         running = [own.outage.share * (own.statuses[0].phase != OFFLINE) for own in parts[1:]]
         left_mw = max(float(self._whole.capacity_mw(running)), self.ramps.low)
-        parts[0] = parts[0]._replace(last_mw=(min(parts[0].last_mw[0], left_mw),))
+        parts[0] = parts[0]._replace(last_mw=(min(parts[0].last_mw[0], left_mw),), last_reserve_mw=0.0)
         return CcgtState(tuple(parts))
 
-    def _has_turbines(self, now: WindowInputs) -> Any:
+    def _has_turbines(self, now: WindowInputs) -> Amount:
         """1 in the steps in which forced outages leave enough turbines for the plant to run."""
         outages = [own.outage for own in now.parts[self.key].parts[1:]]
         if not any(outage.steps for outage in outages):
@@ -170,9 +196,14 @@ class Ccgt(Unit):
         shares = [np.where(np.arange(now.length) < outage.steps, outage.share, 1.0) for outage in outages]
         return can_run(self._whole.capacity_mw(shares), self.ramps)
 
-    def plant_state(self, state: CcgtState) -> UnitState:
-        """The state of the plant as a whole, in the terms of `rules`."""
+    @property
+    def committed(self) -> Envelope:
+        return self.envelope
+
+    def commitment_state(self, state: CcgtState) -> UnitState:
         return state.parts[0]
+
+    plant_state = commitment_state
 
     def net_power_range_mw(self) -> tuple[float, float]:
         return 0.0, self.ramps.high

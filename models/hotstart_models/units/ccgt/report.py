@@ -1,25 +1,35 @@
 """The results of a combined cycle: the plant under `units`, and each turbine by name under `turbines`."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from hotstart_models.commitment.permits import Mask
 from hotstart_models.commitment.rules import DISPATCHABLE
+from hotstart_models.core.algebra import Amount
 from hotstart_models.core.component import Records, Report
+from hotstart_models.units.base import Unit
 from hotstart_models.units.ccgt.block import duct_rates
-from hotstart_models.units.ccgt.parts import PartFlows
+from hotstart_models.units.ccgt.envelope import Envelope
+from hotstart_models.units.ccgt.parts import Part, PartFlows, Turbines
+from hotstart_models.units.ccgt.spec import PlantSpec
 
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.plant import Ccgt
-
-Columns = dict[str, Any]
+Columns = dict[str, Amount]
 
 
-def plant_report(unit: "Ccgt", records: Records) -> Report:
-    flows, spec = records.flows[unit.key], unit.spec
+def plant_report(
+    unit: Unit, spec: PlantSpec, envelope: Envelope, parts: Sequence[Turbines], records: Records
+) -> Report:
+    (member,), flows = unit.members, records.flows[unit.key]
     stands = flows["_trip"] < 0.5
-    (_, _, plant), *turbines = _members(unit, records, stands)
+    whole, *by_part = _part_reports(unit.key, [envelope, *parts], records, stands)
+    plant = whole[member]
+    turbines = [
+        (name, part, own)
+        for part, entries in zip(parts, by_part, strict=True)
+        for name, own in entries.items()
+    ]
     gas = [columns for _, part, columns in turbines if part.is_gas]
     steam = [columns for _, part, columns in turbines if not part.is_gas]
     gas_mw, steam_mw = _total(gas, "power_mw"), _total(steam, "power_mw")
@@ -38,7 +48,8 @@ def plant_report(unit: "Ccgt", records: Records) -> Report:
     }
     burnt = "fuel_mwh" if unit.fuel else "co2_t"
     duct_burns = duct_rates(spec).get(burnt, 0.0) * duct_mw * unit.setting.step_h
-    plant |= unit.with_fuel_co2({burnt: _total(gas, burnt) + duct_burns})
+    starts_burn = np.array([0.0, *envelope.start_fuel_mwh])[plant["start_type"]]
+    plant |= unit.with_fuel_co2({burnt: _total(gas, burnt) + duct_burns + starts_burn})
     priced = {f"_{name}": values for name, values in plant.items()}
     priced["_running_cost"] = flows["_running_cost"] * stands
     priced["_start_cost"] = plant["start_cost"] + _total(gas + steam, "start_cost")
@@ -46,21 +57,21 @@ def plant_report(unit: "Ccgt", records: Records) -> Report:
     counts = {name: int(plant[name].sum()) for name in ("gas_turbine_starts", "steam_turbine_starts")}
     counts["trips"] = int((np.diff(plant["tripped"], prepend=0) > 0).sum())
     return Report(
-        {"units": {unit.member: plant}, "turbines": {name: _listed(own) for name, _, own in turbines}},
-        totals={f"{unit.member}.{name}": count for name, count in counts.items()},
+        {"units": {member: plant}, "turbines": {name: _listed(own) for name, _, own in turbines}},
+        totals={f"{member}.{name}": count for name, count in counts.items()},
     )
 
 
-def _members(unit: "Ccgt", records: Records, stands: Any) -> Iterator[tuple[str, Any, Columns]]:
-    """The plant as a whole, then each turbine, as its own part reports it."""
+def _part_reports(
+    key: str, parts: Sequence[Part], records: Records, stands: Mask
+) -> Iterator[dict[str, Columns]]:
+    """The columns of each part's members, as it reports them itself."""
     first = 0
-    for index, part in enumerate(unit.parts):
-        flows = {name: values * stands for name, values in PartFlows(records.flows[unit.key], index).items()}
+    for index, part in enumerate(parts):
+        flows = {name: values * stands for name, values in PartFlows(records.flows[key], index).items()}
         end = first + len(part.observe(part.initial_state()))
-        own = Records(
-            records.steps, {part.key: flows}, {part.key: records.observed[unit.key][:, first:end]}, {}
-        )
-        yield from ((name, part, columns) for name, columns in part.report(own).sections["units"].items())
+        own = Records(records.steps, {part.key: flows}, {part.key: records.observed[key][:, first:end]}, {})
+        yield part.report(own).sections["units"]
         first = end
 
 
@@ -68,10 +79,10 @@ def _total(entries: list[Columns], quantity: str) -> Any:
     return np.sum([columns[quantity] for columns in entries], axis=0)
 
 
-def _money(unit: "Ccgt", priced: Columns, steps: int) -> Columns:
+def _money(unit: Unit, priced: Columns, steps: int) -> Columns:
     money: Columns = {}
     for account, flow, price, factor in unit.charges():
-        if account is not None and not callable(price):
+        if account is not None and flow in priced and not callable(price):
             money[account] = (
                 money.get(account, 0.0) + priced[flow] * unit.setting.actual(price)[:steps] * factor
             )

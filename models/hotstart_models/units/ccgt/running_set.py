@@ -1,19 +1,39 @@
 """What a given set of running turbines can deliver while the plant is dispatchable."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from hotstart_models.core.algebra import Amount
 from hotstart_models.units.ccgt.turbine_spec import GasTurbineSpec, SteamTurbineSpec, TurbineSpec
 
-if TYPE_CHECKING:
-    from hotstart_models.units.ccgt.spec import PlantSpec
+
+class CycleKeys(Protocol):
+    """The keys of a plant that decide what its turbines can deliver together."""
+
+    @property
+    def gas_turbines(self) -> Mapping[str, GasTurbineSpec]: ...
+
+    @property
+    def steam_turbines(self) -> Mapping[str, SteamTurbineSpec]: ...
+
+    @property
+    def steam_ratio(self) -> float: ...
+
+    @property
+    def duct_limit_mw(self) -> float: ...
+
+    @property
+    def auxiliary_mw(self) -> float: ...
+
+    @property
+    def min_gas_turbines(self) -> int: ...
 
 
 class Loading(NamedTuple):
-    """The output of each turbine of a lineup, and of the duct burners together."""
+    """The output of each turbine of a running set, and of the duct burners together."""
 
     gas_mw: list[float]
     steam_mw: list[float]
@@ -23,12 +43,12 @@ class Loading(NamedTuple):
 class RunningSet(NamedTuple):
     """Turbines of a plant, with one entry for each."""
 
-    plant: "PlantSpec"
+    plant: CycleKeys
     gas: Sequence[GasTurbineSpec]
     steam: Sequence[SteamTurbineSpec]
 
     @classmethod
-    def whole(cls, plant: "PlantSpec") -> "RunningSet":
+    def whole(cls, plant: CycleKeys) -> "RunningSet":
         gas = [turbine for turbine in plant.gas_turbines.values() for _ in range(turbine.count)]
         steam = [turbine for turbine in plant.steam_turbines.values() for _ in range(turbine.count)]
         return cls(plant, gas, steam)
@@ -36,12 +56,12 @@ class RunningSet(NamedTuple):
     def fewest_for(self, net_mw: float) -> "RunningSet":
         """The first gas turbines, then the first steam turbines, that reach an output; else all."""
         for g, s in product(range(1, len(self.gas) + 1), range(1, len(self.steam) + 1)):
-            lineup = RunningSet(self.plant, self.gas[:g], self.steam[:s])
-            if s <= g and lineup.capacity_mw() >= max(net_mw, 1e-6) - 1e-9:
-                return lineup
+            running = RunningSet(self.plant, self.gas[:g], self.steam[:s])
+            if s <= g and running.capacity_mw() >= max(net_mw, 1e-6) - 1e-9:
+                return running
         return self
 
-    def capacity_mw(self, shares: Sequence[Any] | None = None) -> Any:
+    def capacity_mw(self, shares: Sequence[Amount] | None = None) -> Amount:
         """The most net output when each turbine, gas first, has a share of its maximum. Shares may be arrays."""
         plant, turbines, g = self.plant, [*self.gas, *self.steam], len(self.gas)
         left_mw = [

@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 
 from pydantic import Field
 
-from hotstart_models.commitment.spec import InitialSpec, StartSpec
+from hotstart_models.commitment.spec import InitialSpec, NonNegativeVarying, StartSpec, lowest
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.spec import NonNegative, Positive, format_minutes
 from hotstart_models.units.base import UnitSpec
-from hotstart_models.units.ccgt.block import as_block
 from hotstart_models.units.ccgt.running_set import RunningSet
 from hotstart_models.units.ccgt.turbine_spec import (
     MAX_TURBINES,
@@ -29,8 +29,14 @@ Problems = Iterator[tuple[str, str]]
 class PlantSpec(CommittedSpec):
     """The plant is dispatchable while its gas and steam turbines run coupled."""
 
-    min_mw: NonNegative = Field(description="Least net output while dispatchable.")
-    max_mw: Positive = Field(description="Most net output. The turbines may set a lower limit.")
+    size_key = "max_mw"
+
+    min_mw: NonNegativeVarying = Field(
+        description="Least net output while dispatchable; a series is known ahead."
+    )
+    max_mw: NonNegative = Field(
+        description="Most net output, unless the turbines give less; 0 leaves it out."
+    )
     auxiliary_mw: NonNegative = Field(
         0.0, description="Consumed by the plant itself while it delivers power."
     )
@@ -52,27 +58,30 @@ class PlantSpec(CommittedSpec):
     def duct_limit_mw(self) -> float:
         return self.duct.max_mw_per_turbine if self.duct else 0.0
 
+    @property
+    def pollutant_specs(self) -> Mapping[str, PollutantSpec]:
+        return self.pollutants
+
     def output_range_mw(self) -> tuple[float, float]:
-        return self.min_mw, min(self.max_mw, float(RunningSet.whole(self).capacity_mw()))
+        return lowest(self.min_mw), min(self.max_mw, float(RunningSet.whole(self).capacity_mw()))
 
     def can_share_counts(self, setting: Setting) -> bool:
         return False
 
     def steady(self, setting: Setting) -> UnitSpec:
-        turbines = {
-            key: {name: turbine.steady() for name, turbine in getattr(self, key).items()}
-            for key in ("gas_turbines", "steam_turbines")
-        }
-        return super().steady(setting).model_copy(update=turbines)
+        gas = {name: turbine.steady() for name, turbine in self.gas_turbines.items()}
+        steam = {name: turbine.steady() for name, turbine in self.steam_turbines.items()}
+        return super().steady(setting).model_copy(update={"gas_turbines": gas, "steam_turbines": steam})
 
-    def as_block(self) -> ThermalSpec:
-        """The plant as a heuristic sees it: one block, every start hot, no turbine rules."""
-        return as_block(self)
-
-    def initial_of(self, member: int) -> InitialSpec:
-        if self.must_run and not self.initial:
-            return InitialSpec(mw=self.min_mw or self.output_range_mw()[1])
-        return super().initial_of(member)
+    def starting_state(self, member: int, setting: Setting | None = None) -> InitialSpec:
+        """`initial` with its defaults filled in. Without a setting, series count as zero in the first step."""
+        initial, must_run = self.initial_of(member), self.must_run
+        least_mw = setting.first_expected(self.min_mw) if setting else lowest(self.min_mw)
+        if isinstance(must_run, str):
+            must_run = setting is not None and setting.first_expected(must_run) != 0
+        if must_run and not self.initial:
+            return InitialSpec(mw=least_mw or self.output_range_mw()[1])
+        return initial.model_copy(update={"mw": initial.mw or least_mw}) if initial.is_online else initial
 
     def turbine_types(self) -> Iterator[tuple[str, TurbineSpec, ThermalSpec]]:
         """Each type's place in the case, its keys, and the unit that commits it; gas turbines come first."""
@@ -82,7 +91,11 @@ class PlantSpec(CommittedSpec):
             yield f"steam_turbines.{name}", steam, steam.as_thermal()
 
     def problems(self) -> Problems:
-        if found := [*self._turbine_problems(), *self._duct_problems()] or [*self._size_problems()]:
+        if isinstance(self.min_mw, str) or not self.max_mw:
+            return  # `series_problems` checks a plant whose minimum is a series
+        if found := [*self._turbine_problems(), *self._duct_problems()] or [
+            *self._size_problems(self.min_mw)
+        ]:
             yield from found
             return
         yield from super().problems()
@@ -99,7 +112,9 @@ class PlantSpec(CommittedSpec):
             yield from ((f"{place}.{key}", cause) for key, cause in thermal.series_problems(setting))
 
     def _turbine_problems(self) -> Problems:
-        for place, _, thermal in self.turbine_types():
+        for place, keys, thermal in self.turbine_types():
+            if len(keys.initial) == self.count * keys.count:  # one for each turbine of each plant
+                thermal = thermal.model_copy(update={"count": len(keys.initial)})
             yield from ((f"{place}.{key}".removesuffix(".fuel"), cause) for key, cause in thermal.problems())
             if not re.fullmatch(r"[\w -]{1,64}", place.partition(".")[2]):
                 yield place, "a turbine's name has up to 64 letters, digits, spaces, _ or -"
@@ -119,27 +134,32 @@ class PlantSpec(CommittedSpec):
         if not self.fuel and self.duct.fuel_mwh_per_mwh is not None:
             yield "duct.fuel_mwh_per_mwh", "needs the plant's key fuel, to say what is burnt"
 
-    def _size_problems(self) -> Problems:
+    def _size_problems(self, min_mw: float) -> Problems:
         whole = RunningSet.whole(self)
         if max(len(whole.gas), len(whole.steam)) > MAX_TURBINES:
             yield "gas_turbines", f"a plant has at most {MAX_TURBINES} gas and {MAX_TURBINES} steam turbines"
         elif self.min_gas_turbines > len(whole.gas):
             yield "min_gas_turbines", f"is {self.min_gas_turbines}, but the plant has {len(whole.gas)}"
-        elif self.min_mw > self.max_mw:
-            yield "min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}"
-        elif whole.capacity_mw() < max(self.min_mw, 1e-6):
+        elif min_mw > self.max_mw:
+            yield "min_mw", f"{min_mw:g} is above max_mw, {self.max_mw:g}"
+        elif whole.capacity_mw() < max(min_mw, 1e-6):
             yield "min_mw", f"is out of reach: all turbines together give {whole.capacity_mw():g} MW net"
 
     def _initial_problems(self) -> Problems:
-        plant_online = [self.initial_of(m).is_online for m in range(max(1, len(self.initial)))]
-        for key, least in (("gas_turbines", self.min_gas_turbines), ("steam_turbines", 1)):
-            types = getattr(self, key).values()
-            running = sum(t.initial_of(i).is_online for t in types for i in range(t.count))
-            if running and not all(plant_online):
+        needs: list[tuple[str, Iterable[TurbineSpec], int]] = [
+            ("gas_turbines", self.gas_turbines.values(), self.min_gas_turbines),
+            ("steam_turbines", self.steam_turbines.values(), 1),
+        ]
+        for (key, types, least), copy in product(needs, range(self.count)):
+            plant, stated = self.starting_state(copy), [t.initials_in(copy) for t in types]
+            running = sum(i.is_online or i.is_on_trajectory for initials in stated for i in initials)
+            if running and not (plant.is_online or plant.is_on_trajectory):
                 yield key, "a turbine is initially online, but the plant's own initial says it is offline"
-            elif any(t.initial for t in types) and not all(t.initial for t in types):
+            elif any(stated) and not all(stated):
                 yield key, "give initial for every type here, or for none"
-            elif any(plant_online) and running < least and any(t.initial for t in types):
+            elif plant.is_on_trajectory and not any(stated):
+                yield key, "each type needs its own initial, since the plant is starting or stopping"
+            elif plant.is_online and running < least and any(stated):
                 yield (
                     key,
                     f"the plant is initially online, which needs {least} of these online, not {running}",
@@ -148,7 +168,7 @@ class PlantSpec(CommittedSpec):
     def _lead_problems(self) -> Problems:
         """A start must last until some steam turbine may join, however cold that one can be by then."""
         for name, start in (self.starts or {"": StartSpec()}).items():
-            minutes = 60 * len(start.profile_mw or ()) or start.duration or 0
+            minutes = start.minutes
             oldest = (start.offline_below or math.inf) + minutes + 60 * len(self.stop.profile_mw)
             lead = min(_longest_lead(steam, oldest) for steam in self.steam_turbines.values())
             if lead > minutes:

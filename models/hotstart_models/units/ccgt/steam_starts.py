@@ -1,12 +1,12 @@
 """A steam turbine starts only once a gas turbine has run for long enough."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from hotstart_models.commitment.rules import DISPATCHABLE
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.ccgt.cycle import Built, Cycle
@@ -30,7 +30,7 @@ def add_gas_turbine_lead(cycle: Cycle) -> None:
             _add_seasoned(block.seasoned[lead, k], cycle.gas[k], lead)
 
     @block.Constraint(range(len(wanted)), steps)
-    def gas_turbine_lead(b: Any, w: int, t: int) -> Any:
+    def gas_turbine_lead(b: Block, w: int, t: int) -> Expression:
         count, starts, lead = wanted[w]
         return starts[t] <= count * (sum(b.seasoned[lead, k].turbines[t] for k in groups) + cycle.trip[t])
 
@@ -38,14 +38,14 @@ def add_gas_turbine_lead(cycle: Cycle) -> None:
     shortest_spell = min(len(s.profile_mw) + s.least_dispatch for s in rules.start_types)
 
     @block.Constraint(range(len(wanted)), steps)
-    def plant_lead(_: Any, w: int, t: int) -> Any:
+    def plant_lead(_: Block, w: int, t: int) -> Expression:
         """Implied for whole turbines; it keeps a fraction of a plant from lending its gas turbines."""
         count, starts, lead = wanted[w]
         fresh = sum(plant.starts(j) for j in range(max(0, t - min(lead, shortest_spell) + 1), t + 1))
         return starts[t] <= count * (plant.flows["online"][t] - fresh + cycle.trip[t])
 
 
-def _add_seasoned(block: Any, gas: Built, lead: int) -> None:
+def _add_seasoned(block: Block, gas: Built, lead: int) -> None:
     """turbines[t] <= online[s] - starts after t - lead that min_up still holds in s, for t - lead <= s <= t
 
     The youngest turbine that may stop is the one that does, so the least of these bounds is exact.
@@ -56,7 +56,7 @@ def _add_seasoned(block: Any, gas: Built, lead: int) -> None:
     block.turbines = pyo.Var(window.steps, bounds=(0, None))
 
     @block.Constraint(range(max(0, lead - held) + 1), window.steps)
-    def unbroken(b: Any, back: int, t: int) -> Any:
+    def unbroken(b: Block, back: int, t: int) -> Expression:
         if (s := t - back) < 0:
             return pyo.Constraint.Skip
         begun = range(max(t - lead, s - held) + 1, s + 1)
@@ -65,7 +65,7 @@ def _add_seasoned(block: Any, gas: Built, lead: int) -> None:
         )
 
     @block.Constraint(window.steps)
-    def carried_in(b: Any, t: int) -> Any:
+    def carried_in(b: Block, t: int) -> Expression:
         return b.turbines[t] <= at_least[lead - t - 1] if t < lead else pyo.Constraint.Skip
 
 

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field
 
-from hotstart_models.commitment.spec import CommitmentSpec, StartSpec
+from hotstart_models.commitment.spec import CommitmentSpec, InitialSpec, StartSpec
 from hotstart_models.core.curves import Curve
 from hotstart_models.core.spec import Minutes, NonNegative, Number, Positive, Spec, Varying
 from hotstart_models.units.thermal import ThermalSpec
@@ -32,6 +32,12 @@ class TurbineSpec(CommitmentSpec):
         keys = {key: value for key, value in self if key in ThermalSpec.model_fields}
         return ThermalSpec.model_construct(**keys | changes)
 
+    def initials_in(self, plant: int) -> tuple[InitialSpec, ...]:
+        """The stated state of each turbine in one copy of the plant, counted from 0."""
+        if len(self.initial) <= self.count:
+            return self.initial * (self.count if len(self.initial) == 1 else 1)
+        return self.initial[plant * self.count : (plant + 1) * self.count]
+
     def steady(self) -> Self:
         """These turbines without whatever links one step to the next."""
         ramps = dict.fromkeys(key for key in TurbineSpec.model_fields if key.startswith("ramp_"))
@@ -49,9 +55,7 @@ class GasTurbineSpec(TurbineSpec):
     fuel_mwh_per_mwh: NonNegative | None = Field(None, description="Fuel for each MWh of its own output.")
     fuel_mwh_per_h: Number | None = Field(None, description="Fuel for each hour online.")
     fuel_curve: Curve | None = Field(None, description="MWh of fuel an hour, instead of the two fuel keys.")
-    co2_t_per_mwh: NonNegative | None = Field(
-        None, description="CO2 for each MWh, in a plant without a fuel."
-    )
+    co2_t_per_mwh: Number | None = Field(None, description="CO2 for each MWh, in a plant without a fuel.")
     co2_t_per_h: Number | None = Field(None, description="CO2 for each hour online, likewise.")
 
     def problems(self) -> Iterator[tuple[str, str]]:
@@ -79,6 +83,16 @@ class SteamTurbineSpec(TurbineSpec):
         default_factory=dict, max_length=20, description="Types of start by name. Time offline decides which."
     )
 
+    def as_thermal(self, **changes: Any) -> ThermalSpec:
+        """Start fuel is refused with a cause of its own, so the unit has none."""
+        starts = {name: start.model_copy(update={"fuel_mwh": 0.0}) for name, start in self.starts.items()}
+        return super().as_thermal(starts=starts, **changes)
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        yield from super().problems()
+        for name in (name for name, start in self.starts.items() if start.fuel_mwh):
+            yield f"starts.{name}.fuel_mwh", "a steam turbine burns none; give it under the plant's starts"
+
 
 class DuctSpec(Spec):
     """Supplementary firing, measured in the steam-turbine output that it adds."""
@@ -86,6 +100,4 @@ class DuctSpec(Spec):
     max_mw_per_turbine: NonNegative = Field(description="Most for each gas turbine that is running.")
     cost_per_mwh: Number = Field(0.0, description="Direct cost of a MWh.")
     fuel_mwh_per_mwh: NonNegative | None = Field(None, description="Fuel for each MWh.")
-    co2_t_per_mwh: NonNegative | None = Field(
-        None, description="CO2 for each MWh, in a plant without a fuel."
-    )
+    co2_t_per_mwh: Number | None = Field(None, description="CO2 for each MWh, in a plant without a fuel.")

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs, window_of
@@ -30,7 +31,7 @@ class DailyRatios(Component):
         self.units, self.opens_day = units, opens_day
         self._sizes = [len(unit.patches.spans) for unit in units]
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """daily_ratio:  weight of ratio r [t] <= at_least[r,t] - at_least[r+1,t],
 
         at_least[r,t] = at_least[r,t-1] + change[r,t],  where change is 0 unless step t opens a day
@@ -61,7 +62,7 @@ class DailyRatios(Component):
         return Report()
 
 
-def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -> list[Terms]:
+def _add_daily_choice(window: Window, block: Block, before: Terms, opens: Terms) -> list[Terms]:
     """The binaries say "at least ratio r", so that a branch halves the ratios instead of removing one."""
     higher, steps = range(1, len(before)), window.steps
     block.at_least = pyo.Var(higher, steps, domain=pyo.Binary)
@@ -71,7 +72,7 @@ def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -
     )
 
     @block.Constraint(higher, steps)
-    def daily_ratio(b: Any, r: int, t: int) -> Any:
+    def daily_ratio(b: Block, r: int, t: int) -> Expression:
         return b.at_least[r, t] == (b.at_least[r, t - 1] if t else sum(before[r:])) + b.change[r, t]
 
     levels = [
@@ -82,7 +83,7 @@ def _add_daily_choice(window: Window, block: Any, before: Terms, opens: Terms) -
     return [[level[t] - above[t] for t in steps] for level, above in pairwise(levels)]
 
 
-def _add_limit(window: Window, block: Any, flows: Flows, held: Sequence[Terms]) -> None:
+def _add_limit(window: Window, block: Block, flows: Flows, held: Sequence[Terms]) -> None:
     block.ratio = pyo.Constraint(
         range(len(held)), window.steps, rule=lambda _, r, t: flows[f"_span{r}"][t] <= held[r][t]
     )

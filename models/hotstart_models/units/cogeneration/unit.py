@@ -9,7 +9,8 @@ import pyomo.environ as pyo
 from pydantic import Field
 
 from hotstart_models.commitment.formulation import Commitment
-from hotstart_models.commitment.rules import DISPATCHABLE, Rules
+from hotstart_models.commitment.rules import DISPATCHABLE
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.component import Records, Report
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.spec import NonNegative
@@ -52,6 +53,10 @@ class CogenerationSpec(CommittedSpec):
     tolerance: float = Field(
         0.01, ge=1e-4, le=0.2, description="Most distance from the surface, as a share of the highest power."
     )
+
+    @property
+    def gives_reserve(self) -> bool:
+        return False
 
     def ratio_spans(self) -> list[Span]:
         """The ratios that its strategy allows, as spans from low to high."""
@@ -112,13 +117,15 @@ class Cogeneration(CommittedUnit):
     ) -> None:
         super().__init__(name, members, spec, setting)
         self.surface, self.patches = Surface(spec.surface, spec.strategy != "S0"), spec.patches()
-        # A start ends at the table's last column under every strategy, so that strategies compare fairly.
-        self.rules = Rules.of(spec, spec.surface.power_mw[0][-1], setting)
         self._burn = "fuel_mwh" if spec.fuel else "co2_t"
         #: Whether `DailyRatios` chooses among its spans.
         self.holds_ratio = spec.strategy in DAILY and len(self.patches.spans) > 1
 
-    def flows_at(self, output_mw: Any) -> dict[str, Any]:
+    def start_ends_mw(self) -> float:
+        """The table's last column under every strategy, so that strategies compare fairly."""
+        return self.spec.surface.power_mw[0][-1]
+
+    def flows_at(self, output_mw: Amount) -> dict[str, Amount]:
         """A trajectory gives no heat. It follows the table's last column, whose first segment is extended."""
         burns, power_mw, _ = self.surface.points(self.surface.loads_mw, self.surface.ratios[-1:])[:, 0].T
         slope = (burns[1] - burns[0]) / max(power_mw[1] - power_mw[0], 1e-9)
@@ -126,7 +133,7 @@ class Cogeneration(CommittedUnit):
         hourly = np.where(output_mw < power_mw[0], below, np.interp(output_mw, power_mw, burns))[()]
         return {"power_mw": output_mw, self._burn: hourly * self.setting.step_h}
 
-    def build_dispatch(self, window: Window, block: Any, on: Commitment) -> Flows:
+    def build_dispatch(self, window: Window, block: Block, on: Commitment) -> Flows:
         """surface:  sum_v weight[v,t] = dispatchable[t],  flow[t] = sum_v weight[v,t] * flow(v)
 
         With several bands or spans, the weights of each add up to a binary. The relaxation is the convex hull.

@@ -1,0 +1,36 @@
+"""What a committed unit carries from one step to the next."""
+
+from typing import NamedTuple
+
+from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.rules import Status
+
+#: A level that a solver returned may pass its limit by this much.
+SOLVER_TOLERANCE_MW = 1e-6
+
+
+class Outage(NamedTuple):
+    """A forced outage leaves `share` of the capacity for `steps` more steps."""
+
+    steps: int = 0
+    share: float = 1.0
+
+    def later(self) -> "Outage":
+        return Outage(self.steps - 1, self.share) if self.steps > 1 else NO_OUTAGE
+
+
+NO_OUTAGE = Outage()
+
+
+class UnitState(NamedTuple):
+    statuses: tuple[Status, ...]
+    #: The last value of each ramped flow, the main output first.
+    last_mw: tuple[float, ...]
+    outage: Outage = NO_OUTAGE
+    #: The reserve above the main output in the last step, which counts against the stop limit.
+    last_reserve_mw: float = 0.0
+    #: The last configuration, counted from 1, of a unit that has several; 0 for none.
+    configuration: int = 0
+
+    def is_above_stop_limit(self, ramps: Ramps) -> bool:
+        return self.last_mw[0] + self.last_reserve_mw > ramps.stop_limit + SOLVER_TOLERANCE_MW

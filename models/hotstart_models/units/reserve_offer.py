@@ -1,0 +1,63 @@
+"""A unit's variables for named reserve products, and the rows that every kind of unit needs on them."""
+
+from collections.abc import Sequence
+
+import pyomo.environ as pyo
+
+from hotstart_models.core.algebra import Block, Expression, total
+from hotstart_models.core.setting import ReserveProduct
+from hotstart_models.core.window import Flows, Terms, Window
+
+#: The further heat that a unit makes if all its upward or downward reserve is called. Less is negative.
+CALLED_HEAT = {"up": "_heat_if_up_mw", "down": "_heat_if_down_mw"}
+#: The further heat that a unit could take, or make less of; and the further heat that it could supply.
+HEAT_ROOM, HEAT_SPARE = "_heat_room_mw", "_heat_spare_mw"
+
+
+class Offer:
+    """Products are in MW of net power. Upward reserve raises a generator's output, and lowers a heat pump's."""
+
+    def __init__(
+        self,
+        window: Window,
+        block: Block,
+        products: Sequence[ReserveProduct],
+        heat_per_mw: Terms | None = None,
+    ) -> None:
+        """`heat_per_mw` is the output of a unit that uses power, for each MW that it uses."""
+        self._window, self._heat_per_mw = window, heat_per_mw
+        self._block = block.products = pyo.Block()
+        self._block.mw = pyo.Var(range(len(products)), window.steps, bounds=(0, None))
+        self.mw = {p: [self._block.mw[i, t] for t in window.steps] for i, p in enumerate(products)}
+        up, down = [p for p in products if p.up], [p for p in products if p.down]
+        #: The products that raise the unit's output when called, and those that lower it.
+        self.raising, self.lowering = (up, down) if heat_per_mw is None else (down, up)
+        self.rise_mw, self.fall_mw = self._output_mw(self.raising), self._output_mw(self.lowering)
+
+    def _output_mw(self, products: Sequence[ReserveProduct]) -> Terms | None:
+        power_mw = total(self.mw[product] for product in products)
+        if power_mw is None or self._heat_per_mw is None:
+            return power_mw
+        return [factor * mw for factor, mw in zip(self._heat_per_mw, power_mw, strict=True)]
+
+    def add_response(self, up_per_h: float | None, down_per_h: float | None, running: Terms) -> None:
+        """response:  the products due within each response time <= ramp * that time * units running"""
+        rows = [
+            (self._output_mw([p for p in products if p.response_h <= hours]) or (), rate * hours)
+            for products, rate in ((self.raising, up_per_h), (self.lowering, down_per_h))
+            if rate
+            for hours in sorted({p.response_h for p in products})
+        ]
+
+        @self._block.Constraint(range(len(rows)), self._window.steps)
+        def response(_: Block, r: int, t: int) -> Expression:
+            due_mw, reach_mw = rows[r]
+            return due_mw[t] <= reach_mw * running[t]
+
+    def flows(self) -> Flows:
+        flows: Flows = {product.flow: terms for product, terms in self.mw.items()}
+        if self._heat_per_mw is not None and self.rise_mw:
+            flows[CALLED_HEAT["down"]] = self.rise_mw
+        if self._heat_per_mw is not None and self.fall_mw:
+            flows[CALLED_HEAT["up"]] = [-mw for mw in self.fall_mw]
+        return flows

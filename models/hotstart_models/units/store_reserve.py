@@ -1,0 +1,105 @@
+"""The reserve of a battery, and the heat that a tank could take or give if reserve were called."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+
+from hotstart_models.core.algebra import Block, Expression, plus
+from hotstart_models.core.setting import ReserveProduct, Setting
+from hotstart_models.core.window import Flows, Terms, Window
+from hotstart_models.units.reserve_offer import HEAT_ROOM, HEAT_SPARE, Offer
+
+
+class StoreTerms(NamedTuple):
+    """A store in one window."""
+
+    #: The level when each step begins, and when it ends.
+    before_mwh: Terms
+    level_mwh: Terms
+    charge_mw: Terms
+    discharge_mw: Terms
+    max_charge_mw: Terms
+    max_discharge_mw: Terms
+    capacity_mwh: float
+    #: The change of level in a step, for a MW in and for a MW out.
+    gain_h: float
+    draw_h: float
+
+    def further_out_mw(self, t: int) -> Expression:
+        return self.max_discharge_mw[t] - self.discharge_mw[t] + self.charge_mw[t]
+
+    def further_in_mw(self, t: int) -> Expression:
+        return self.max_charge_mw[t] - self.charge_mw[t] + self.discharge_mw[t]
+
+
+def add_battery_reserve(
+    window: Window, block: Block, store: StoreTerms, products: Sequence[ReserveProduct], setting: Setting
+) -> Flows:
+    """headroom:  upward reserve is within the discharge rate, and the level sustains it: spinning reserve for the
+    step, and each product for its duration, from both ends of the step
+    footroom:  likewise downward, by the charge rate and the room left
+    """
+    steps, flows, spinning_mw = window.steps, Flows(), window.varying(0.0)
+    if setting.holds_reserve:
+        block.room_mw = pyo.Var(steps, bounds=(0, None))
+        spinning_mw = flows["reserve_mw"] = list(block.room_mw.values())
+    offer = Offer(window, block, products) if products else None
+
+    def sustained_mwh(products: Sequence[ReserveProduct], step_mwh: float, t: int) -> Expression:
+        return sum(step_mwh * p.duration_h / setting.step_h * offer.mw[p][t] for p in products if offer)
+
+    up, down = (offer.raising, offer.lowering) if offer else ([], [])
+    if setting.holds_reserve or up:
+        up_mw = plus(spinning_mw, offer.rise_mw if offer else None)
+        block.headroom_rate = pyo.Constraint(steps, rule=lambda _, t: up_mw[t] <= store.further_out_mw(t))
+        block.headroom_level = pyo.Constraint(
+            steps,
+            rule=lambda _, t: (
+                store.draw_h * spinning_mw[t] + sustained_mwh(up, store.draw_h, t) <= store.level_mwh[t]
+            ),
+        )
+    if up:
+        block.headroom_before = pyo.Constraint(
+            steps, rule=lambda _, t: sustained_mwh(up, store.draw_h, t) <= store.before_mwh[t]
+        )
+    if offer and (down_mw := offer.fall_mw):
+        ends = store.before_mwh, store.level_mwh
+        block.footroom_rate = pyo.Constraint(steps, rule=lambda _, t: down_mw[t] <= store.further_in_mw(t))
+        block.footroom_level = pyo.Constraint(
+            range(2),
+            steps,
+            rule=lambda _, e, t: sustained_mwh(down, store.gain_h, t) <= store.capacity_mwh - ends[e][t],
+        )
+    return flows | (offer.flows() if offer else {})
+
+
+def add_tank_room(window: Window, block: Block, store: StoreTerms, setting: Setting) -> Flows:
+    """heat_room:  the further heat that a tank could take for the whole step. It first displaces any discharge:
+
+    gain * (room[t] - discharge[t]) + draw * discharge[t] <= capacity - level[t],  and likewise what it could give
+    """
+    steps, flows, loss_h = window.steps, Flows(), store.draw_h - store.gain_h
+    if setting.needs_heat_room:
+        block.room_mw = pyo.Var(steps, bounds=(0, None))
+        block.headroom_rate = pyo.Constraint(steps, rule=lambda b, t: b.room_mw[t] <= store.further_in_mw(t))
+
+        @block.Constraint(steps)
+        def headroom_level(b: Block, t: int) -> Expression:
+            return (
+                store.gain_h * b.room_mw[t] + loss_h * store.discharge_mw[t]
+                <= store.capacity_mwh - store.level_mwh[t]
+            )
+
+        flows[HEAT_ROOM] = list(block.room_mw.values())
+    if setting.reserve_moves_heat:
+        block.spare_mw = pyo.Var(steps, bounds=(0, None))
+        block.spare_rate = pyo.Constraint(steps, rule=lambda b, t: b.spare_mw[t] <= store.further_out_mw(t))
+        block.spare_level = pyo.Constraint(
+            steps,
+            rule=lambda b, t: (
+                store.draw_h * b.spare_mw[t] - loss_h * store.charge_mw[t] <= store.level_mwh[t]
+            ),
+        )
+        flows[HEAT_SPARE] = list(block.spare_mw.values())
+    return flows
