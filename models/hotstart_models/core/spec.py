@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import (
     AfterValidator,
@@ -38,7 +38,7 @@ class Spec(BaseModel):
         return iter(())
 
 
-def parse_minutes(text: Any) -> float:
+def parse_minutes(text: object) -> float:
     """Read `30min`, `1.5 h`, `2d` or `1h 30min` as minutes."""
     if text in (0, "0") and text is not False:
         return 0.0
@@ -52,11 +52,17 @@ def parse_minutes(text: Any) -> float:
     raise ValueError(f"{text!r} is not a duration; write a number and a unit, such as 30min, 1.5h or 2d")
 
 
-def _parse_whole_minutes(text: Any) -> int:
+def _parse_whole_minutes(text: object) -> int:
     minutes = parse_minutes(text)
     if abs(minutes - round(minutes)) > 1e-6:
         raise ValueError(f"{text!r} is not a whole number of minutes")
     return round(minutes)
+
+
+def _parse_signed_minutes(text: object) -> int:
+    if isinstance(text, str) and text.strip().startswith(("-", "+")):
+        return _parse_whole_minutes(text.strip()[1:]) * (-1 if text.strip()[0] == "-" else 1)
+    return _parse_whole_minutes(text)
 
 
 def format_minutes(minutes: int) -> str:
@@ -64,7 +70,7 @@ def format_minutes(minutes: int) -> str:
     return f"{minutes // 60}h" if minutes % 60 == 0 else f"{minutes}min"
 
 
-def _parse_varying(value: Any) -> float | str:
+def _parse_varying(value: object) -> float | str:
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -76,12 +82,12 @@ class SeriesName(str):
     """Marks text that names a series, so that a case can find every reference it holds."""
 
 
-def _mark_series(value: Any) -> float | str:
+def _mark_series(value: object) -> float | str:
     parsed = _parse_varying(value)
     return SeriesName(parsed) if isinstance(parsed, str) else parsed
 
 
-def _refuse_boolean(value: Any) -> Any:
+def _refuse_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("expected a number, not true or false")
     return value
@@ -99,6 +105,13 @@ _DURATION_SCHEMA = WithJsonSchema({"type": "string", "format": "duration-text", 
 Minutes = Annotated[
     int,
     BeforeValidator(_parse_whole_minutes),
+    PlainSerializer(format_minutes, return_type=str),
+    _DURATION_SCHEMA,
+]
+#: The same, but it may be negative.
+SignedMinutes = Annotated[
+    int,
+    BeforeValidator(_parse_signed_minutes),
     PlainSerializer(format_minutes, return_type=str),
     _DURATION_SCHEMA,
 ]

@@ -12,6 +12,7 @@ from hotstart.case.forecasts.spec import ErrorSpec, FixedSpec, ImperfectSpec, Is
 from hotstart.case.schema import CaseSpec
 from hotstart.draws import stream
 from hotstart.io.localtime import DAY, Ints
+from hotstart.io.series.formulas import Formulas, followers
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import window_of
 
@@ -31,12 +32,23 @@ def issues_key(name: str) -> str:
     return f"issues:{name}"
 
 
-def uncertain_names(spec: CaseSpec) -> list[str]:
-    """The series that the planner does not know: those with a forecast, or else with scenarios."""
+def _forecast_names(spec: CaseSpec) -> list[str]:
+    """The series with a forecast that can be wrong, or else with scenarios."""
     outcomes = spec.stochastic.scenarios.values() if spec.stochastic else ()
     by_scenarios = [name for outcome in outcomes for name in outcome.series if name not in spec.forecasts]
     by_forecast = [name for name, forecast in spec.forecasts.items() if isinstance(forecast, ImperfectSpec)]
     return list(dict.fromkeys(by_forecast + by_scenarios))
+
+
+def following_formulas(spec: CaseSpec) -> list[str]:
+    """The formulas without a forecast of their own that read an uncertain series, in order of computing."""
+    names = _forecast_names(spec)
+    return followers(spec.series, names, held=spec.forecasts) if names else []
+
+
+def uncertain_names(spec: CaseSpec) -> list[str]:
+    """The series that the planner does not know."""
+    return _forecast_names(spec) + following_formulas(spec)
 
 
 class Forecaster:
@@ -44,7 +56,8 @@ class Forecaster:
 
     def __init__(self, case: Case) -> None:
         self._case, self._steps, self.actual = case, case.grid.steps, case.series
-        self._methods = {name: self._method(name) for name in uncertain_names(case.spec)}
+        self._methods = {name: self._method(name) for name in _forecast_names(case.spec)}
+        self._following, self._formulas = following_formulas(case.spec), Formulas(case.spec.series, case.grid)
         keys = {name: k for name, k in case.spec.forecasts.items() if isinstance(k, ImperfectSpec)}
         self._ahead = {name: math.ceil(k.known_ahead / case.grid.step_minutes) for name, k in keys.items()}
         #: The uncertain series whose actual value the plant meets within its step.
@@ -59,16 +72,21 @@ class Forecaster:
             steps, known = self._span(first_step, length), known_step + self._ahead.get(name, 0)
             if (past := int(np.searchsorted(steps, known))) < length:
                 series[name] = np.concatenate([series[name][:past], method(known, steps[past:])])
-        return series
+        return self._with_formulas(series, first_step, length)
 
     def met(self, first_step: int, length: int) -> dict[str, Array]:
         """Each uncertain series as the plant sees it within each of these steps."""
-        return {
+        met = {
             name: self.actual[name][first_step : first_step + length]
             if name in self.revealed or self._ahead[name]
             else np.concatenate([method(t, np.array([t])) for t in range(first_step, first_step + length)])
             for name, method in self._methods.items()
         }
+        if not self._following:
+            return met
+        known = {name: values[first_step : first_step + length] for name, values in self.actual.items()}
+        series = self._with_formulas(known | met, first_step, length)
+        return met | {name: series[name] for name in self._following}
 
     def outcomes(
         self, known_step: int, first_step: int, series: Mapping[str, Array]
@@ -78,28 +96,39 @@ class Forecaster:
         assert spec is not None
         steps = self._span(first_step, len(next(iter(series.values()))))
         if spec.draws is None:
-            return [
-                ForecastScenario(
-                    p, {**series, **{name: self._told(name, v, known_step, steps) for name, v in own.items()}}
-                )
+            changes = [
+                (p, {name: self._told(name, stand_in, known_step, steps) for name, stand_in in own.items()})
                 for p, own in self._own_scenarios()
             ]
-        drawn = {
+        else:
+            drawn = self._drawn(series, known_step, steps, spec.draws)
+            changes = [(1 / spec.draws, {name: drawn[name][k] for name in drawn}) for k in range(spec.draws)]
+        return [
+            ForecastScenario(p, self._with_formulas({**series, **changed}, first_step, len(steps)))
+            for p, changed in changes
+        ]
+
+    def _drawn(
+        self, series: Mapping[str, Array], known_step: int, steps: Ints, count: int
+    ) -> dict[str, list[Array]]:
+        return {
             name: method.draw(
                 series[name],
                 steps - known_step - self._ahead[name],
-                spec.draws,
+                count,
                 stream(self._case.spec.seed, "scenarios", name, known_step),
             )
             for name, method in self._methods.items()
             if isinstance(method, GrowingError)
         }
-        return [
-            ForecastScenario(
-                1 / spec.draws, {**series, **{name: values[k] for name, values in drawn.items()}}
-            )
-            for k in range(spec.draws)
-        ]
+
+    def _with_formulas(self, series: dict[str, Array], first_step: int, length: int) -> dict[str, Array]:
+        """Where a forecast leaves a formula no value, as by a division by zero, that of the first step stands in."""
+        for name in self._following:
+            values = self._formulas.values(name, series, first_step, length)
+            values[np.isnan(values)] = self.actual[name][0]
+            series[name] = values
+        return series
 
     def _span(self, first_step: int, length: int) -> Ints:
         return np.minimum(np.arange(first_step, first_step + length), self._steps - 1)

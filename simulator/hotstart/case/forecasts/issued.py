@@ -63,8 +63,8 @@ def read_issued(spec: IssuedSpec, series: SeriesSpec, grid: TimeGrid, base_dir: 
             f"{table.source}: no forecast was issued in time for {len(gaps):,} of the run's steps, the first at "
             f"{grid.stamp(gaps[0])}; check timezone and stamps, or set fill: persistence"
         )
-    scale = series.scale if spec.scale is None else spec.scale
-    rows[2] = rows[2] * scale + (series.offset if spec.offset is None else spec.offset)
+    own = spec.model_dump(include={"scale", "offset"}, exclude_none=True)
+    rows[2] = series.model_copy(update=own).converted(rows[2])
     return rows
 
 

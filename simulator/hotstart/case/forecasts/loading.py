@@ -11,6 +11,7 @@ from hotstart.case.forecasts.spec import IssuedSpec, PersistenceSpec
 from hotstart.errors import InputError
 from hotstart.io.localtime import DAY
 from hotstart.io.series import load_series
+from hotstart.io.series.formulas import with_inputs
 from hotstart_models.core.setting import Array
 
 
@@ -34,13 +35,14 @@ def load_forecast_data(case: Case, base_dir: Path) -> dict[str, Array]:
 
 def _history(case: Case, name: str, minutes: int, base_dir: Path) -> Array | None:
     """The values just before the run, if the series' source has them all. Filled ones might be later ones."""
-    spec, grid = case.spec.series[name], case.grid
-    if spec.values is not None or spec.scale_to_peak is not None or spec.from_year is not None:
+    specs = {one: case.spec.series[one] for one in with_inputs(case.spec.series, [name])}
+    if any((s.values and not s.times) or s.scale_to_peak or s.from_year for s in specs.values()):
         return None
+    grid = case.grid
     steps = math.ceil(minutes / grid.step_minutes)
     before = replace(grid, start_minute=grid.start_minute - steps * grid.step_minutes, steps=steps)
     try:
-        loaded = load_series({name: spec}, before, base_dir)[name]
+        loaded = load_series(specs, before, base_dir)
     except InputError:
         return None
-    return None if loaded.filled_steps else loaded.values
+    return None if any(one.filled_steps for one in loaded.values()) else loaded[name].values

@@ -1,11 +1,11 @@
 """The `forecasts` and `stochastic` sections of a case."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field
 
-from hotstart.io.series.spec import CellText, SeriesSpec
+from hotstart.io.series.spec import CellText, Encoding, Paths
 from hotstart_models.core.spec import Minutes, NonNegative, Number, Positive, Spec, Varying
 
 MAX_SCENARIOS = 200
@@ -79,7 +79,7 @@ class IssuedSpec(ImperfectSpec):
     """A file with a row for each time of issue and time forecast. The latest issue so far counts."""
 
     kind: Literal["file"] = Field("file", description="The user's own issued forecasts.")
-    file: str | tuple[str, ...] = Field(description="A path relative to the case file, a pattern or a list.")
+    file: Paths = Field(description="A path relative to the case file, a pattern or a list.")
     issued_column: str = Field(description="The column that says when a row was issued.")
     time_column: str | tuple[str, ...] | None = Field(
         None, description="The time forecast, or a date column and an hour column. Default: recognised."
@@ -104,7 +104,7 @@ class IssuedSpec(ImperfectSpec):
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark, if the file leaves it open."
     )
-    encoding: str | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
+    encoding: Encoding | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
     fill: Literal["persistence"] | None = Field(
         None, description="Allows steps that no issue forecasts. Without it, they are an error."
     )
@@ -115,14 +115,8 @@ class IssuedSpec(ImperfectSpec):
         None, description="Is added after `scale`. Default: the series' own `offset`."
     )
 
-    @field_validator("file", "encoding")
-    @classmethod
-    def _check_as_for_a_series(cls, value: Any, field: Any) -> Any:
-        check = SeriesSpec._check_paths if field.field_name == "file" else SeriesSpec._check_encoding
-        return check(value)
 
-
-def _kind_alone(value: Any) -> Any:
+def _kind_alone(value: object) -> object:
     return {"kind": value} if isinstance(value, str) else value
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables import names, numbers
 from hotstart.io.tables.files import describe

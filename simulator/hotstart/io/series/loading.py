@@ -1,18 +1,19 @@
 """Every series of a case, on the case's grid."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import tzinfo
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import DAY, to_wall
+from hotstart.io.localtime import DAY, Floats, to_wall
 from hotstart.io.series import synthetic
+from hotstart.io.series.formulas import Formulas, formula_problems, in_order, inputs_of
 from hotstart.io.series.on_grid import onto_grid
 from hotstart.io.series.reading import checked_zone, read_series
-from hotstart.io.series.resample import Floats, average_over
+from hotstart.io.series.resample import average_over
+from hotstart.io.series.shifting import moved
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache
 from hotstart.timegrid import TimeGrid
@@ -26,54 +27,112 @@ class LoadedSeries:
     filled_steps: int = 0
 
 
-def load_series(specs: Mapping[str, SeriesSpec], grid: TimeGrid, base_dir: Path) -> dict[str, LoadedSeries]:
-    """Read every series. One error lists the problems of all of them, a line each."""
-    loaded, problems, cache = {}, [], TableCache()
-    for name, spec in specs.items():
+def load_series(
+    specs: Mapping[str, SeriesSpec], grid: TimeGrid, base_dir: Path, *, with_gaps: Collection[str] = ()
+) -> dict[str, LoadedSeries]:
+    """Read every series. One error lists the problems of all of them, a line each.
+
+    The series named in `with_gaps` are NaN in the steps that their source does not wholly cover.
+    """
+    problems, formulas = list(formula_problems(specs)), list[str]()
+    try:
+        formulas = [] if problems else in_order(specs)
+    except InputError as error:
+        problems.append(str(error))
+    loader = _Loader(specs, grid, base_dir, Formulas(specs, grid))
+    for name in [*(name for name, spec in specs.items() if not spec.formula), *formulas]:
         try:
-            series = _load_one(spec, grid, base_dir, cache)
-            loaded[name] = LoadedSeries(_rescale(series.values, spec), series.filled_steps)
+            if all(one in loader.loaded for one in inputs_of(specs, name)):
+                loader.load(name, name in with_gaps)
         except InputError as error:
             problems.append(f"series.{name}: {' '.join(str(error).splitlines())}")
     if problems:
         raise InputError("\n".join(problems))
-    return loaded
+    return {name: loader.loaded[name] for name in specs}
 
 
-def _load_one(spec: SeriesSpec, grid: TimeGrid, base_dir: Path, cache: TableCache) -> LoadedSeries:
-    if spec.values is not None:
-        return LoadedSeries(_inline(spec.values, grid))
-    if spec.file is None:
-        return LoadedSeries(_generated(spec, grid, checked_zone(spec.timezone or grid.timezone)))
-    return LoadedSeries(*onto_grid(read_series(spec, grid.timezone, base_dir, cache), spec, grid))
+def row_minutes(spec: SeriesSpec, grid: TimeGrid, base_dir: Path) -> int | None:
+    """How long each value of the source holds; None if that varies."""
+    if spec.has_stamps:
+        reading = read_series(spec, grid.timezone, base_dir, TableCache())
+        return reading.step_minutes if np.ptp(reading.end - reading.start) == 0 else None
+    if spec.monthly:
+        return None
+    return DAY // len(spec.daily) if spec.daily else grid.step_minutes
 
 
-def _inline(values: tuple[float, ...], grid: TimeGrid) -> Floats:
-    if len(values) < grid.steps:
+@dataclass
+class _Loader:
+    specs: Mapping[str, SeriesSpec]
+    grid: TimeGrid
+    base_dir: Path
+    formulas: Formulas
+    cache: TableCache = field(default_factory=TableCache)
+    loaded: dict[str, LoadedSeries] = field(default_factory=dict)
+
+    def load(self, name: str, keeps_gaps: bool) -> None:
+        spec, grid, filled_steps = self.specs[name], self.grid, 0
+        checked_zone(spec.timezone or grid.timezone)
+        if spec.formula:
+            values = self._computed(name)
+        elif spec.has_stamps:
+            reading = moved(read_series(spec, grid.timezone, self.base_dir, self.cache), spec)
+            values, filled_steps = onto_grid(reading, spec, grid, keeps_gaps)
+        else:
+            values = _generated(spec, grid) if spec.values is None else _inline(spec.values, spec.shift, grid)
+        if (gaps := np.flatnonzero(np.isnan(values))).size and not keeps_gaps:
+            cause = "; does its formula divide by zero?" if spec.formula else ""
+            raise InputError(
+                f"has no value for {len(gaps):,} of the run's steps, the first at {grid.stamp(gaps[0])}{cause}"
+            )
+        values = values if spec.formula else _scaled_to_peak(spec.converted(values), spec.scale_to_peak)
+        self.loaded[name] = LoadedSeries(values, filled_steps)
+
+    def _computed(self, name: str) -> Floats:
+        inputs = {one: self.loaded[one].values for one in inputs_of(self.specs, name)}
+        values = self.formulas.values(name, inputs, 0, self.grid.steps)
+        for one in inputs.values():  # a comparison would hide a gap
+            values[np.isnan(one)] = np.nan
+        return values
+
+
+def _inline(values: tuple[float | None, ...], shift_minutes: int, grid: TimeGrid) -> Floats:
+    skipped, rest = divmod(-shift_minutes, grid.step_minutes)
+    if skipped < 0 or rest:
         raise InputError(
-            f"has {len(values)} values, but the run has {grid.steps} steps of {grid.step_minutes} minutes; "
-            "give one value a step"
+            "its values begin at time.start, so shift can only move them earlier, by whole steps; "
+            "give their times, or a file"
         )
-    return np.array(values[: grid.steps], dtype=float)
+    if len(values) - skipped < grid.steps:
+        raise InputError(
+            f"has {max(len(values) - skipped, 0)} values, but the run has {grid.steps} steps of "
+            f"{grid.step_minutes} minutes; give one value a step"
+        )
+    return np.array(values[skipped : skipped + grid.steps], dtype=float)
 
 
-def _generated(spec: SeriesSpec, grid: TimeGrid, zone: tzinfo) -> Floats:
-    slot = synthetic.RESOLUTION_MINUTES
+def _generated(spec: SeriesSpec, grid: TimeGrid) -> Floats:
+    slot, zone = synthetic.RESOLUTION_MINUTES, checked_zone(spec.timezone or grid.timezone)
+    later = spec.shift + (spec.day_begins_minute or 0)
+    slot = 1 if later % slot else slot
     start = np.arange(grid.start_minute // slot * slot, grid.end_minute, slot)
     if spec.synthetic is not None:
-        values = synthetic.generate(spec.synthetic, start + slot // 2, zone)
+        values = synthetic.generate(spec.synthetic, start + slot // 2 - later, zone)
+    elif spec.monthly is not None:
+        months = (to_wall(start, zone) - later).astype("datetime64[m]").astype("datetime64[M]")
+        values = np.array(spec.monthly, dtype=float)[months.astype(np.int64) % 12]
     else:
         profile = np.array(spec.daily, dtype=float)
-        values = profile[to_wall(start, zone) % DAY * len(profile) // DAY]
+        values = profile[(to_wall(start, zone) - later) % DAY * len(profile) // DAY]
     changes = np.append(True, np.diff(values) != 0)  # a held value stays exact if it is one interval
     start, end = start[changes], np.append(start[changes][1:], start[-1] + slot)
     return average_over(np.append(grid.minutes, grid.end_minute), start, end, values[changes])[0]
 
 
-def _rescale(values: Floats, spec: SeriesSpec) -> Floats:
-    values = values * spec.scale + spec.offset
-    if spec.scale_to_peak is None:
+def _scaled_to_peak(values: Floats, peak: float | None) -> Floats:
+    if peak is None:
         return values
-    if values.max() <= 0:
-        raise InputError(f"scale_to_peak needs a value above zero, but the highest is {values.max():g}")
-    return values / values.max() * spec.scale_to_peak
+    highest = np.fmax.reduce(values)
+    if not highest > 0:
+        raise InputError(f"scale_to_peak needs a value above zero, but the highest is {highest:g}")
+    return values / highest * peak

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import DAY, Ints, distinct, format_utc, to_utc, to_wall
+from hotstart.io.localtime import DAY, Floats, Ints, distinct, format_utc, to_utc, to_wall
 from hotstart.io.series.columns import describe_non_numbers
 from hotstart.io.series.reading import Reading
-from hotstart.io.series.resample import Floats, average_over
+from hotstart.io.series.resample import average_over
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.timegrid import TimeGrid, parse_zone
 
@@ -23,7 +23,9 @@ class Intervals(NamedTuple):
     values: Floats
 
 
-def onto_grid(reading: Reading, spec: SeriesSpec, grid: TimeGrid) -> tuple[Floats, int]:
+def onto_grid(
+    reading: Reading, spec: SeriesSpec, grid: TimeGrid, keeps_gaps: bool = False
+) -> tuple[Floats, int]:
     """The values, and how many steps were filled. Only the part of a file that the run uses must be sound."""
     edges, step_of = _source_steps(grid, spec.from_year)
     used = _Used(edges, step_of, parse_zone(grid.timezone))
@@ -33,7 +35,7 @@ def onto_grid(reading: Reading, spec: SeriesSpec, grid: TimeGrid) -> tuple[Float
     problems = []
     if spec.fill is None and spec.duplicates is None and (rows := is_doubled & used.touches(*data[:2])).any():
         problems.append(_duplicates_message(reading, np.flatnonzero(reading.is_first)[rows], used.zone))
-    if not covered[step_of].any() or (spec.fill is None and is_missing[step_of].any()):
+    if not covered[step_of].any() or (spec.fill is None and not keeps_gaps and is_missing[step_of].any()):
         problems.append(_gaps_message(reading, used, is_missing, bool(covered[step_of].any())))
     doubts = [doubt for resolved in reading.resolved for doubt in resolved.doubts]
     problems += [doubt.message for doubt in doubts if problems or used.touches(doubt.start, doubt.end).any()]
@@ -41,6 +43,8 @@ def onto_grid(reading: Reading, spec: SeriesSpec, grid: TimeGrid) -> tuple[Float
         raise InputError(f"{reading.source}: {'. Also: '.join(dict.fromkeys(problems))}")
     if spec.fill is not None and is_missing.any():
         values = average_over(edges, *_with_gaps_filled(data, edges, spec.fill))[0]
+    else:
+        values, is_missing = np.where(is_missing, np.nan, values), np.zeros(len(values), bool)
     is_made_up = reading.is_copy[reading.is_first] | (is_doubled & (spec.duplicates != "sum"))
     is_filled = is_missing | (average_over(edges, *(array[is_made_up] for array in data))[1] > 0)
     return values[step_of], int(is_filled[step_of].sum())

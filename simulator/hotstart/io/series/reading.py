@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import DAY, Ints, distinct
+from hotstart.io.localtime import DAY, Floats, Ints, distinct
 from hotstart.io.series.columns import Column, find_columns
-from hotstart.io.series.resample import Floats
+from hotstart.io.series.indexed import table_of_values
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache, describe
 from hotstart.io.tables.names import listing, words
@@ -84,10 +84,12 @@ def checked_zone(name: str) -> tzinfo:
 
 
 def read_series(spec: SeriesSpec, case_zone: str | None, base_dir: Path, cache: TableCache) -> Reading:
-    assert spec.file is not None
     checked_zone(spec.timezone or "UTC")
     try:
-        columns = find_columns(cache.read(spec.file, base_dir, spec.sheet, spec.encoding), spec)
+        if spec.file is None:
+            columns = find_columns([[table_of_values(spec)]], spec.model_copy(update={"column": "value"}))
+        else:
+            columns = find_columns(cache.read(spec.file, base_dir, spec.sheet, spec.encoding), spec)
         columns = [_with_timed_values(column) for column in columns]
         resolved = [resolve(one.table, one.timeline, one.values, spec, case_zone) for one in columns]
     except MemoryError:

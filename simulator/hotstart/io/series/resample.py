@@ -1,11 +1,8 @@
 """Intervals of any length -> the steps of a run, conserving energy."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hotstart.io.localtime import Ints
-
-Floats = NDArray[np.float64]
+from hotstart.io.localtime import Floats, Ints
 
 
 def average_over(edges: Ints, start: Ints, end: Ints, values: Floats) -> tuple[Floats, Ints]:

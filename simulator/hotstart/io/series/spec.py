@@ -1,80 +1,68 @@
 """The `series` section of a case."""
 
 import codecs
+import re
 from datetime import date as Date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from hotstart_models.core.spec import MAX_MAGNITUDE, Minutes, Spec
+from hotstart.io.localtime import Floats
+from hotstart.io.quantities.conversion import conversion
+from hotstart.io.series.formula import parse_formula
+from hotstart.io.series.synthetic_spec import SyntheticSpec
+from hotstart_models.core.spec import Minutes, Number, SignedMinutes, Spec
 
-_SOURCES = ("file", "values", "daily", "synthetic")
-_FILE_KEYS = (
-    *("column", "sheet", "where", "stamps", "date", "time_column", "date_order", "decimal", "encoding"),
-    *("step", "clock_changes", "missing", "fill", "duplicates", "from_year"),
-)
-
-
-def _refuse_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("expected a number, not true or false")
-    return value
+_SOURCES = ("file", "values", "daily", "monthly", "formula", "synthetic")
+_TABLE_KEYS = ("column", "sheet", "where", "date", "time_column", "decimal", "encoding")
+_STAMP_KEYS = ("stamps", "date_order", "step", "clock_changes", "missing", "fill", "duplicates", "from_year")
 
 
-def _boolean_as_text(value: Any) -> Any:
+def _boolean_as_text(value: object) -> object:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-Number = Annotated[float, BeforeValidator(_refuse_boolean), Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
+def _checked_paths(file: str | tuple[str, ...]) -> str | tuple[str, ...]:
+    if not file or not all(file):
+        raise ValueError("the path is empty")
+    return file
+
+
+def _checked_encoding(encoding: str) -> str:
+    try:
+        "a".encode(codecs.lookup(encoding).name)
+    except (LookupError, UnicodeError):
+        raise ValueError(f"unknown encoding {encoding!r}; use a name such as cp1250") from None
+    return encoding
+
+
 CellText = Annotated[str, BeforeValidator(_boolean_as_text)]
-
-
-class SyntheticSpec(Spec):
-    """A generated series. Swings and noise are fractions of the mean, or degrees for a temperature."""
-
-    shape: Literal["load", "price", "heat", "temperature"] = Field(description="What the series resembles.")
-    seed: int = Field(1, ge=0, lt=2**63, description="Series with the same seed share their weather.")
-    mean: Number = Field(description="The long-run mean, before price spikes and negative hours.")
-    daily_swing: float | None = Field(
-        None, ge=0, le=100, description="Half the range of a day. Default: typical of the shape."
-    )
-    weekend_drop: float | None = Field(
-        None, ge=-1, le=1, description="How far a Sunday lies below a working day. Default: typical."
-    )
-    seasonal_swing: float | None = Field(
-        None,
-        ge=-100,
-        le=100,
-        description="Half the range of a year, with a northern winter; negative turns the seasons round.",
-    )
-    noise: float | None = Field(
-        None, ge=0, le=100, description="Standard deviation of the autocorrelated noise. Default: typical."
-    )
-    spikes_per_year: float = Field(12, ge=0, le=365, description="Prices only: days with a price spike.")
-    negative_days_per_year: float = Field(
-        8, ge=0, le=365, description="Prices only: days with a few hours of negative prices."
-    )
-    min: Number | None = Field(None, description="Lower values are raised to this.")
-    max: Number | None = Field(None, description="Higher values are cut to this.")
-
-    @model_validator(mode="after")
-    def _check_range(self) -> Self:
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError("min is above max")
-        return self
+Paths = Annotated[str | tuple[str, ...], AfterValidator(_checked_paths)]
+Encoding = Annotated[str, AfterValidator(_checked_encoding)]
 
 
 class SeriesSpec(Spec):
-    """A value that varies in time, from exactly one of `file`, `values`, `daily` and `synthetic`."""
+    """A value that varies in time, from one of `file`, `values`, `daily`, `monthly`, `formula` and `synthetic`."""
 
-    file: str | tuple[str, ...] | None = Field(
+    file: Paths | None = Field(
         None, description="A path relative to the case file, a pattern such as `USEP_*.csv`, or a list."
     )
-    values: tuple[Number, ...] | None = Field(
-        None, description="One value a step from `time.start`. Values past `time.end` are not used."
+    values: tuple[Number | None, ...] | None = Field(
+        None, description="One value a step from `time.start`, or for each of `times`; or a pandas Series."
+    )
+    times: tuple[str, ...] | None = Field(
+        None,
+        min_length=1,
+        description="The start of each of `values`; they are then read like a file's rows.",
     )
     daily: tuple[Number, ...] | None = Field(
         None, description="24, 48 or 96 values from midnight, repeated each local day."
+    )
+    monthly: tuple[Number, ...] | None = Field(
+        None, description="12 values from January, each held through its local month."
+    )
+    formula: str | None = Field(
+        None, description="Arithmetic and conditions over other series and the local calendar."
     )
     synthetic: SyntheticSpec | None = Field(None, description="A seeded, generated series.")
 
@@ -114,7 +102,7 @@ class SeriesSpec(Spec):
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark, for a file that leaves it open."
     )
-    encoding: str | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
+    encoding: Encoding | None = Field(None, description="A code page such as `cp1250`. Default: recognised.")
 
     fill: Literal["hold", "interpolate", "week"] | Number | None = Field(
         None,
@@ -127,19 +115,42 @@ class SeriesSpec(Spec):
     from_year: int | None = Field(
         None, ge=1900, le=2200, description="Maps this year's data onto the run, with weekdays aligned."
     )
+    shift: SignedMinutes = Field(0, description="Moves the series later, or earlier if negative.")
+    day_begins: str | None = Field(
+        None, description='The local time from which a daily value holds, such as `"09:00"`.'
+    )
     scale: Number = Field(1.0, description="Multiplies every value.")
     offset: Number = Field(0.0, description="Is added to every value, after `scale`.")
+    unit: str | None = Field(
+        None,
+        description="The unit after `scale` and `offset`, such as `/MMBtu`. The values are converted from it to "
+        "MW, MWh, t, °C or money for each of those.",
+    )
     scale_to_peak: Annotated[Number, Field(gt=0)] | None = Field(
         None,
         description="Scales the series, last of all, so that its highest step in the run has this value.",
     )
 
-    @field_validator("file")
-    @classmethod
-    def _check_paths(cls, file: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
-        if file is not None and (not file or (isinstance(file, tuple) and not all(file))):
-            raise ValueError("the path is empty")
-        return file
+    @property
+    def source(self) -> str:
+        """The key that gives the values, such as `file` or `formula`."""
+        return next(key for key, value in self if key in _SOURCES and value is not None)
+
+    @property
+    def has_stamps(self) -> bool:
+        return self.file is not None or self.times is not None
+
+    @property
+    def day_begins_minute(self) -> int | None:
+        return None if self.day_begins is None else int(self.day_begins[:2]) * 60 + int(self.day_begins[3:])
+
+    def converted(self, values: Floats) -> Floats:
+        """After `scale`, `offset` and `unit`, in that order."""
+        values = values * self.scale + self.offset
+        if self.unit is None:
+            return values
+        found = conversion(self.unit)
+        return values * float(found.factor) + float(found.offset)
 
     @field_validator("daily")
     @classmethod
@@ -148,30 +159,66 @@ class SeriesSpec(Spec):
             raise ValueError(f"expected 24, 48 or 96 values, found {len(daily)}")
         return daily
 
+    @field_validator("monthly")
+    @classmethod
+    def _check_monthly(cls, monthly: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if monthly is not None and len(monthly) != 12:
+            raise ValueError(f"expected 12 values from January on, found {len(monthly)}")
+        return monthly
+
+    @field_validator("formula")
+    @classmethod
+    def _check_formula(cls, formula: str | None) -> str | None:
+        if formula is not None:
+            parse_formula(formula)
+        return formula
+
+    @field_validator("unit")
+    @classmethod
+    def _check_unit(cls, unit: str | None) -> str | None:
+        if unit is not None:
+            conversion(unit)
+        return unit
+
+    @field_validator("day_begins")
+    @classmethod
+    def _check_day_begins(cls, time: str | None) -> str | None:
+        if time is not None and not re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", time):
+            raise ValueError(f'expected a time of day such as "09:00", found {time!r}')
+        return time and time.zfill(5)
+
     @field_validator("fill", mode="before")
     @classmethod
-    def _check_fill(cls, fill: Any) -> Any:
+    def _check_fill(cls, fill: object) -> object:
         if isinstance(fill, bool | str) and fill not in ("hold", "interpolate", "week"):
             raise ValueError(f"expected hold, interpolate, week or a number, found {fill!r}")
         return fill
 
-    @field_validator("encoding")
+    @model_validator(mode="before")
     @classmethod
-    def _check_encoding(cls, encoding: str | None) -> str | None:
-        try:
-            if encoding is not None:
-                "a".encode(codecs.lookup(encoding).name)
-        except (LookupError, UnicodeError):
-            raise ValueError(f"unknown encoding {encoding!r}; use a name such as cp1250") from None
-        return encoding
+    def _lift_times(cls, raw: object) -> object:
+        """A pandas Series given as `values` arrives as a pair of `times` and `values`."""
+        inner = raw.get("values") if isinstance(raw, dict) else None
+        is_pair = isinstance(inner, dict) and set(inner) == {"times", "values"}
+        return {**raw, **inner} if is_pair else raw  # type: ignore[dict-item]
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        given = [key for key in _SOURCES if getattr(self, key) is not None]
-        if len(given) != 1:
-            found = f"found {' and '.join(given)}" if given else "found none"
-            raise ValueError(f"give exactly one of file, values, daily and synthetic; {found}")
-        stray = [key for key in _FILE_KEYS if getattr(self, key) not in (None, {})]
-        if self.file is None and stray:
-            raise ValueError(f"{stray[0]} applies only to a series read from a file")
+        given = [key for key, value in self if value not in (None, {})]
+        if len(sources := [key for key in _SOURCES if key in given]) != 1:
+            found = f"found {' and '.join(sources)}" if sources else "found none"
+            raise ValueError(
+                f"give exactly one of file, values, daily, monthly, formula and synthetic; {found}"
+            )
+        if self.times is not None and (self.values is None or len(self.values) != len(self.times)):
+            raise ValueError("times needs values, one for each time")
+        for key in () if self.file else _TABLE_KEYS if self.times else _TABLE_KEYS + _STAMP_KEYS:
+            if key in given:
+                raise ValueError(f"{key} applies only to a series read from a file")
+        if self.day_begins and not (self.has_stamps or self.monthly):
+            raise ValueError("day_begins applies only to values for whole days or months; use shift")
+        if self.formula and (self.shift or self.scale_to_peak):
+            raise ValueError(
+                "a formula takes no shift or scale_to_peak; give them to the series that it reads"
+            )
         return self

@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hotstart.io.localtime import DAY, to_wall
-from hotstart.io.series.spec import SyntheticSpec
-
-Floats = NDArray[np.float64]
+from hotstart.io.localtime import DAY, Floats, to_wall
+from hotstart.io.series.synthetic_spec import SyntheticSpec
 
 RESOLUTION_MINUTES = 5
 _YEAR_DAYS = 365.2425

@@ -63,7 +63,7 @@ def as_list(value: Files | None) -> list[str]:
     return [str(value)] if isinstance(value, str | Path) else [str(item) for item in value]
 
 
-def describe(file: Files) -> str:
+def describe(file: Files | None) -> str:
     patterns = as_list(file)
     return ", ".join(patterns) if len(patterns) < 3 else f"{patterns[0]} and {len(patterns) - 1} more files"
 

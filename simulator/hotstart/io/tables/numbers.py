@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.io.tables.names import UNIT
 from hotstart.io.tables.sheet import flags
 from hotstart_models.core.spec import MAX_MAGNITUDE

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import Ints
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats, Ints
 from hotstart.io.tables import limits, names, numbers
 from hotstart.io.tables.header import SAMPLE_ROWS, Heading, Row, find_header, header_at
 from hotstart.io.tables.sheet import Format, Sheet, factorize, flags

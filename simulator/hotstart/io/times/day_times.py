@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import DAY, Ints
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import DAY, Floats, Ints
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.names import words
 from hotstart.io.tables.sheet import factorize

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hotstart.io.localtime import DAY, Ints, distinct, to_utc
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import DAY, Floats, Ints, distinct, to_utc
 from hotstart.io.times.clock_changes import Instants, localize, localize_periods
 from hotstart.io.times.lengths import calendar_ends, interval_lengths, usual_step
 from hotstart.io.times.timeline import Counting

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import DAY, Ints, distinct
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import DAY, Floats, Ints, distinct
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.table import Table
 from hotstart.io.times.date_order import NO_DAY

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from hotstart.io.localtime import Ints
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats, Ints
 from hotstart.io.tables.sheet import factorize
 from hotstart.io.times.stamp_forms import Form, Order, form_of
 

@@ -5,8 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from hotstart.io.localtime import Ints
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats, Ints
 from hotstart.io.times.zones import StatedZone
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.unit_data.fitting.least_squares import design, solve
 from hotstart.unit_data.fitting.models import rounded
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.io.series.snippets import checked_spec, flow
 from hotstart.unit_data.fitting.ambient import REFERENCE_C, ambient_keys, efficiency_term
 from hotstart.unit_data.fitting.least_squares import r_squared

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 
 OUTLIER_SIGMAS = 3.5
 _SIGMAS_PER_MAD = 1.4826

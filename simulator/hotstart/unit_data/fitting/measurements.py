@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import Ints
+from hotstart.io.localtime import Floats, Ints
 from hotstart.io.series.reading import Reading, read_series
-from hotstart.io.series.resample import Floats
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache, read_table
 from hotstart.io.tables.names import listing, words

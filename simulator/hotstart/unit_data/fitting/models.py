@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from hotstart.errors import InputError
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.unit_data.fitting.least_squares import design, inliers, r_squared, residuals, solve
 
 MAX_SEGMENTS = 4

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from hotstart.io.series.resample import Floats
+from hotstart.io.localtime import Floats
 from hotstart.unit_data.fitting.measurements import Measurements
 
 _NEIGHBOURS = 5

@@ -1,0 +1,157 @@
+"""A unit as documents spell it, such as `$/MMBtu` or `kg CO2/MWh_th` -> the factors that it is made of."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+#: In pint's syntax. Its own list is not used: there `mmBtu` is tiny, `ton` is short and `C` is a coulomb.
+DEFINITIONS = """
+mwh = [energy]
+h = [time] = hr = hrs = hour = hours
+t = [mass] = tonne = tonnes
+money = [money]
+share = [share]
+month = [calendar] = mo = months
+kelvin = [temperature] = k
+degc = kelvin; offset: 273.15 = c = celsius
+degf = 5 / 9 * kelvin; offset: 233.15 + 200 / 9 = f = fahrenheit
+percent = share / 100 = pct
+year = 12 * month = a = y = yr = years = annum
+s = h / 3600 = sec = second
+min = h / 60 = minute = minutes
+d = 24 * h = day = days
+wh = mwh / 1000000
+kwh = mwh / 1000 = kwhr
+mwhr = mwh
+gwh = 1000 * mwh
+twh = 1000 * gwh
+w = wh / h
+kw = kwh / h
+mw = mwh / h
+gw = gwh / h
+kj = kwh / 3600
+mj = 1000 * kj
+gj = 1000 * mj
+tj = 1000 * gj
+pj = 1000 * tj
+btu = 1.05505585262 * kj = btus
+kbtu = 1000 * btu
+mmbtu = 1000000 * btu = dth = dekatherm = dekatherms = decatherm
+therm = 100000 * btu = therms = thm
+kcal = 4.1868 * kj
+gcal = 1000000 * kcal
+kg = t / 1000
+g = kg / 1000
+milligram = g / 1000
+kt = 1000 * t
+megatonne = 1000 * kt
+lb = 0.45359237 * kg = lbs = lbm
+klb = 1000 * lb
+shortton = 2000 * lb = shorttons
+longton = 2240 * lb = longtons
+metricton = t = metrictons
+cent = money / 100 = ct = cents = p = pence = øre = öre
+"""
+_KNOWN = set(re.findall(r"(?:^|= )([^\W\d]+)(?= =|$)", DEFINITIONS, re.MULTILINE))
+_BY_CASE = {"Mg": "t", "mg": "milligram", "Mt": "megatonne"}
+_REFUSED = {
+    r"tons?": "is ambiguous; write t for a tonne, or short_ton for 2,000 lb",
+    r"mt": "is ambiguous; write t for a tonne, or Mt for a million",
+    r"mbtus?|mbh": "is ambiguous, as M may mean a thousand or a million; write kBtu or MMBtu",
+    r"th": "is ambiguous; write therm",
+    r"[hl]hv|[gn]cv|h[siou]": "is a heating value; say that with the fuel's basis or price_basis",
+    r"[kmns]*m3|[kmcb]*s?cf|ft3|gal(lons?)?|bbl|l": (
+        "is a volume, whose energy depends on the fuel; write what it holds, as in /1.037 MMBtu or 10.5 kWh"
+    ),
+}
+_SIGNS = {
+    **{"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "us$": "USD", "zł": "PLN", "kč": "CZK"},
+    **{"$": "$", "¥": "¥", "kr": "kr"},
+}
+_CODES = ("usd", "eur", "gbp", "chf", "dkk", "nok", "sek", "pln", "czk", "aud", "cad", "nzd", "sgd", "jpy")
+_MULTIPLES = {"": 1, "k": 1000, "M": 1_000_000}
+#: What is measured, which changes no number: `t CO2`, `MW_th`, `MWh(el)`, `USD/start`.
+_OF_WHAT = re.compile(
+    r"[ _-]?(?:co2(?:eq?|-eq)?|nox|so2)|(?:/|\bper)\s*start\s*$"
+    r"|(?:(?<=[kmg]w)|(?<=[kmg]wh))[ _,]?\(?(?:th|el|e|t|fuel)\)?(?![a-z])",
+    re.IGNORECASE,
+)
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_PART = re.compile(rf"\s*(?:(?P<multiple>{NUMBER})(?!\s*[\d.,])\s*)?(?P<name>[^\s\d*·.,-][^\s*·,-]*)[\s*·-]*")
+_MAX_LENGTH = 60
+
+
+class UnitError(ValueError):
+    """Its text is the cause, for a message that names the place."""
+
+
+class Factor(NamedTuple):
+    """(multiple * name) ** power"""
+
+    multiple: str
+    name: str
+    power: int
+
+
+class Spelling(NamedTuple):
+    factors: tuple[Factor, ...]
+    currency: str | None
+
+
+def read_unit(text: str) -> Spelling:
+    """All that follows the first `/` or `per` divides. With nothing before it, it divides money."""
+    if len(text) > _MAX_LENGTH:
+        raise UnitError(f"a unit has at most {_MAX_LENGTH} characters")
+    plain = _OF_WHAT.sub("", unicodedata.normalize("NFKC", text.replace("º", "°")))
+    plain = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?)[ _]?(?=[cf])|(short|long|metric)[ _](?=ton)", r"\1", plain)
+    plain = re.sub(r"[()\[\]]", " ", plain).replace("%", " percent").replace("¢", "cent")
+    above, *below = re.split(r"/|\bper\b", plain)
+    factors, currency = [], None
+    for side, power in [(above.strip() or "money", 1), *((side, -1) for side in below)]:
+        for multiple, name in _parts(side, text):
+            if power == 1 and (money := _money(name)):
+                multiple, name, currency = str(float(multiple) * money[0]), "money", money[1]
+            factors.append(Factor(multiple, _known(name, is_price=bool(below) and power == 1), power))
+    return Spelling(tuple(factors), currency)
+
+
+def _parts(side: str, whole: str) -> list[tuple[str, str]]:
+    parts = [(match["multiple"] or "1", match["name"]) for match in _PART.finditer(side)]
+    if not parts or _PART.sub("", side) or not all(1e-15 < float(multiple) < 1e15 for multiple, _ in parts):
+        raise UnitError(f"{whole.strip()!r} is not a unit such as MW, Btu/kWh or USD/MMBtu")
+    return parts
+
+
+def _known(name: str, is_price: bool) -> str:
+    if name in _BY_CASE:
+        return _BY_CASE[name]
+    for pattern, cause in _REFUSED.items():
+        if re.fullmatch(pattern, name.lower()):
+            raise UnitError(f"{name} {cause}")
+    if name.lower() not in _KNOWN:
+        raise UnitError(f"{name!r} is not a known unit")
+    return "cent" if name == "c" and is_price else name.lower()
+
+
+def currency_of(name: str) -> str | None:
+    """`EUR` for `€`, `eur` and `EUR`; None for anything that is no currency."""
+    is_code = re.fullmatch(r"[A-Z]{3}", name) and not _is_measure(name.lower())
+    return _SIGNS.get(name.lower()) or (name.upper() if is_code or name.lower() in _CODES else None)
+
+
+def _is_measure(name: str) -> bool:
+    return name in _KNOWN or any(re.fullmatch(pattern, name) for pattern in _REFUSED)
+
+
+def _money(name: str) -> tuple[int, str] | None:
+    """The multiple and the currency of `USD`, `k€` or `MEUR`."""
+    for prefix, multiple in _MULTIPLES.items():
+        if currency := currency_of(name.removeprefix(prefix)):
+            return multiple, currency
+    return None
+
+
+def may_be_one_currency(one: str, other: str) -> bool:
+    """`$` and `kr` each stand for several."""
+    endings = {"$": ("D", "MXN", "CLP", "ARS", "COP"), "kr": ("K",), "¥": ("Y",)}
+    return one == other or one.endswith(endings.get(other, ())) or other.endswith(endings.get(one, ()))
