@@ -152,3 +152,20 @@ def test_python_warns_when_all_scenarios_are_the_same():
 @pytest.mark.parametrize(("error", "text"), [(412_345, "12,350,000"), (4.2, "12,345,678.9"), (0, None)])
 def test_a_figure_has_no_more_digits_than_its_standard_error_supports(error, text):
     assert to_precision(12_345_678.912, error) == text
+
+
+def test_a_formula_follows_the_scenario_of_its_input():
+    keys = case("2025-01-03")
+    keys["series"]["delivered"] = {"formula": "1.02 * gas + 1"}
+    keys["fuels"]["gas"]["price_per_mwh"] = "delivered"
+    series = hotstart.draw_scenario(hotstart.load_case(keys), 1, 0).series
+    assert np.ptp(series["gas"]) > 0
+    assert series["delivered"] == pytest.approx(1.02 * series["gas"] + 1)
+
+
+def test_a_pandas_series_is_placed_by_its_index():
+    keys = case("2025-01-01 02:00")
+    keys["series"]["spot"] = pd.Series(
+        [1.0, 2, 3, 4], pd.date_range("2024-12-31 23:00", periods=4, freq="h", tz="UTC")
+    )
+    assert list(hotstart.load_case(keys).series["spot"]) == [2, 3]

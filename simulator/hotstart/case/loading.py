@@ -85,12 +85,13 @@ def _build(raw: dict[str, Any], base_dir: Path, problems: Problems) -> Case | No
     try:
         return _with_data(spec, base_dir, problems)
     except InputError as error:
-        problems.lines += str(error).splitlines()
+        problems.add(str(error).splitlines())
         return None
 
 
 def _with_data(spec: CaseSpec, base_dir: Path, problems: Problems) -> Case | None:
-    loaded = load_series(spec.series, spec.time.grid(), base_dir)
+    with_gaps = {name for section in SECTIONS for name in section.series_with_gaps(spec)}
+    loaded = load_series(spec.series, spec.time.grid(), base_dir, with_gaps=with_gaps)
     values = {name: series.values for name, series in loaded.items()}
     case = Case(spec, values, {name: series.filled_steps for name, series in loaded.items()})
     data: dict[str, Array] = {}

@@ -3,24 +3,36 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from hotstart.errors import InputError
+from hotstart.io.series.indexed import indexed_keys
 from hotstart.io.yaml_file import parse_yaml_value
 
 #: Dotted keys with their values, or `key=value` texts. A later one wins.
 Overrides = Mapping[str, Any] | Iterable[str]
 
 
+@runtime_checkable
+class _HasList(Protocol):
+    """NumPy's and pandas' arrays and numbers."""
+
+    def tolist(self) -> object: ...
+
+
 def plain(value: Any) -> Any:
     """A copy made of dicts, lists and scalars, as a file would give. No part of it is shared."""
+    if type(value) in (str, float, int):
+        return value
+    if (keys := indexed_keys(value)) is not None:
+        return keys
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, date | PurePath):
         return value.isoformat() if isinstance(value, date) else str(value)
-    return value.tolist() if hasattr(value, "tolist") else value
+    return value.tolist() if isinstance(value, _HasList) else value
 
 
 def apply_overrides(raw: Mapping[str, Any], overrides: Overrides) -> dict[str, Any]:

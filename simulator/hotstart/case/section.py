@@ -22,6 +22,10 @@ class Section:
         """Conflicts between sections. Parts of the case that are invalid have been left out."""
         return ()
 
+    def series_with_gaps(self, spec: CaseSpec) -> set[str]:
+        """Series that may lack values, and are NaN there."""
+        return set()
+
     def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         """Further arrays for `Case.data`; they are fingerprinted and stored. May raise InputError."""
         return {}

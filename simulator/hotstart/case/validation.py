@@ -40,7 +40,10 @@ class Problems:
         except (LookupError, ValueError, ArithmeticError, AssertionError, TypeError):
             if not self.lines:  # otherwise it has met a part that is invalid
                 raise
-        self.lines += [line for line in found if not self._follows(line)]
+        self.add(found)
+
+    def add(self, lines: Iterable[str]) -> None:
+        self.lines += [line for line in lines if not self._follows(line)]
 
     def _follows(self, line: str) -> bool:
         cause = line.partition(": ")[2].partition(";")[0]

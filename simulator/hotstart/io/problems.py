@@ -11,6 +11,7 @@ from hotstart_models.core.registry import USER_KINDS, kind_of
 from hotstart_models.core.spec import SeriesName, Spec
 
 Location = tuple[str | int, ...]
+_PLAIN = (float, str, type(None))
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:
@@ -43,7 +44,7 @@ def walk(value: Any, location: Location = ()) -> Iterator[tuple[Location, Any]]:
     elif isinstance(value, Mapping):
         children = value.items()
     else:
-        is_plain = not isinstance(value, list | tuple) or all(isinstance(item, float) for item in value)
+        is_plain = not isinstance(value, list | tuple) or all(type(item) in _PLAIN for item in value)
         children = () if is_plain else enumerate(value)
     for key, child in children:
         yield from walk(child, (*location, key))

@@ -10,6 +10,8 @@ from hotstart.extend import Charge, Rule, register
 ORDER = 45
 NOT_DRAWN = {
     "CaseSpec.extensions": "written on loading",
+    "*.recorded": "a run ignores the record",
+    "RecordedSpec.*": "likewise",
     "Forward.*": "a single run ignores scenarios",
 }
 

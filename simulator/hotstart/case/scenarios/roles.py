@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+from hotstart.case.forecasts.spec import FixedSpec
 from hotstart.case.keys.scenarios import Bootstrap, Fixed, Generator, ScenarioSpec
 from hotstart.case.schema import CaseSpec
 from hotstart.io.problems import Location, walk
+from hotstart.io.series.formulas import with_inputs
 from hotstart_models.core.spec import SeriesName
 
 _LOAD_KEYS = ("power_mw", "heat_mw", "steam_mw", "scale", "load_scale")
 #: Here a key such as `power_mw` is an obligation, not a load.
-_WITHOUT_LOADS = ("units", "contracts")
+_WITHOUT_LOADS = ("units", "contracts", "recorded")
 
 
 def settings_of(spec: CaseSpec) -> ScenarioSpec:
@@ -25,7 +27,11 @@ def _role(location: Location) -> str | None:
 
 def _stand_ins(spec: CaseSpec) -> list[tuple[str, str]]:
     """Pairs of a series, and a series that the planner sees in its place."""
-    pairs = [(name, getattr(forecast, "series", None)) for name, forecast in spec.forecasts.items()]
+    pairs = [
+        (name, forecast.series)
+        for name, forecast in spec.forecasts.items()
+        if isinstance(forecast, FixedSpec)
+    ]
     for outcome in spec.stochastic.scenarios.values() if spec.stochastic else ():
         pairs += outcome.series.items()
     return [(name, str(stand_in)) for name, stand_in in pairs if isinstance(stand_in, str)]
@@ -36,9 +42,13 @@ def _has_issued_forecasts(spec: CaseSpec, name: str) -> bool:
 
 
 def roles(spec: CaseSpec) -> dict[str, str]:
-    """`load` or `price` for each series that the case uses as one."""
+    """`load` or `price` for each series that the case uses as one, or that such a series is computed from."""
     uses = [(str(value), _role(at)) for at, value in walk(spec) if isinstance(value, SeriesName)]
-    return {name: role for wanted in ("price", "load") for name, role in uses if role == wanted}
+    return {
+        name: wanted
+        for wanted in ("price", "load")
+        for name in with_inputs(spec.series, (used for used, role in uses if role == wanted))
+    }
 
 
 def roles_with_stand_ins(spec: CaseSpec) -> dict[str, str]:
@@ -51,8 +61,10 @@ def generators(spec: CaseSpec) -> dict[str, Generator]:
     settings = settings_of(spec)
 
     def may_vary(name: str) -> bool:
-        """A `daily` profile is a tariff or a plan, and issued forecasts fit only the year that they were made in."""
-        return spec.series[name].daily is None and not _has_issued_forecasts(spec, name)
+        """A profile is a tariff or a plan, a formula follows its inputs, and issued forecasts fit only their year."""
+        return spec.series[name].source not in ("daily", "monthly", "formula") and not _has_issued_forecasts(
+            spec, name
+        )
 
     chosen: dict[str, Generator] = {n: Bootstrap() for n in roles(spec) if may_vary(n) and not settings.given}
     chosen |= settings.series

@@ -10,6 +10,7 @@ from hotstart.case.scenarios.roles import generators, settings_of
 from hotstart.case.schema import CaseSpec
 from hotstart.errors import InputError
 from hotstart.io.series import load_series
+from hotstart.io.series.formulas import with_inputs
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.setting import Array
@@ -45,9 +46,9 @@ def load_sources(case: Case, base_dir: Path) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
     if settings.history:
         grid = settings.history.period(case.spec.time).grid()
-        arrays |= _load("history", _history_specs(case.spec), grid, base_dir)
+        arrays |= _load("history", _history_specs(case.spec), case.spec, grid, base_dir)
     for position, given in enumerate(settings.given):
-        arrays |= _load(f"given.{position}", given.series, case.grid, base_dir)
+        arrays |= _load(f"given.{position}", given.series, case.spec, case.grid, base_dir)
     return arrays
 
 
@@ -55,7 +56,11 @@ def _history_specs(spec: CaseSpec) -> dict[str, SeriesSpec]:
     specs = {}
     for name, generator in generators(spec).items():
         if isinstance(generator, Learned):
-            if generator.history is None and spec.series[name].values is not None:
+            if (
+                generator.history is None
+                and spec.series[name].values is not None
+                and not spec.series[name].times
+            ):
                 if isinstance(generator, Forward):
                     continue
                 raise InputError(
@@ -66,11 +71,14 @@ def _history_specs(spec: CaseSpec) -> dict[str, SeriesSpec]:
     return specs
 
 
-def _load(place: str, specs: Mapping[str, SeriesSpec], grid: TimeGrid, base_dir: Path) -> dict[str, Array]:
+def _load(
+    place: str, specs: Mapping[str, SeriesSpec], spec: CaseSpec, grid: TimeGrid, base_dir: Path
+) -> dict[str, Array]:
+    known = {**spec.series, **specs}
     try:
-        loaded = load_series(specs, grid, base_dir)
+        loaded = load_series({name: known[name] for name in with_inputs(known, specs)}, grid, base_dir)
     except InputError as error:
         raise InputError(
             "\n".join(f"scenarios.{place}: {line}" for line in str(error).splitlines())
         ) from None
-    return {f"{PREFIX}{place}:{name}": series.values for name, series in loaded.items()}
+    return {f"{PREFIX}{place}:{name}": loaded[name].values for name in specs}

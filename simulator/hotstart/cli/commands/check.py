@@ -7,6 +7,8 @@ from hotstart.cli.options import CaseArgument, SetOption
 
 def command(case: CaseArgument, settings: SetOption = None) -> None:
     """Check a case and read its series, without running it."""
+    import numpy as np
+
     from hotstart.case.loading import load_case
     from hotstart.cli.display import print_table
     from hotstart.solve.pyomo_solvers import PyomoSolver
@@ -24,10 +26,11 @@ def command(case: CaseArgument, settings: SetOption = None) -> None:
     rows = [
         [
             name,
-            *(f"{figure:,.2f}" for figure in (v.mean(), v.min(), v.max())),
+            *(f"{figure:,.2f}" for figure in (np.nanmean(v), np.nanmin(v), np.nanmax(v))),
             f"{loaded.filled_steps[name]:,}",
         ]
         for name, v in loaded.series.items()
+        if not np.isnan(v).all()
     ]
     if rows:
         print_table(rows, ("Series", "Mean", "Min", "Max", "Filled steps"))

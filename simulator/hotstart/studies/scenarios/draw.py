@@ -7,11 +7,12 @@ import numpy as np
 
 from hotstart.case.assembly import make_setting
 from hotstart.case.case import Case
-from hotstart.case.keys.scenarios import Forward, Learned, LoadLevel, MeanReverting
+from hotstart.case.keys.scenarios import Fixed, Forward, Learned, LoadLevel, MeanReverting
 from hotstart.case.scenarios.levels import levels_of
 from hotstart.case.scenarios.roles import generators, roles_with_stand_ins, settings_of
 from hotstart.case.scenarios.sources import PREFIX, given_series, history_of
 from hotstart.errors import InputError
+from hotstart.io.series.formulas import Formulas
 from hotstart.studies.scenarios.bootstrap import Resampler
 from hotstart.studies.scenarios.forward import draw_levels, shaped
 from hotstart.studies.scenarios.mean_reverting import draw_price
@@ -37,11 +38,12 @@ def draw_scenario(case: Case, seed: int, scenario: int) -> Case:
         raise InputError(f"scenarios are counted from 0, so there is no scenario {scenario}")
     given = settings_of(case.spec).given
     series = _generated(case, seed, scenario) | (given_series(case, scenario % len(given)) if given else {})
+    held = [name for name, keys in settings_of(case.spec).series.items() if isinstance(keys, Fixed)]
     changes = {"scenarios": None, "seed": int(_stream(seed, scenario, _EVENTS).integers(2**53))}
     return replace(
         case,
         spec=case.spec.model_copy(update=changes),
-        series={**case.series, **series},
+        series=Formulas(case.spec.series, case.grid).recomputed(case.series, series, held),
         data={key: values for key, values in case.data.items() if not key.startswith(PREFIX)},
     )
 
