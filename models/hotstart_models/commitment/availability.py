@@ -115,7 +115,10 @@ class Availability:
 
     def feasible_last_mw(self, now: WindowInputs) -> float:
         """The output to ramp from: lowered where the state would otherwise leave no way forward."""
-        last_mw = self._state(now).last_mw[0]
+        state = self._state(now)
+        last_mw = state.last_mw[0]
+        if state.outage.steps:  # a forced derating acts at once
+            last_mw = min(last_mw, max(state.outage.share * self.known.rated_mw[now.step], self._ramps.low))
         if not self._may_dispatch[now.step]:
             return min(last_mw, self._ramps.stop_limit)
         if self._can_stop(now):

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.rules import Status
+from hotstart_models.core.setting import Array
 
 #: A level that a solver returned may pass its limit by this much.
 SOLVER_TOLERANCE_MW = 1e-6
@@ -17,6 +20,10 @@ class Outage(NamedTuple):
 
     def later(self) -> "Outage":
         return Outage(self.steps - 1, self.share) if self.steps > 1 else NO_OUTAGE
+
+    def applied_to(self, shares: Array) -> Array:
+        """The shares of a window's steps, lowered while the outage lasts."""
+        return np.concatenate([np.minimum(shares[: self.steps], self.share), shares[self.steps :]])
 
 
 NO_OUTAGE = Outage()

@@ -242,12 +242,15 @@ class Unit(Component):
         """The state once `member` is cut, at once, to `share` of its capacity for `steps` steps."""
         raise NotImplementedError(f"a {self.spec.kind} has no forced outages")
 
+    def ambient_share(self) -> Amount:
+        """The share of capacity that the temperature leaves in each step of the run."""
+        return (
+            self.ambient.capacity_at(self.setting.actual(self.ambient.temperature_c)) if self.ambient else 1.0
+        )
+
     def planned_share(self) -> Array | None:
         """The share of capacity known to be there in each step; None if nothing can ever reduce it."""
         share = self.setting.actual(self.spec.known_share)
-        if self.ambient:
-            share = np.minimum(
-                share, self.ambient.capacity_at(self.setting.actual(self.ambient.temperature_c))
-            )
+        share = np.minimum(share, self.ambient_share())
         share = np.minimum(share, self.setting.planned_availability.get(next(iter(self.members)), 1.0))
         return share if (share < 1).any() or self.name in self.setting.separate_units else None

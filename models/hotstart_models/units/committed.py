@@ -21,7 +21,7 @@ from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.committed_limits import LimitedUnit
-from hotstart_models.units.reserve_offer import CALLED_HEAT, Offer
+from hotstart_models.units.reserve_offer import CALLED_HEAT, STANDBY_HEAT, Offer
 
 __all__ = ["CommittedUnit", "UnitState"]
 
@@ -141,7 +141,8 @@ class CommittedUnit(LimitedUnit):
             flows[product.flow] = plus(flows[product.flow], [standby_mw[k, t] for t in steps])
         if heat := self.heat_per_standby_mw():
             called = CALLED_HEAT["up" if heat_per_mw is None else "down"]
-            flows[called] = plus(flows.get(called, [0.0] * on.window.length), total(output_mw.values()), heat)
+            flows[STANDBY_HEAT] = [heat * mw for mw in total(output_mw.values()) or ()]
+            flows[called] = plus(flows[STANDBY_HEAT], flows.get(called))
 
     @cached_property
     def _standstill(self) -> Standstill:

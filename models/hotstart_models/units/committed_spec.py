@@ -97,7 +97,7 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
         low, high = self.output_range_mw()
         if self.ramp_mw_per_h and (self.ramp_up_mw_per_h or self.ramp_down_mw_per_h):
             yield "ramp_mw_per_h", "give either this or ramp_up_mw_per_h and ramp_down_mw_per_h"
-        yield from self._limit_problems(low)
+        yield from self.limit_problems(low)
         if self.count and len(self.initial) not in (0, 1, self.count):
             yield "initial", f"has {len(self.initial)} entries, but count is {self.count}"
         for name in (name for name, start in self.starts.items() if start.fuel_mwh and not self.fuel):
@@ -110,7 +110,7 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
             if max(profile or [0]) > high:
                 yield f"{key}.profile_mw", f"goes above the maximum output of {high:g} MW"
 
-    def _limit_problems(self, least_mw: float) -> Iterator[tuple[str, str]]:
+    def limit_problems(self, least_mw: float) -> Iterator[tuple[str, str]]:
         for key, limit in (("start_limit_mw", self.start_limit_mw), ("stop_limit_mw", self.stop_limit_mw)):
             if limit is not None and limit < least_mw:
                 yield key, f"{limit:g} is below the minimum output of {least_mw:g} MW"
@@ -149,4 +149,4 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
         elif least_mw.max() > (high := self.ramps(setting).high):
             yield "min_mw", f"rises to {least_mw.max():g}, above the maximum output of {high:g} MW"
         else:
-            yield from self._limit_problems(float(least_mw.max()))
+            yield from self.limit_problems(float(least_mw.max()))

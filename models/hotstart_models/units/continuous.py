@@ -54,9 +54,9 @@ class ContinuousUnit(Unit):
 
     def capacity_mw(self, now: WindowInputs) -> Array:
         """The most that all copies give in each step."""
-        share = np.ones(now.length) if self.share is None else now.ahead(self.share).copy()
+        share = np.ones(now.length) if self.share is None else now.ahead(self.share)
         if (state := now.parts.get(self.key)) is not None:
-            share[: state.outage.steps] = np.minimum(share[: state.outage.steps], state.outage.share)
+            share = state.outage.applied_to(share)
         return share * np.maximum(now.value(self._keys.max_mw), 0) * len(self.members)
 
     def capacity_terms(self, window: Window) -> Terms:

@@ -1,6 +1,6 @@
 """Pollutants other than CO2, and CO2 as a quadratic of the fuel burnt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -20,6 +20,15 @@ class PollutantSpec(Spec):
 
     kg_per_mwh_fuel: NonNegative = Field(description="Emitted for each MWh of fuel burnt.")
     price_per_kg: Varying = Field(0.0, description="Tax or charge on each kg.")
+
+
+def pollutant_problems(
+    pollutants: Mapping[str, PollutantSpec], has_fuel: bool = True
+) -> Iterator[tuple[str, str]]:
+    if pollutants and not has_fuel:
+        yield "pollutants", "needs the key fuel, to say what is burnt"
+    if "co2" in pollutants:
+        yield "pollutants.co2", "CO2 comes from the fuel, or from co2_of_fuel"
 
 
 class Co2OfFuel(Spec):

@@ -8,7 +8,7 @@ from pydantic import Field
 from hotstart_models.core.setting import Setting
 from hotstart_models.units.ambient import AmbientSpec
 from hotstart_models.units.committed_spec import CommittedSpec
-from hotstart_models.units.emissions import Co2OfFuel, PollutantName, PollutantSpec
+from hotstart_models.units.emissions import Co2OfFuel, PollutantName, PollutantSpec, pollutant_problems
 
 
 class PerformanceSpec(CommittedSpec):
@@ -54,11 +54,9 @@ class PerformanceSpec(CommittedSpec):
 
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from super().problems()
-        for key in ("co2_of_fuel", "pollutants"):
-            if getattr(self, key) and not self.fuel:
-                yield key, "needs the key fuel, to say what is burnt"
-        if "co2" in self.pollutants:
-            yield "pollutants.co2", "CO2 comes from the fuel, or from co2_of_fuel"
+        if self.co2_of_fuel and not self.fuel:
+            yield "co2_of_fuel", "needs the key fuel, to say what is burnt"
+        yield from pollutant_problems(self.pollutants, bool(self.fuel))
 
     def series_problems(self, setting: Setting) -> Iterator[tuple[str, str]]:
         yield from super().series_problems(setting)

@@ -12,6 +12,8 @@ from hotstart_models.core.window import Flows, Terms, Window
 CALLED_HEAT = {"up": "_heat_if_up_mw", "down": "_heat_if_down_mw"}
 #: The further heat that a unit could take, or make less of; and the further heat that it could supply.
 HEAT_ROOM, HEAT_SPARE = "_heat_room_mw", "_heat_spare_mw"
+#: The part of the called heat that comes from a unit which is stopped.
+STANDBY_HEAT = "_standby_heat_mw"
 
 
 class Offer:

@@ -2,7 +2,6 @@
 
 ORDER = 25
 NOT_DRAWN = {"SteamStartSpec.fuel_mwh": "is refused for a steam turbine"}
-NOT_DRAWN["InitialSpec.configuration"] = "no kind reads it"
 
 
 def _starts(d, keys, burns_fuel):
@@ -26,7 +25,10 @@ def draw(d):
         for key in ("gas_turbines", "steam_turbines"):
             for turbine in unit.get(key, {}).values():
                 _starts(d, turbine, "fuel" in unit and key == "gas_turbines")
-        is_started = unit["kind"] in ("thermal", "chp", "ccgt", "cogeneration") or "starts" in unit
+        is_started = (
+            unit["kind"] in ("thermal", "chp", "ccgt", "ccgt_configurations", "cogeneration")
+            or "starts" in unit
+        )
         has_own_initials = any("initial" in turbine for turbine in unit.get("gas_turbines", {}).values())
         if is_started and not has_own_initials and d.maybe(0.7):
             unit["must_run"] = d.series([0, 0, 1], forecastable=False)

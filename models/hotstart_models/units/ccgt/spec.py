@@ -20,7 +20,7 @@ from hotstart_models.units.ccgt.turbine_spec import (
     TurbineSpec,
 )
 from hotstart_models.units.committed_spec import CommittedSpec
-from hotstart_models.units.emissions import PollutantName, PollutantSpec
+from hotstart_models.units.emissions import PollutantName, PollutantSpec, pollutant_problems
 from hotstart_models.units.thermal import ThermalSpec
 
 Problems = Iterator[tuple[str, str]]
@@ -99,10 +99,7 @@ class PlantSpec(CommittedSpec):
             yield from found
             return
         yield from super().problems()
-        if self.pollutants and not self.fuel:
-            yield "pollutants", "needs the key fuel, to say what is burnt"
-        if "co2" in self.pollutants:
-            yield "pollutants.co2", "CO2 comes from the fuel"
+        yield from pollutant_problems(self.pollutants, bool(self.fuel))
         yield from self._initial_problems()
         yield from self._lead_problems()
 

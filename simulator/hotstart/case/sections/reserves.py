@@ -1,7 +1,73 @@
 """The section for named reserve products."""
 
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from hotstart.case.calendar import settlement_periods
+from hotstart.case.case import Case
+from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
+from hotstart.io.problems import unknown_name
+from hotstart_models.core.component import Component
+from hotstart_models.core.setting import Setting
+from hotstart_models.core.spec import format_minutes
+from hotstart_models.core.system import System
+from hotstart_models.markets.reserve_products import AllProducts, Product, ProductSpec
+from hotstart_models.units.base import Unit
+
+#: NAME_revenue is the account of something else.
+_TAKEN_NAMES = ("sales", "demand", "heat", "contract", "subsidy", "allowance", "reserve", "imbalance")
+
+
+def _givers(spec: CaseSpec, product: ProductSpec) -> list[str]:
+    return [
+        name for name, unit in spec.units.items() if name in (product.units or [name]) and unit.gives_reserve
+    ]
+
+
+def _product_problems(spec: CaseSpec, product: ProductSpec) -> Iterator[str]:
+    for name in product.units or ():
+        if name not in spec.units:
+            yield f"units: {unknown_name('unit', name, spec.units)}"
+        elif not spec.units[name].gives_reserve:
+            yield (
+                f"units: {name!r} can give no reserve product; thermal, ccgt, chp and battery units can, and "
+                "power_to_heat units that make heat on their own"
+            )
+    if product.units is None and not _givers(spec, product):
+        yield "units: none of the case's units can give reserve"
+    if product.block and product.block > spec.time.step and product.block % spec.time.step:
+        yield f"block: must be a whole number of steps of {format_minutes(spec.time.step)}"
 
 
 class ReserveSection(Section):
-    pass
+    def problems(self, spec: CaseSpec) -> Iterator[str]:
+        for name, product in spec.reserves.items():
+            if name in _TAKEN_NAMES:
+                yield f"reserves.{name}: {name}_revenue is the account of something else; choose another name"
+            yield from (f"reserves.{name}.{problem}" for problem in _product_problems(spec, product))
+
+    def adjust(self, case: Case, setting: Setting) -> Setting:
+        spec, products = case.spec, dict(setting.reserve_products)
+        for name, product in spec.reserves.items():
+            for unit in _givers(spec, product):
+                products[unit] = (*products.get(unit, ()), product.product(name, setting.step_minutes))
+        moves_heat = any(spec.units[name].reserve_moves_heat for name in products)
+        return replace(setting, reserve_products=products, reserve_moves_heat=moves_heat)
+
+    def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
+        units = [part for part in before if isinstance(part, Unit)]
+        products = [
+            Product(name, keys, settlement_periods(case.grid, keys.block or 1).opens, units, setting)
+            for name, keys in case.spec.reserves.items()
+        ]
+        return [*products, AllProducts(products, units, setting)] if products else []
+
+    def system_problems(self, case: Case, system: Callable[[], System]) -> Iterator[str]:
+        for name, product in case.spec.reserves.items():
+            for key, value in (
+                ("requirement_mw", product.requirement_mw),
+                ("max_sell_mw", product.max_sell_mw),
+            ):
+                if isinstance(value, str) and (lowest := case.series[value].min()) < 0:
+                    yield f"reserves.{name}.{key}: must not be negative, but falls to {lowest:g}"

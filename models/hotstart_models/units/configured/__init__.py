@@ -1,0 +1,1 @@
+"""A combined cycle stated by the net capacity and the heat rates of its configurations."""

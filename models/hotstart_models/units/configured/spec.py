@@ -1,0 +1,196 @@
+"""The keys of a combined cycle that is stated configuration by configuration."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from pydantic import Field
+
+from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.spec import NonNegativeVarying
+from hotstart_models.core.curves import Curve, CurvePoint, curve_problems, evaluate
+from hotstart_models.core.setting import Array, Setting
+from hotstart_models.core.spec import NonNegative, Number, Positive, Spec
+from hotstart_models.units.ambient import AmbientPoint, AmbientSpec
+from hotstart_models.units.base import UnitSpec
+from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.emissions import PollutantName, PollutantSpec, pollutant_problems
+from hotstart_models.units.thermal import ThermalSpec
+
+Problems = Iterator[tuple[str, str]]
+
+
+class CorrectionPoint(AmbientPoint):
+    """How the plant does at one temperature, against its stated figures."""
+
+    capacity: Number = Field(
+        1.0, ge=0.1, le=2, description="Its output over the stated one; above 1 in the cold."
+    )
+
+
+class CorrectionSpec(AmbientSpec):
+    """Scales every output and its fuel alike. It is linear between its points, and flat beyond them."""
+
+    points: tuple[CorrectionPoint, ...] = Field(
+        min_length=2, max_length=100, description="The curve, from the coldest point to the warmest."
+    )
+
+
+class TurbineStartSpec(Spec):
+    """What it takes to start a gas turbine."""
+
+    cost: NonNegativeVarying = Field(0.0, description="Paid in its first step.")
+    fuel_mwh: NonNegative = Field(0.0, description="Burnt in its first step, on top.")
+
+
+class DuctFiringSpec(Spec):
+    """Output on top of a configuration's max_mw."""
+
+    max_mw: NonNegative = Field(description="Most net output that it adds.")
+    fuel_mwh_per_mwh: Positive = Field(description="Fuel for each further MWh: the incremental heat rate.")
+
+
+class LoadRangeSpec(Spec):
+    """Net output and heat rates. Between least and full load, the fuel an hour lies on a straight line."""
+
+    min_mw: NonNegative = Field(description="Least net output.")
+    max_mw: Positive = Field(description="Net output at full load, without duct firing.")
+    fuel_mwh_per_mwh: Positive | None = Field(None, description="Average heat rate at max_mw.")
+    min_load_fuel_mwh_per_mwh: Positive | None = Field(
+        None, description="Average heat rate at min_mw; default the same."
+    )
+    fuel_curve: Curve | None = Field(None, description="MWh of fuel an hour, instead of the two heat rates.")
+
+    def corners(self) -> dict[float, float]:
+        """The fuel an hour at each output where its slope changes."""
+        if self.fuel_curve:
+            inner = [point.mw for point in self.fuel_curve if self.min_mw < point.mw < self.max_mw]
+            return {mw: float(evaluate(self.fuel_curve, mw)) for mw in (self.min_mw, *inner, self.max_mw)}
+        full = self.fuel_mwh_per_mwh or 0.0
+        return {
+            self.min_mw: self.min_mw * (self.min_load_fuel_mwh_per_mwh or full),
+            self.max_mw: self.max_mw * full,
+        }
+
+    @property
+    def top_mw(self) -> float:
+        return max(self.corners())
+
+    def problems(self) -> Problems:
+        if self.min_mw > self.max_mw:
+            yield "min_mw", f"{self.min_mw:g} is above max_mw, {self.max_mw:g}"
+        elif (self.fuel_curve is None) == (self.fuel_mwh_per_mwh is None):
+            yield "fuel_mwh_per_mwh", "give exactly one of fuel_mwh_per_mwh and fuel_curve"
+        elif self.fuel_curve and self.min_load_fuel_mwh_per_mwh:
+            yield "min_load_fuel_mwh_per_mwh", "give either this or fuel_curve, not both"
+        elif causes := self.fuel_curve and list(curve_problems(self.fuel_curve, self.min_mw, self.max_mw)):
+            yield "fuel_curve", causes[0]
+        elif wrong := [(mw, fuel_mw) for mw, fuel_mw in self.corners().items() if fuel_mw < mw]:
+            key = "fuel_curve" if self.fuel_curve else "fuel_mwh_per_mwh"
+            yield (
+                key,
+                "gives {:g} MW from only {:g} MW of fuel; a heat rate is fuel over output".format(*wrong[0]),
+            )
+
+
+class ConfigurationSpec(LoadRangeSpec):
+    """One way to run in combined cycle, such as 1x1 or 2x1."""
+
+    gas_turbines: int = Field(1, ge=1, le=24, description="Gas turbines that run in it.")
+    duct: DuctFiringSpec | None = Field(None, description="Duct firing, once it is at full load.")
+
+    def corners(self) -> dict[float, float]:
+        corners = super().corners()
+        if self.duct is not None:
+            corners[self.max_mw + self.duct.max_mw] = (
+                corners[self.max_mw] + self.duct.max_mw * self.duct.fuel_mwh_per_mwh
+            )
+        return corners
+
+
+class OpenCycleSpec(LoadRangeSpec):
+    """Running without the steam turbine, while the combined cycle is offline. No ramp or minimum time binds."""
+
+    start: TurbineStartSpec = Field(default_factory=TurbineStartSpec, description="Each start in open cycle.")
+
+
+class ConfiguredKeys(CommittedSpec):
+    """Starts, minimum times, ramps and trajectories are those of the combined cycle as a whole."""
+
+    configurations: dict[str, ConfigurationSpec] = Field(
+        min_length=1, max_length=12, description="Each way to run in combined cycle, by name. It runs in one."
+    )
+    turbine_start: TurbineStartSpec = Field(
+        default_factory=TurbineStartSpec,
+        description="For each gas turbine that joins the first, whose start is the plant's.",
+    )
+    open_cycle: OpenCycleSpec | None = Field(None, description="Allows running in open cycle.")
+    ambient: CorrectionSpec | None = Field(None, description="How output and efficiency follow temperature.")
+    pollutants: dict[PollutantName, PollutantSpec] = Field(
+        default_factory=dict, max_length=20, description="Other emissions of its fuel, by a name such as nox."
+    )
+
+    @property
+    def ambient_spec(self) -> AmbientSpec | None:
+        return self.ambient
+
+    @property
+    def pollutant_specs(self) -> Mapping[str, PollutantSpec]:
+        return self.pollutants
+
+    def output_range_mw(self) -> tuple[float, float]:
+        """At the stated figures."""
+        ranges = self.configurations.values()
+        return min(keys.min_mw for keys in ranges), max(keys.top_mw for keys in ranges)
+
+    def scale(self, setting: Setting) -> Array:
+        """Its output over the stated one in each step of the run."""
+        if self.ambient is None:
+            return np.ones(setting.steps)
+        return self.ambient.capacity_at(setting.actual(self.ambient.temperature_c))
+
+    def ramps(self, setting: Setting) -> Ramps:
+        (low_mw, high_mw), scale = self.output_range_mw(), self.scale(setting)
+        range_mw = low_mw * float(scale.min()), high_mw * float(scale.max())
+        return Ramps.of(
+            *range_mw, setting.step_h, *self.ramp_rates_mw_per_h, self.start_limit_mw, self.stop_limit_mw
+        )
+
+    def as_thermal(self, keys: LoadRangeSpec) -> ThermalSpec:
+        """One configuration as a block of its own, which knows its segments."""
+        curve = tuple(CurvePoint(mw=mw, per_h=per_h) for mw, per_h in keys.corners().items())
+        return ThermalSpec.model_construct(
+            min_mw=keys.min_mw,
+            max_mw=keys.top_mw,
+            fuel=self.fuel,
+            fuel_curve=curve,
+            pollutants=self.pollutants,
+        )
+
+    def can_share_counts(self, setting: Setting) -> bool:
+        return False
+
+    def steady(self, setting: Setting) -> UnitSpec:
+        free = TurbineStartSpec()
+        open_cycle = self.open_cycle and self.open_cycle.model_copy(update={"start": free})
+        return super().steady(setting).model_copy(update={"turbine_start": free, "open_cycle": open_cycle})
+
+    def problems(self) -> Problems:
+        if any(any(keys.problems()) for keys in self.configurations.values()):
+            return
+        yield from super().problems()
+        if not self.fuel:
+            yield "fuel", "is needed, to say what is burnt"
+        yield from pollutant_problems(self.pollutants)
+        for name in {initial.configuration for initial in self.initial} - {None, *self.configurations}:
+            yield "initial.configuration", f"{name!r} is none of {', '.join(self.configurations)}"
+
+    def series_problems(self, setting: Setting) -> Problems:
+        yield from super().series_problems(setting)
+        if self.ambient:
+            yield from self.limit_problems(self.output_range_mw()[0] * float(self.scale(setting).max()))
+        starts = {"turbine_start": self.turbine_start} | (
+            {"open_cycle.start": self.open_cycle.start} if self.open_cycle else {}
+        )
+        for key, start in starts.items():
+            if (lowest := setting.actual(start.cost).min()) < 0:
+                yield f"{key}.cost", f"must not be negative, but falls to {lowest:g}"

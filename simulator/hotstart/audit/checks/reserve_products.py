@@ -1,0 +1,228 @@
+"""Named reserve products: what is sold and paid, and that each unit could deliver all its products at once."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hotstart.audit.commitment import OFFLINE, can_run
+from hotstart.audit.evidence import Audit, Flags, Member, Values
+from hotstart.audit.headroom import (
+    check_headroom,
+    chp_points,
+    further_rates_mw,
+    heat_freedom_mw,
+    is_running,
+    range_mw,
+)
+from hotstart.audit.hull import distance_outside, with_all_below
+from hotstart.audit.performance import efficiency_share
+from hotstart.audit.ramps import ramps_mw
+from hotstart.audit.spells import hottest_first, status_before
+
+COVERS = {
+    "reserves": "direction price_per_mw_h requirement_mw max_sell_mw response block duration units from_standstill"
+}
+_SIDES = {"up": 1, "down": -1}
+
+
+class Held(NamedTuple):
+    """One unit's part in one product."""
+
+    mw: Values
+    response_h: float
+    duration_h: float
+    from_standstill: bool
+
+
+def check(audit: Audit) -> None:
+    if not audit.spec.reserves:
+        return
+    for name, keys in audit.spec.reserves.items():
+        _check_product(audit, name, keys)
+    unserved_mw = sum(columns["unserved_mw"] for columns in audit.data.sections["reserves"].values())
+    audit.equal("reserve", "reserves", audit.data.system["unserved_reserves_mw"], unserved_mw)
+    for side, sign in _SIDES.items():
+        least_mw: dict[str | None, Values | float] = defaultdict(float)
+        most_mw: dict[str | None, Values | float] = defaultdict(float)
+        for member in audit.members():
+            low_mw, high_mw = _check_unit(audit, member, _held(audit, member, side), sign)
+            least_mw[member.spec.heat_node] += low_mw
+            most_mw[member.spec.heat_node] += high_mw
+        for node in least_mw:
+            audit.at_most("called_heat", node or "heat", least_mw[node], 0.0)
+            audit.at_least("called_heat", node or "heat", most_mw[node], 0.0)
+
+
+def _check_product(audit: Audit, name: str, keys: Any) -> None:
+    columns, held_mw = audit.data.sections["reserves"][name], np.zeros(audit.steps)
+    sold_mw, paid_mw, unserved_mw = (
+        columns[q] for q in ("reserve_sold_mw", "reserve_paid_mw", "unserved_mw")
+    )
+    allowed = {
+        m
+        for unit in keys.units or ()
+        for m in (unit, *(f"{unit}.{i + 1}" for i in range(audit.spec.units[unit].count)))
+    }
+    for member in audit.members():
+        own_mw = member.columns.get(f"{name}_reserve_mw", 0.0)
+        audit.at_least("headroom", member.name, own_mw, 0.0)
+        audit.equal(
+            "reserve_units", member.name, own_mw, 0.0, bool(keys.units) and member.name not in allowed
+        )
+        held_mw = held_mw + own_mw
+    required_mw, opens = audit.series(keys.requirement_mw), _opens_block(audit, keys.block)
+    audit.equal("reserve", name, held_mw + unserved_mw, required_mw + sold_mw)
+    audit.at_least(
+        "reserve", name, np.min([sold_mw - paid_mw, paid_mw, unserved_mw, held_mw - paid_mw], axis=0), 0.0
+    )
+    audit.at_least("reserve", name, unserved_mw, sold_mw - paid_mw)
+    audit.equal("reserve", name, paid_mw, sold_mw, opens)
+    audit.equal("reserve_block", name, sold_mw, np.roll(sold_mw, 1), ~opens)
+    if keys.max_sell_mw is not None:
+        is_known = keys.max_sell_mw not in audit.spec.forecasts and not audit.spec.stochastic
+        is_known &= (
+            not keys.block
+            or audit.data.case.window_steps - audit.data.case.advance_steps >= audit.to_steps(keys.block) - 1
+        )
+        audit.at_most("market_limit", name, sold_mw, audit.series(keys.max_sell_mw), opens | is_known)
+    earned = audit.series(keys.price_per_mw_h) * paid_mw * audit.step_h
+    audit.equal("reserve_revenue", name, columns[f"{name}_revenue"], earned)
+
+
+def _opens_block(audit: Audit, minutes: int | None) -> Flags:
+    local = audit.data.case.grid.index[: audit.steps]
+    of_day = np.asarray(local.hour * 60 + local.minute) // (minutes or 1)
+    # An hour that the clocks repeat is a new one.
+    repeats = (np.diff(local.tz_localize(None).to_numpy()) <= np.timedelta64(0)) & ((minutes or 1) <= 60)
+    return np.append(True, (np.diff(of_day) != 0) | (np.diff(local.day) != 0) | repeats)
+
+
+def _held(audit: Audit, member: Member[Any], side: str) -> list[Held]:
+    return [
+        Held(
+            member.columns[f"{name}_reserve_mw"],
+            *(audit.step_h if m is None else m / 60 for m in (keys.response, keys.duration)),
+            keys.from_standstill,
+        )
+        for name, keys in audit.spec.reserves.items()
+        if keys.direction in (side, "both") and f"{name}_reserve_mw" in member.columns
+    ]
+
+
+def _total_mw(audit: Audit, held: Iterable[Held]) -> Values:
+    return sum((part.mw for part in held), np.zeros(audit.steps))
+
+
+def _check_unit(
+    audit: Audit, member: Member[Any], held: list[Held], sign: int
+) -> tuple[Values | float, Values | float]:
+    """Returns the least and the most by which its heat could change during a call in this direction."""
+    spec, columns, (room_mw, spare_mw) = member.spec, member.columns, heat_freedom_mw(audit, member)
+    stopped_mw = _total_mw(audit, held) * ~is_running(audit, member)
+    if spec.kind == "power_to_heat":
+        heat_per_mw = audit.series(spec.cop) * efficiency_share(audit, member._replace(columns={}))
+        if held:
+            _check_output(
+                audit, member, columns["heat_mw"], [p._replace(mw=p.mw * heat_per_mw) for p in held], -sign
+            )
+        moved_mw = _total_mw(audit, held) * heat_per_mw
+        return (-room_mw, -moved_mw) if sign > 0 else (moved_mw, spare_mw + stopped_mw * heat_per_mw)
+    called_mw = columns.get("reserve_heat_mw" if sign > 0 else "reserve_down_heat_mw", 0.0)
+    if held and spec.kind == "battery":
+        _check_battery(audit, member, held, sign)
+    elif held:
+        _check_output(audit, member, columns["power_mw"], held, sign)
+    if held and spec.kind == "chp":
+        _check_called_point(audit, member, _total_mw(audit, held), called_mw, sign)
+        called_mw = called_mw + stopped_mw * max(
+            p.heat_mw / p.power_mw for p in chp_points(spec) if p.power_mw
+        )
+    return called_mw - room_mw, called_mw + spare_mw
+
+
+def _check_output(audit: Audit, member: Member[Any], output_mw: Values, held: list[Held], sign: int) -> None:
+    """`sign` says whether a call raises the unit's main output or lowers it."""
+    name, running, moved_mw = member.name, is_running(audit, member), _total_mw(audit, held)
+    if sign > 0:
+        check_headroom(audit, member, output_mw, moved_mw + member.columns.get("reserve_mw", 0.0))
+    else:
+        audit.at_least(
+            "footroom", name, output_mw - moved_mw, range_mw(audit, member)[0], running & (moved_mw > 1e-4)
+        )
+    rate_mw_per_h = ramps_mw(audit, member)[sign < 0] / audit.step_h
+    for part in held:
+        due_mw = _total_mw(audit, (other for other in held if other.response_h <= part.response_h))
+        audit.at_most("response", name, due_mw, rate_mw_per_h * part.response_h, running)
+        if "status" in member.columns:
+            reach_mw = (
+                _start_reach_mw(audit, member, part.response_h) if part.from_standstill and sign > 0 else 0.0
+            )
+            audit.at_most("standstill", name, due_mw, reach_mw, ~running & (part.mw > 1e-4))
+
+
+def _start_reach_mw(audit: Audit, member: Member[Any], response_h: float) -> Values:
+    """The output that a start ordered in each step would give within a time; zero where none may begin."""
+    spec, status, steps = member.spec, member.columns["status"], np.arange(audit.steps)
+    before, minutes = status_before(member)
+    went_offline = 0 if before != OFFLINE else -np.inf if minutes is None else -audit.to_steps(minutes)
+    offline_steps = steps - np.maximum.accumulate(np.where(status != OFFLINE, steps + 1, went_offline))
+    start_h = np.zeros(audit.steps)
+    for _, start in hottest_first(spec)[::-1]:
+        applies = start.offline_below is None or offline_steps < audit.to_steps(start.offline_below)
+        start_h = np.where(applies, len(start.profile_mw or ()) or (start.duration or 0) / 60, start_h)
+    (least_mw, most_mw), up_mw = range_mw(audit, member), ramps_mw(audit, member)[0]
+    climbed_mw = np.inf if up_mw == np.inf else least_mw + up_mw / audit.step_h * (response_h - start_h)
+    may_start = (offline_steps >= max(audit.to_steps(spec.min_down), 1)) & can_run(most_mw, least_mw)
+    reach_mw = np.minimum(np.minimum(climbed_mw, most_mw), member.key("start_limit_mw", np.inf))
+    return np.where(may_start & (start_h <= response_h), reach_mw, 0.0)
+
+
+def _check_battery(audit: Audit, member: Member[Any], held: list[Held], sign: int) -> None:
+    name, _, spec, columns = member
+    rule, spinning_mw = ("headroom", columns.get("reserve_mw", 0.0)) if sign > 0 else ("footroom", 0.0)
+    audit.at_most(
+        rule, name, _total_mw(audit, held) + spinning_mw, further_rates_mw(audit, member, "power")[sign > 0]
+    )
+    called_mwh, after_mwh = sum(part.mw * part.duration_h for part in held), columns["level_mwh"]
+    before_mwh = np.append(spec.initial_mwh, after_mwh[:-1])
+    if sign > 0:
+        audit.at_most("duration", name, called_mwh / spec.discharge_efficiency, before_mwh)
+        audit.at_most(
+            "duration", name, (called_mwh + spinning_mw * audit.step_h) / spec.discharge_efficiency, after_mwh
+        )
+    else:
+        space_mwh = spec.capacity_mwh - np.maximum(before_mwh, after_mwh)
+        audit.at_most("duration", name, called_mwh * spec.charge_efficiency, space_mwh)
+
+
+def _check_called_point(
+    audit: Audit, member: Member[Any], moved_mw: Values, heat_mw: Values | float, sign: int
+) -> None:
+    """Some point of a chp unit moves its power that far, with the heat then stored, no less steam raised and no
+    more taken.
+    """
+    spec, columns, zero = member.spec, member.columns, np.zeros(audit.steps)
+    power_mw = columns["power_mw"] + sign * moved_mw + (sign > 0) * columns.get("reserve_mw", zero)
+    called_heat_mw, taken_mw = (
+        columns.get("heat_mw", zero) + heat_mw,
+        columns.get("steam_use_mw", zero) * efficiency_share(audit, member),
+    )
+    called = np.column_stack(
+        [sign * power_mw, called_heat_mw, -called_heat_mw, columns.get("steam_mw", zero), -taken_mw]
+    )
+    stated = spec.regions or [spec.operating_points or spec.segments]
+    if len(spec.segments or ()) > 2:
+        stated = list(zip(spec.segments, spec.segments[1:], strict=False))
+    regions = [
+        np.array([(sign * p.power_mw, p.heat_mw, -p.heat_mw, p.steam_mw, -p.steam_use_mw) for p in region])
+        for region in stated
+    ]
+    used = np.vstack(regions).any(axis=0)
+    outside_mw = np.min(
+        [distance_outside(with_all_below(region[:, used]), called[:, used]) for region in regions], axis=0
+    )
+    audit.at_most(
+        "headroom" if sign > 0 else "footroom", member.name, outside_mw, 0.0, is_running(audit, member)
+    )
