@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Protocol, Self, cast
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -109,6 +109,13 @@ class UnitSpec(Spec):
         return [self.unit(name, {member: index}, setting) for member, index in members.items()]
 
 
+class OperatingTable(NamedTuple):
+    #: The flows of one step at each point.
+    points: list[dict[str, float]]
+    #: The pairs of points between which the unit may run, the lower power first.
+    chords: list[tuple[int, int]]
+
+
 class Committed(Protocol):
     """What limits, policies and diagnoses may know of something that is started and stopped."""
 
@@ -124,9 +131,6 @@ class Unit(Component):
 
     Flows named after a carrier (see `PORT_SIGNS`) enter its balance. `fuel_mwh` and `co2_t` are amounts a step.
     """
-
-    #: Whether its heat is made from power, so that changing it would itself be a call of reserve.
-    heats_with_power = False
 
     def __init__(self, name: str, members: Mapping[str, int], spec: UnitSpec, setting: Setting) -> None:
         super().__init__(f"units/{name if len(members) > 1 else next(iter(members))}", setting)
@@ -168,6 +172,11 @@ class Unit(Component):
     @property
     def has_varying_efficiency(self) -> bool:
         return self.ambient is not None and set(self.ambient.efficiencies) != {1.0}
+
+    @property
+    def heats_with_power(self) -> bool:
+        """Whether its heat is made from power, so that changing it would itself be a call of reserve."""
+        return False
 
     def heat_per_power_mw(self, window: Window) -> Terms | None:
         """For a unit that turns power into heat: its heat for each MW that it uses, in each step."""
@@ -222,9 +231,19 @@ class Unit(Component):
         """Where `committed` stands, out of this unit's state."""
         raise NotImplementedError(f"a {self.spec.kind} is not started and stopped")
 
-    def block_spec(self) -> UnitSpec | None:
-        """The keys of one block that stands in for a unit of several parts; None if it has no parts."""
+    def block_spec(self, every_start_hot: bool = False) -> UnitSpec | None:
+        """The keys of one block that stands in for its parts, and perhaps for its types of start; None if it is one."""
         return None
+
+    def operating_table(self) -> OperatingTable:
+        """Its steady operating points. A unit that is never started has one, at 1 MW of output; a store none."""
+        return OperatingTable([], [])
+
+    def output_bounds_mw(self, now: WindowInputs) -> tuple[Amount, Amount]:
+        """By step, the least and the most main output: of one copy while dispatchable, or of all copies of a unit
+        that is never started. The most is zero while it is unavailable.
+        """
+        return 0.0, 0.0
 
     def broken_rule(self, schedule_mw: Array, step: int) -> str | None:
         """The rule that a schedule for the whole run breaks around `step`, if the unit can tell from it alone."""

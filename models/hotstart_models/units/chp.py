@@ -1,7 +1,7 @@
 """A unit that makes power together with heat or steam, from fuel or steam, within its operating points."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations_with_replacement, pairwise
 from typing import Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Positive, Varying
 from hotstart_models.core.window import Flows, Terms, Window
+from hotstart_models.units.base import OperatingTable
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.units.regions import (
@@ -145,6 +146,19 @@ class Chp(CommittedUnit):
 
     def level_range_mw(self, flow: str, most_output_mw: Amount) -> tuple[Amount, Amount]:
         return extent(self.regions, QUANTITIES.index(flow[1:]), most_output_mw)
+
+    def operating_table(self) -> OperatingTable:
+        table = OperatingTable([], [])
+        for region in self.regions:
+            pairs = combinations_with_replacement(
+                range(len(table.points), len(table.points) + len(region)), 2
+            )
+            table.chords.extend((a, b) for a, b in pairs if a < b or len(region) == 1)
+            for row in region[region[:, POWER].argsort()]:
+                table.points.append(
+                    dict(zip(QUANTITIES, row, strict=True), fuel_mwh=row[FUEL] * self.setting.step_h)
+                )
+        return table
 
     def heat_per_standby_mw(self) -> float | None:
         """The most at any of its points. A unit that raises or takes steam cannot start on its own."""

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pyomo.environ as pyo
@@ -20,6 +21,7 @@ from hotstart_models.core.algebra import Amount, Block, plus, total
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
+from hotstart_models.units.base import OperatingTable
 from hotstart_models.units.committed_limits import LimitedUnit
 from hotstart_models.units.reserve_offer import CALLED_HEAT, STANDBY_HEAT, Offer
 
@@ -51,6 +53,14 @@ class CommittedUnit(LimitedUnit):
 
     def least_step_flows(self) -> Mapping[str, float]:
         return {"online": 1.0, **self.trajectory_flows(self.ramps.low or self.ramps.high)}
+
+    def corners_mw(self) -> Sequence[float]:
+        """The outputs between which its flows change linearly."""
+        return self.ramps.low, self.ramps.high
+
+    def operating_table(self) -> OperatingTable:
+        points = [self.flows_at(mw) for mw in self.corners_mw()]
+        return OperatingTable(points, list(pairwise(range(len(points)))) or [(0, 0)])
 
     def trajectory_flows(self, output_mw: Amount) -> dict[str, Amount]:
         flows, step_h = self.flows_at(output_mw), self.setting.step_h

@@ -36,7 +36,7 @@ class LimitedUnit(Unit):
     def __init__(self, name: str, members: Mapping[str, int], spec: CommittedSpec, setting: Setting) -> None:
         super().__init__(name, members, spec.at_lowest_minimum(setting), setting)
         self.minimum_series, self.co2_of_fuel = spec.minimum_series, spec.co2_of_fuel_spec
-        self.ramps = spec.ramps(setting)
+        self._stated, self.ramps = spec, spec.ramps(setting)
         self.rules = Rules.of(spec, self.start_ends_mw(), setting)
         self.ramped = self.ramped_flows()
         self._marked: Mask | None = setting.actual(spec.must_run) != 0 if spec.must_run else None
@@ -156,6 +156,20 @@ class LimitedUnit(Unit):
     def least_mw(self, now: WindowInputs) -> Array:
         """The least output of one dispatchable copy in each step of a window."""
         return self.availability.least_mw(now) if self.availability else np.full(now.length, self.ramps.low)
+
+    def output_bounds_mw(self, now: WindowInputs) -> tuple[Array, Array]:
+        if (known := self.availability) is None:
+            return self.least_mw(now), np.full(now.length, self.ramps.high)
+        most_mw, outage = known.capacity_mw(now) * known.may_dispatch(now), self.state(now).outage
+        most_mw[: outage.steps] *= self.can_run_at(outage.share)
+        return self.least_mw(now), most_mw
+
+    def block_spec(self, every_start_hot: bool = False) -> CommittedSpec | None:
+        if not every_start_hot or len(self.rules.start_types) == 1:
+            return None
+        name = self.rules.start_types[self.rules.possible_types[0]].name
+        starts = {name: self._stated.starts[name].model_copy(update={"offline_below": None})}
+        return self._stated.model_copy(update={"starts": starts})
 
     @property
     def committed(self) -> Self:

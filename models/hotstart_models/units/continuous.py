@@ -9,11 +9,11 @@ import pyomo.environ as pyo
 
 from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.state import NO_OUTAGE, Outage
-from hotstart_models.core.algebra import Block
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
-from hotstart_models.units.base import Unit, UnitSpec
+from hotstart_models.units.base import OperatingTable, Unit, UnitSpec
 
 _NOTICEABLE_MW = 1e-6
 
@@ -58,6 +58,12 @@ class ContinuousUnit(Unit):
         if (state := now.parts.get(self.key)) is not None:
             share = state.outage.applied_to(share)
         return share * np.maximum(now.value(self._keys.max_mw), 0) * len(self.members)
+
+    def output_bounds_mw(self, now: WindowInputs) -> tuple[Amount, Array]:
+        return 0.0, self.capacity_mw(now)
+
+    def operating_table(self) -> OperatingTable:
+        return OperatingTable([{self.output: 1.0}], [])
 
     def capacity_terms(self, window: Window) -> Terms:
         if self.share is None and not isinstance(max_mw := self._keys.max_mw, str):

@@ -9,7 +9,7 @@ from hotstart_models.core.algebra import Block
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.spec import NonNegative, Varying
 from hotstart_models.core.window import Flows, Terms, Window
-from hotstart_models.units.base import UnitSpec
+from hotstart_models.units.base import OperatingTable, UnitSpec
 from hotstart_models.units.continuous import ContinuousUnit
 from hotstart_models.units.reserve_offer import HEAT_ROOM, HEAT_SPARE
 
@@ -44,6 +44,9 @@ class Cooler(ContinuousUnit):
 
     def net_power_range_mw(self) -> tuple[float, float]:
         return -self.spec.power_per_mwh * self.spec.max_mw * len(self.members), 0.0
+
+    def operating_table(self) -> OperatingTable:
+        return OperatingTable([{self.output: 1.0, "power_use_mw": self.spec.power_per_mwh}], [])
 
     def flows_of(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         flows: Flows = {self.output: output_mw}

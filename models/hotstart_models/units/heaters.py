@@ -16,7 +16,7 @@ from hotstart_models.core.algebra import Amount, Block, plus
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Positive, Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
-from hotstart_models.units.base import Unit
+from hotstart_models.units.base import OperatingTable, Unit
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.continuous import ContinuousUnit
 from hotstart_models.units.performance import PerformanceSpec
@@ -146,7 +146,7 @@ class HeaterUnit(Unit):
     spec: HeaterSpec
 
     @property
-    def heats_with_power(self) -> bool:  # type: ignore[override]
+    def heats_with_power(self) -> bool:
         return self.spec.cop_value is not None
 
     @property
@@ -196,6 +196,9 @@ class Heater(HeaterUnit, ContinuousUnit):
         self.output = f"{spec.makes}_mw"
         if (ramps := spec.ramps(setting)).can_bind:
             self.ramps, self.initial_mw = ramps, spec.initial_of(next(iter(members.values()))).mw or 0.0
+
+    def operating_table(self) -> OperatingTable:
+        return OperatingTable([self.spec.per_mw(self.setting.step_h)], [])
 
     def flows_of(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         flows = self.converted(output_mw) | ({HEAT_ROOM: output_mw} if self.offers_heat_room else {})

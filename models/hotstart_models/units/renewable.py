@@ -63,6 +63,9 @@ class Renewable(ContinuousUnit):
     def net_power_bounds_mw(self, now: WindowInputs) -> tuple[float, Array]:
         return 0.0, self.capacity_mw(now) * (self.spec.makes == "power")
 
+    def output_bounds_mw(self, now: WindowInputs) -> tuple[Amount, Array]:
+        return np.maximum(self._least_mw(now), 0), self.capacity_mw(now)
+
     def _least_mw(self, now: WindowInputs) -> Amount:
         return np.minimum(now.value(self.spec.min_mw) * len(self.members), self.capacity_mw(now))
 

@@ -144,6 +144,9 @@ class Thermal(CommittedUnit):
         amounts = self.spec.hourly_amounts(output_mw)
         return {"power_mw": output_mw, **{name: a * self.setting.step_h for name, a in amounts.items()}}
 
+    def corners_mw(self) -> Sequence[float]:
+        return self.spec.segments()[0].tolist()
+
     def heat_per_standby_mw(self) -> float | None:
         return 0.0
 

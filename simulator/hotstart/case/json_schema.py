@@ -48,6 +48,7 @@ def case_json_schema() -> dict[str, Any]:
         if "const" in section["properties"].get("kind", {}):
             section["required"] = ["kind", *section.get("required", ())]
             section["properties"]["kind"].pop("default", None)
+    _also(sections["ConfiguredCcgtSpec"]["properties"]["kind"], {"const": "ccgt"})
     for name, key in _FROM_FILES:
         _also((sections[name] if name else schema)["properties"][key], _FILE)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "Hotstart case"}

@@ -145,7 +145,7 @@ class Ccgt(Unit):
         priced = burnt | {f"_{name}": amount for name, amount in burnt.items()}
         return self.cost_of(priced, now.value) + money * (self.setting.objective == "cost")
 
-    def block_spec(self) -> ThermalSpec:
+    def block_spec(self, every_start_hot: bool = False) -> ThermalSpec:
         return as_block(self.spec, self.setting)
 
     def initial_state(self) -> CcgtState:

@@ -2,6 +2,7 @@
 
 from hotstart.case.section import Section
 from hotstart.case.sections.cogeneration import CogenerationSection
+from hotstart.case.sections.configurations import ConfigurationSection
 from hotstart.case.sections.continuation import ContinuationSection
 from hotstart.case.sections.datasheets import DatasheetSection
 from hotstart.case.sections.networks import NetworkSection
@@ -15,6 +16,7 @@ from hotstart.case.sections.trading import TradingSection
 from hotstart.case.sections.uncertainty import UncertaintySection
 
 SECTIONS: tuple[Section, ...] = (
+    ConfigurationSection(),  # first, so that quantities are read by the keys of the right kind
     QuantitySection(),
     DatasheetSection(),
     CogenerationSection(),
