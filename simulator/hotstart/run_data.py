@@ -32,6 +32,7 @@ class CaseInputs(Protocol):
     def filled_steps(self) -> Mapping[str, int]: ...
     @property
     def sources(self) -> tuple[Path, ...]: ...
+    def to_json(self) -> str: ...
 
 
 class DeferredCase(ABC):
@@ -42,6 +43,9 @@ class DeferredCase(ABC):
     series: Columns
     filled_steps: dict[str, int]
     sources: tuple[Path, ...]
+
+    @abstractmethod
+    def to_json(self) -> str: ...
 
     @abstractmethod
     def checked(self) -> "Case": ...
@@ -70,6 +74,17 @@ class CaseHolder:
         return self._given
 
 
+class Ratings(NamedTuple):
+    """What key figures need to know of the case."""
+
+    #: The most power of each unit's copies together, by its name in the case.
+    capacity_mw: dict[str, float]
+    #: A number or the name of a series; None without a market.
+    market_price: float | str | None
+    #: The heating values, `lower` or `higher`, on which the fuels that are burnt are counted.
+    fuel_bases: list[str]
+
+
 class Finding(NamedTuple):
     """A rule that the audit found broken."""
 
@@ -95,6 +110,7 @@ class RunData(CaseHolder):
     tables: dict[str, Columns] = field(default_factory=dict)
     summary: Summary = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    ratings: Ratings | None = None
 
     def members(self, section: str | None = None) -> Iterator[tuple[str, Columns]]:
         """The entries of one section, or of all, without those that only add up others."""
@@ -106,7 +122,7 @@ class RunData(CaseHolder):
 
     def named_units(self) -> dict[str, Columns]:
         """The units as the case names them, in its order, with copies added up."""
-        units = self.sections["units"]
+        units = self.sections.get("units", {})
         whole = {
             copy: name for (part, name), copies in self.sums.items() if part == "units" for copy in copies
         }

@@ -9,7 +9,6 @@ from hotstart.errors import InputError
 from hotstart.results.export import write_tables
 from hotstart.results.hdf5 import write_run
 from hotstart.results.results import run_data
-from hotstart.studies.tables import tables_of
 
 pytestmark = pytest.mark.xdist_group("report")
 
@@ -17,14 +16,15 @@ pytestmark = pytest.mark.xdist_group("report")
 def test_a_workbook_has_summary_monthly_and_steps(plant, tmp_path):
     plant.export(tmp_path / "run.xlsx")
     sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None, engine="openpyxl")
-    assert list(sheets) == ["summary", "monthly", "steps"]
+    assert {"summary", "monthly", "steps"} < set(sheets)
     summary = sheets["summary"].set_index("quantity")
     assert summary.loc["co2_t"].tolist() == [pytest.approx(plant.summary["co2_t"]), "t"]
-    assert sheets["monthly"].set_index("month").loc["2025-10", "profit"] == pytest.approx(
+    assert sheets["monthly"].set_index("month").loc["2025-10-01", "profit"] == pytest.approx(
         plant.summary["profit"]
     )
     steps = sheets["steps"].set_index("time")
-    assert list(steps.index[27:29]) == ["2025-10-26T03:00:00+03:00", "2025-10-26T03:00:00+02:00"]
+    assert list(steps.index[27:29]) == [pd.Timestamp("2025-10-26 03:00")] * 2
+    assert list(steps.pop("utc_offset_h")[27:29]) == [3, 2]
     assert steps.to_numpy(float) == pytest.approx(plant.steps.to_numpy(float), nan_ok=True)
 
 
@@ -49,16 +49,16 @@ def test_no_text_becomes_a_formula_a_link_or_markup(tmp_path):
 
 def test_a_comparison_has_a_row_a_policy_and_step(comparison, tmp_path):
     for name in ("a.csv", "a.xlsx", "a.parquet"):
-        write_tables(tables_of(comparison), tmp_path / name, force=False)
+        comparison.export(tmp_path / name)
     profits = pd.read_csv(tmp_path / "a.csv").groupby("policy")["profit"].sum()
     assert profits["'=best"] == pytest.approx(comparison.summaries["=best"]["profit"])
 
 
 def test_a_study_has_its_statistics_and_a_row_a_run(study, tmp_path):
     for name in ("a.csv", "a.xlsx", "a.parquet"):
-        write_tables(tables_of(study), tmp_path / name, force=False)
+        study.export(tmp_path / name)
     sheets = pd.read_excel(tmp_path / "a.xlsx", sheet_name=None, engine="openpyxl")
-    assert list(sheets) == ["summary", "differences", "monthly", "runs"]
+    assert list(sheets) == ["summary", "valuation", "differences", "against_first", "monthly", "runs"]
     assert sheets["runs"]["profit"].tolist() == pytest.approx(study.totals["profit"].tolist())
 
 

@@ -28,7 +28,7 @@ def test_a_run_shows_its_summary_and_every_chart_with_names_as_text(opened, plan
     with opened(plant) as page:
         for key in ("profit", "co2_t", "starts"):
             assert tile(page, key) == f"{summary[key]:,.0f}"
-        assert tile(page, "gef_kg_per_kwh") == f"{summary['gef_kg_per_kwh']:.4f}"
+        assert f"{summary['gef_kg_per_kwh']:.4f}" in page.inner_text(".tile[data-key=co2_t]")
         assert tile(page, "penalties") == f"{summary['deviation_penalty']:,.0f}" != "0"
         assert [tile(page, key) for key in ("unserved_mwh", "audit_passed", "worst_gap")] == [
             "0",

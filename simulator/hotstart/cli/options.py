@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -15,4 +15,8 @@ SetOption = Annotated[
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace an existing file.")]
 ResumeOption = Annotated[bool, typer.Option("--resume", help="Continue where an earlier attempt stopped.")]
+UnitsOption = Annotated[
+    Literal["metric", "us"],
+    typer.Option(help="us gives fuel and heat in MMBtu, and emissions in lb and short tons."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]

@@ -82,6 +82,7 @@ def run_and_print(
 ) -> None:
     from hotstart.cli.display import progress_bar
     from hotstart.cli.study_summary import print_study
+    from hotstart.cli.sweep_summary import print_against_first
     from hotstart.studies.statistics import SAME_PROFIT
 
     try:
@@ -97,6 +98,7 @@ def run_and_print(
         print(json.dumps(summary, indent=2))
     else:
         print_study(summary)
+        print_against_first(summary)
         print(f"The study is in {output}")
     if summary["failed"]:
         raise typer.Exit(1)

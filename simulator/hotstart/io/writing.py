@@ -46,11 +46,15 @@ def check_writable(path: Path, force: bool) -> None:
         pass
 
 
+def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    if path.exists() and any(os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110
+        raise InputError(f"{path}: is an input, which not even --force replaces; choose another name")
+
+
 def _refuse_unfit(path: Path, inputs: Iterable[Path]) -> None:
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'a device'}; give the name of a file")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path}: is an input, which not even --force replaces; choose another name")
+    refuse_inputs(path, inputs)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

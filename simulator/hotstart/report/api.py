@@ -7,30 +7,38 @@ import plotly.graph_objects as go
 
 from hotstart.errors import InputError
 from hotstart.io.writing import claimed, replacing
+from hotstart.report import words
 from hotstart.report.comparison import comparison_report
+from hotstart.report.converting import converted_runs
 from hotstart.report.document import Document
 from hotstart.report.drawing import plain
 from hotstart.report.page import render
 from hotstart.report.run.report import run_report
 from hotstart.report.study import study_report
+from hotstart.results.quantities import Presentation, UnitChoice
 from hotstart.results.results import Results
 from hotstart.studies import comparison
 from hotstart.studies.any_file import AnyResults, open_any, sources_of
 from hotstart.studies.study import Study
 
 
-def write_report(source: AnyResults | str | Path, path: str | Path, *, force: bool = False) -> None:
-    """Write one HTML file that works offline. `source` is a run, a comparison or a study, or the file of one."""
+def write_report(
+    source: AnyResults | str | Path, path: str | Path, *, force: bool = False, units: UnitChoice = "metric"
+) -> None:
+    """Write one HTML file that works offline. `source` is a run, a comparison or a study, or the file of one.
+
+    `units` may be `us`.
+    """
     path = Path(path)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the name must end in .html")
     opened = _opened(source)
     inputs = [*sources_of(opened), *([Path(source)] if isinstance(source, str | PathLike) else [])]
     with claimed(path, force=force, inputs=inputs), replacing(path) as temporary:
-        temporary.write_text(render(_document(opened)), encoding="utf-8")
+        temporary.write_text(render(_document(opened, units)), encoding="utf-8")
 
 
-def figures(source: AnyResults | str | Path) -> dict[str, go.Figure]:
+def figures(source: AnyResults | str | Path, *, units: UnitChoice = "metric") -> dict[str, go.Figure]:
     """The charts of the report of `source` as Plotly figures, by name, with every step in them."""
     title_place = {"x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 12}, "font": {"size": 15}}
     return {
@@ -39,7 +47,7 @@ def figures(source: AnyResults | str | Path) -> dict[str, go.Figure]:
             margin_t=80,
             height=chart.figure["layout"]["height"] + 50,
         )
-        for chart in _document(_opened(source)).charts()
+        for chart in _document(_opened(source), units).charts()
     }
 
 
@@ -53,7 +61,10 @@ def _opened(source: AnyResults | str | Path) -> AnyResults:
     return source
 
 
-def _document(opened: AnyResults) -> Document:
-    if isinstance(opened, Results):
-        return run_report(opened)
-    return study_report(opened) if isinstance(opened, Study) else comparison_report(opened)
+def _document(opened: AnyResults, units: UnitChoice) -> Document:
+    case = opened.case if isinstance(opened, Results | Study) else next(iter(opened.results.values())).case
+    with words.presenting(Presentation(case.spec.currency, units)):
+        if isinstance(opened, Results):
+            return run_report(opened)
+        shown = converted_runs(opened)
+        return study_report(shown) if isinstance(shown, Study) else comparison_report(shown)

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import yaml
 
 from hotstart.case.case import Case
+from hotstart.io.series.spec import SeriesSpec
 from hotstart.report import words
 from hotstart.report.document import Block, Listing, PageTable
 from hotstart_models.core.spec import format_minutes
@@ -37,14 +37,17 @@ def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
     ]
     if rows:
         headers = ["Series", "Source", "Lowest", "Mean", "Highest", "Steps filled"]
-        yield PageTable("Series", headers, rows, text_columns=(0, 1))
+        yield PageTable("Series", headers, rows, "As the model reads them: in MW, MWh, t and °C.", (0, 1))
     keys = _shortened(json.loads(case.to_json()))
     text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
     yield Listing("Every key that the case sets", text)
 
 
-def _price(value: float | str, unit: str) -> str:
-    return f"the series {value}" if isinstance(value, str) else f"{value:,g} {unit}"
+def _price(value: float | str, per: str = "power_mwh") -> str:
+    """A price for each unit of the quantity `per`, as that is shown."""
+    if isinstance(value, str):
+        return f"the series {value}"
+    return f"{value / words.factor(per):,.5g} {words.unit('cost')}/{words.unit(per).removesuffix('s')}"
 
 
 def _settings(case: Case) -> Iterator[tuple[str, str]]:
@@ -60,25 +63,27 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
     if spec.outages:
         yield "Outages", f"of {words.listed(spec.outages)}"
     if spec.market:
-        yield "Market price", _price(spec.market.price_per_mwh, "a MWh")
+        yield "Market price", _price(spec.market.price_per_mwh)
     for name, fuel in spec.fuels.items():
         yield (
             f"Fuel: {name}",
-            f"{_price(fuel.price_per_mwh, 'a MWh')}, with {fuel.co2_t_per_mwh:g} t of CO₂ a MWh",
+            f"{_price(fuel.price_per_mwh, 'fuel_mwh')} on the {fuel.price_basis or fuel.basis} heating value; "
+            f"{fuel.co2_t_per_mwh * words.factor('co2_t') / words.factor('fuel_mwh'):.4g} {words.unit('co2_t')} of CO₂ "
+            f"a {words.unit('fuel_mwh')} on the {fuel.basis}",
         )
-    yield "CO₂ price", _price(spec.co2_price_per_t, "a tonne")
+    yield "CO₂ price", _price(spec.co2_price_per_t, "co2_t")
     if terms := spec.settlement:
-        surplus, shortfall = (_price(price, "a MWh") for price in terms.penalties)
+        surplus, shortfall = (_price(price) for price in terms.penalties)
         price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
         yield (
             "Penalty",
             f"{price}, on the {terms.charge} deviation outside a band of {words.percent(terms.band)}",
         )
         yield "Settlement", f"periods of {format_minutes(terms.period)}; gate closure at {terms.gate_closure}"
-    yield "Money", "in the currency of the case's prices"
+    yield "Money", f"in {spec.currency}" if spec.currency else "in the currency of the case's prices"
 
 
-def _source(series: Any) -> str:
+def _source(series: SeriesSpec) -> str:
     if series.synthetic:
         return f"synthetic {series.synthetic.shape}, seed {series.synthetic.seed}"
     if not series.file:
@@ -89,7 +94,7 @@ def _source(series: Any) -> str:
     )
 
 
-def _shortened(value: Any) -> Any:
+def _shortened(value: object) -> object:
     if isinstance(value, dict):
         return {key: _shortened(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -9,11 +9,14 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from hotstart.report.words import NOISE
+from hotstart.report import words
 from hotstart.run_data import RunData
 
 Trace = dict[str, Any]
+Values = np.ndarray | Sequence[float] | Sequence[str]
 
 #: Okabe and Ito's colours, then Tol's muted ones: both sets are made for colour-blind readers.
 PALETTE = (
@@ -59,9 +62,9 @@ def plain(name: str) -> str:
     return html.escape(name, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def is_felt(values: Any) -> bool:
+def is_felt(values: ArrayLike) -> bool:
     """Whether there is more to draw than the solver's noise."""
-    return bool(np.any(np.abs(values) > NOISE))
+    return bool(np.any(np.abs(values) > words.NOISE))
 
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:
@@ -73,41 +76,41 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def local_times(data: RunData) -> Any:
+def local_times(data: RunData) -> np.ndarray:
     """The start of each step on the local clock. Plotly knows no time zones."""
-    return data.case.grid.index[: data.steps].tz_localize(None).to_numpy("datetime64[s]")
+    return data.inputs.grid.index[: data.steps].tz_localize(None).to_numpy("datetime64[s]")
 
 
-def local_edges(data: RunData) -> Any:
+def local_edges(data: RunData) -> np.ndarray:
     """The steps' starts and the last one's end, never running backwards."""
     times = local_times(data)
     return np.maximum.accumulate(
-        np.append(times, times[-1] + np.timedelta64(data.case.grid.step_minutes, "m"))
+        np.append(times, times[-1] + np.timedelta64(data.inputs.grid.step_minutes, "m"))
     )
 
 
-def line(name: str, x: Any, y: Any, colour: str, **style: Any) -> Trace:
+def line(name: str, x: Values, y: Values, colour: str, **style: Any) -> Trace:
     pen = {"color": colour, "width": 1.8, **style}
     return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": pen}
 
 
-def stairs(name: str, x: Any, y: Any, colour: str, **style: Any) -> Trace:
+def stairs(name: str, x: Values, y: Values, colour: str, **style: Any) -> Trace:
     """Each value holds until the next."""
     return line(name, x, y, colour, **{"shape": "hv", "width": 1.3, **style})
 
 
-def area(name: str, x: Any, y: Any, colour: str, stack: str) -> Trace:
+def area(name: str, x: Values, y: Values, colour: str, stack: str) -> Trace:
     filled = {"stackgroup": stack, "fillcolor": colour, "legendgroup": plain(name)}
     return stairs(name, x, y, colour, width=0) | filled
 
 
-def band(name: str, x: Any, low: Any, high: Any, colour: str, **style: Any) -> list[Trace]:
+def band(name: str, x: Values, low: Values, high: Values, colour: str, **style: Any) -> list[Trace]:
     shared = {"hoverinfo": "skip", "legendgroup": plain(name)}
     lower, upper = (line(name, x, y, colour, width=0, **style) | shared for y in (low, high))
     return [lower | {"showlegend": False}, upper | {"fill": "tonexty", "fillcolor": faded(colour, 0.25)}]
 
 
-def bars(name: str, x: Any, y: Any, colour: str | list[str]) -> Trace:
+def bars(name: str, x: Values, y: Values, colour: str | list[str]) -> Trace:
     return {"type": "bar", "name": plain(name), "x": x, "y": y, "marker": {"color": colour}}
 
 
@@ -119,7 +122,7 @@ def figure(x_axis: dict[str, Any], *panels: Panel, **layout: Any) -> dict[str, A
     for position, panel in enumerate(shown):
         suffix = str(position + 1) if position else ""
         domain = [(top_px - panel.height_px) / total_px, top_px / total_px]
-        own = {"title": {"text": panel.title}, "domain": domain, "hoverformat": ",.4~r"}
+        own = {"title": {"text": _with_plain_currency(panel.title)}, "domain": domain, "hoverformat": ",.4~r"}
         axes[f"yaxis{suffix}"] = own | {"fixedrange": x_axis.get("type") == "date"} | (panel.axis or {})
         data += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
         top_px -= panel.height_px + _PANEL_GAP_PX
@@ -135,11 +138,16 @@ def figure(x_axis: dict[str, Any], *panels: Panel, **layout: Any) -> dict[str, A
 
 
 def axis(title: str, **keys: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, **keys}
+    return {"title": {"text": _with_plain_currency(title)}, **keys}
+
+
+def _with_plain_currency(title: str) -> str:
+    """A title may hold line breaks, but the name of the money in it is the user's text."""
+    return title.replace(words.unit("cost"), plain(words.unit("cost")))
 
 
 def time_axis(data: RunData) -> dict[str, Any]:
-    title = f"Local time ({plain(data.case.grid.timezone)})"
+    title = f"Local time ({plain(data.inputs.grid.timezone)})"
     return axis(title, type="date", hoverformat="%a %-d %b %Y %H:%M")
 
 
@@ -147,5 +155,5 @@ def period_axis(count: int) -> dict[str, Any]:
     return {"type": "category", "nticks": 13, "tickangle": 0 if count <= 6 else -45}
 
 
-def month_names(months: Any) -> list[str]:
+def month_names(months: pd.PeriodIndex) -> list[str]:
     return list(months.strftime("%b %Y"))

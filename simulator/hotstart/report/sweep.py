@@ -1,12 +1,13 @@
 """A sweep's results against the key that has most values, a line for each setting of the other keys."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from hotstart.report import drawing, words
-from hotstart.report.document import Block, Chart
+from hotstart.report.document import Block, Chart, PageTable
 from hotstart.report.drawing import Panel, Trace
+from hotstart.run_data import Summary
 
 _CHARTED = (
     *("profit", "co2_t", "gef_kg_per_kwh", "deviation_penalty", "power_mwh", "starts"),
@@ -14,7 +15,8 @@ _CHARTED = (
 )
 
 
-def sweep_charts(summary: Mapping[str, Any], shown: list[str]) -> Iterator[Block]:
+def sweep_charts(summary: Summary, shown: list[str]) -> Iterator[Block]:
+    yield from _against_first(summary)
     points = {variant: summary["variants"][variant] for variant in summary["statistics"]}
     keys = list(next(iter(points.values())))
     along = max(keys, key=lambda key: len({str(point[key]) for point in points.values()}))
@@ -37,6 +39,32 @@ def sweep_charts(summary: Mapping[str, Any], shown: list[str]) -> Iterator[Block
         panel = Panel(words.with_unit(quantity), traces, 220)
         figure = drawing.figure(x_axis, panel, showlegend=has_legend, hovermode="closest")
         yield Chart(quantity, words.label(quantity), figure, caption, is_half_width=True)
+
+
+def _against_first(summary: Summary) -> Iterator[Block]:
+    first, points = next(iter(summary["variants"])), summary["against_first"]
+    if not points:
+        return
+    quantity = next(iter(points.values()))["quantity"]
+    others = [q for q in ("profit", "co2_t", "power_mwh", "starts") if q != quantity]
+    rows = [
+        [
+            name,
+            _signed(point["difference"]),
+            f"within the gap of {words.number(point['gap_margin'])}" * point["within_gap"],
+            *(_signed(summary["differences"][name][q]["mean"]) for q in others),
+        ]
+        for name, point in points.items()
+    ]
+    headers = ["Point", words.with_unit(quantity), "", *map(words.with_unit, others)]
+    caption = (
+        "A difference within the gap is no larger than the solver may have left either run from its optimum."
+    )
+    yield PageTable(f"Each point less the first, {first}", headers, rows, caption, (0, 2))
+
+
+def _signed(difference: float) -> str:
+    return "+" * (difference >= words.NOISE) + words.number(difference)
 
 
 def _line(name: str, points: list[tuple[Any, Any]], quantity: str, colour: str, is_drawn: bool) -> Trace:

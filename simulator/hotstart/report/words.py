@@ -1,11 +1,12 @@
 """How the report names quantities, and writes figures and times."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from hotstart.case.case import Case
-from hotstart.results.quantities import unit_of
+from hotstart.results.quantities import MONEY, Presentation, figure_text
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.spec import format_minutes
 
@@ -19,10 +20,27 @@ _LABELS = {
     "gef_heat_credited_kg_per_kwh": "Emission factor, heat credited",
     "gef_delivered_kg_per_kwh": "Emission factor, as delivered",
     "deviation_mwh": "Deviation from schedule",
+    "online_h": "Hours online",
+    "net_heat_cost_per_mwh": "Net cost of heat",
     "periods_outside_band": "Periods outside the band",
 }
-_UNIT_ENDINGS = ("_kg_per_kwh", "_mwh", "_mw", "_t", "_kg")
+_UNIT_ENDINGS = ("_kg_per_kwh", "_kj_per_kwh", "_per_mwh", "_mwh", "_mw", "_t", "_kg")
 _CHEMICALS = {"co2": "CO₂", "nox": "NOx", "so2": "SO₂"}
+_shown = ContextVar("presentation", default=Presentation())  # noqa: B039 (it is frozen)
+
+
+@contextmanager
+def presenting(shown: Presentation) -> Iterator[None]:
+    """Within the block, units are those of `shown`. Figures must have been multiplied by their `factor`."""
+    token = _shown.set(shown)
+    try:
+        yield
+    finally:
+        _shown.reset(token)
+
+
+def factor(quantity: str) -> float:
+    return _shown.get().factor(quantity)
 
 
 def label(quantity: str) -> str:
@@ -32,22 +50,28 @@ def label(quantity: str) -> str:
 
 
 def unit(quantity: str) -> str:
-    return "" if unit_of(quantity) == "1" else unit_of(quantity)
+    return "%" if quantity == "capacity_factor" else _shown.get().unit(quantity)
 
 
 def with_unit(quantity: str) -> str:
     return f"{label(quantity)} ({unit(quantity)})" if unit(quantity) else label(quantity)
 
 
-def number(value: Any, quantity: str = "") -> str:
-    """Whole from 100 up, else three significant digits; an emission factor has four decimals."""
+def number(value: float | None, quantity: str = "") -> str:
+    """Whole from 100 up, else three significant digits; a price has two decimals, and kg/kWh four."""
     if value is None or not math.isfinite(value):
         return MISSING
-    if quantity.startswith("gef_"):
+    if quantity.endswith("_per_mwh") and abs(value) < 1000:
+        return f"{round(value, 2) + 0.0:.2f}"
+    if unit(quantity) == "kg/kWh":
         return f"{round(value, 4) + 0.0:.4f}"
-    if abs(value) >= 100 or abs(value) < NOISE:
-        return f"{round(value):,}"
-    return f"{value:.3g}"
+    return figure_text(100 * value if unit(quantity) == "%" else value)
+
+
+def amount(value: float, quantity: str) -> str:
+    """A figure and its unit, for a sentence. Money that the case gives no name has none."""
+    named = unit(quantity).replace(f"{MONEY}/", "a ").removeprefix(MONEY)
+    return f"{number(value, quantity)} {named}".rstrip()
 
 
 def percent(share: float) -> str:

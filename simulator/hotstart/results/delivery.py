@@ -1,7 +1,5 @@
 """The emission factor of the power that a grid delivers, beside that of the power generated."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.run_data import Columns, RunData
@@ -9,7 +7,7 @@ from hotstart.run_data import Columns, RunData
 _GEF = "gef_delivered_kg_per_kwh"
 
 
-def _delivered_mwh(data: RunData, system: Columns) -> Any:
+def _delivered_mwh(data: RunData, system: Columns) -> np.ndarray:
     """delivered = generated * (1 - losses / (generated + bought)): purchases bear their share of the losses."""
     bought_mw = data.sections.get("markets", {}).get("spot", {}).get("bought_mw", 0.0)
     lost_share = data.system["power_loss_mw"] / np.maximum(system["power_mw"] + bought_mw, 1e-9)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hotstart.results.quantities import is_account
 from hotstart.run_data import Columns, RunData
 
 _ALWAYS_EXPORTED = ("power_mw", "heat_mw", "co2_t")
@@ -19,22 +20,28 @@ def input_series(data: RunData) -> Columns:
 
 
 def all_steps(data: RunData) -> pd.DataFrame:
-    """Every series of the run. A name that is taken gets its section in front, as in `units.series.power_mw`."""
+    """Every series of the run."""
+    prefixes = column_prefixes(data)
+    own = {
+        f"{prefixes[section, name]}.{quantity}": values
+        for section, name, columns in _entries(data)
+        for quantity, values in columns.items()
+    }
     given = {f"series.{name}": values for name, values in input_series(data).items()}
-    entries = list(_entries(data))
-    taken, prefixes = {*data.system, *given}, {}
-    for section, name, columns in sorted(entries, key=lambda entry: entry[0] == "units"):
+    return step_frame(data, own | data.system | given)
+
+
+def column_prefixes(data: RunData) -> dict[tuple[str, str], str]:
+    """By section and name: `G`, `markets.spot`. One that is taken gets its section in front, as in `units.series`."""
+    taken = {*data.system, *(f"series.{name}" for name in data.inputs.series)}
+    prefixes = {}
+    for section, name, columns in sorted(_entries(data), key=lambda entry: entry[0] == "units"):
         prefix = name if section == "units" else f"{section}.{name}"
-        while any(f"{prefix}.{quantity}" in taken for quantity in columns):
+        while prefix in prefixes.values() or any(f"{prefix}.{quantity}" in taken for quantity in columns):
             prefix = f"{section}.{prefix}"
         taken.update(f"{prefix}.{quantity}" for quantity in columns)
         prefixes[section, name] = prefix
-    own = {
-        f"{prefixes[section, name]}.{quantity}": values
-        for section, name, columns in entries
-        for quantity, values in columns.items()
-    }
-    return step_frame(data, own | data.system | given)
+    return prefixes
 
 
 def _entries(data: RunData) -> Iterator[tuple[str, str, Columns]]:
@@ -53,6 +60,19 @@ def monthly_totals(data: RunData) -> pd.DataFrame:
     system = step_frame(data, data.system)
     energy = system.filter(regex="_mw$").add_suffix("h") * data.inputs.grid.step_h
     amounts = system.filter(regex="(?<!per)(_mwh|_t|_kg)$|^(cost|revenue|profit)$")
-    months = pd.concat([energy, amounts], axis=1).groupby(local_months(data)).sum()
+    months = (
+        pd.concat([energy, amounts, step_frame(data, _accounts(data))], axis=1)
+        .groupby(local_months(data))
+        .sum()
+    )
     power_mwh = months["power_mwh"].where(months["power_mwh"] > 1e-6)
-    return months.assign(gef_kg_per_kwh=months["power_co2_t"] / power_mwh)
+    months.insert(energy.shape[1] + amounts.shape[1], "gef_kg_per_kwh", months["power_co2_t"] / power_mwh)
+    return months
+
+
+def _accounts(data: RunData) -> Columns:
+    booked = {name: np.zeros(data.steps) for name in data.summary if is_account(name)}
+    for _, columns in data.members():
+        for name in booked.keys() & columns.keys():
+            booked[name] += columns[name]
+    return booked

@@ -10,7 +10,7 @@ import numpy as np
 from hotstart.io.hdf5 import RUN_FORMAT, RUN_VERSION, creating, escape, opening, read_columns
 from hotstart.results.stored_case import read_case, write_case, write_columns
 from hotstart.results.totals import start_type_names
-from hotstart.run_data import Finding, RunData
+from hotstart.run_data import Finding, Ratings, RunData
 from hotstart.solve.status import RUNGS, WINDOW_STATUSES
 
 _RESERVED_GROUPS = ("inputs", "tables")
@@ -27,6 +27,8 @@ def write_run_group(file: h5py.Group, data: RunData) -> None:
     file.attrs.update(name=data.case.name, timezone=grid.timezone, step_minutes=grid.step_minutes)
     file.attrs.update(summary=json.dumps(data.summary), findings=json.dumps(data.findings))
     write_case(file, data.case)
+    if data.ratings:
+        file["inputs"].attrs["ratings"] = json.dumps(data.ratings._asdict())
     write_columns(file, data.system, minutes)
     for section, entries in data.sections.items():
         parent = file.create_group(section, track_order=True)
@@ -68,6 +70,8 @@ def read_run_group(file: h5py.Group) -> RunData:
     data = RunData(read_case(file), len(file["time"]), read_columns(file))
     data.summary = json.loads(file.attrs["summary"])
     data.findings = [Finding(*finding) for finding in json.loads(file.attrs["findings"])]
+    if ratings := file["inputs"].attrs.get("ratings"):
+        data.ratings = Ratings(**json.loads(ratings))
     data.tables = {name: read_columns(group) for name, group in file["tables"].items()}
     for section, parent in file.items():
         if isinstance(parent, h5py.Group) and section not in _RESERVED_GROUPS:

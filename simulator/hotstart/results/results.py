@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hotstart.results import frames
-from hotstart.results.export import run_tables, write_tables
+from hotstart.results import frames, key_figures
+from hotstart.results.accounts import accounts
+from hotstart.results.brief import presentation_of, run_html
+from hotstart.results.export import is_workbook, write_tables
 from hotstart.results.hdf5 import read_run
+from hotstart.results.quantities import UnitChoice
+from hotstart.results.tables import run_tables
 from hotstart.run_data import Columns, RunData, Summary
 from hotstart.solve.status import RUNGS, WINDOW_STATUSES
 
@@ -24,6 +28,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results {self._data.inputs.name!r}: {self._data.steps} steps>"
+
+    def _repr_html_(self) -> str:
+        return run_html(self._data)
 
     @property
     def case(self) -> "Case":
@@ -60,8 +67,18 @@ class Results:
 
     @property
     def monthly(self) -> pd.DataFrame:
-        """Energy, CO2 and money by local month."""
+        """Energy, CO2 and each account by local month."""
         return frames.monthly_totals(self._data)
+
+    @property
+    def accounts(self) -> pd.DataFrame:
+        """Each account, indexed by local `month` and by `owner`: the unit, market or payment that books it."""
+        return accounts(self._data)
+
+    @property
+    def key_figures(self) -> pd.DataFrame:
+        """Energy, capacity factor, hours online, heat rate, captured price, spread and cost of heat, a row a unit."""
+        return key_figures.by_unit(self._data)
 
     def unit(self, name: str) -> pd.DataFrame:
         """One unit (`G.1`) or the sum of its copies (`G`), a row a step."""
@@ -78,9 +95,11 @@ class Results:
 
         return [str(finding) for finding in audit_run(self._data)]
 
-    def export(self, path: str | Path, *, force: bool = False) -> None:
-        """Write `steps` as .csv, .xlsx or .parquet."""
-        write_tables(run_tables(self._data), Path(path), force, self._data.inputs.sources)
+    def export(self, path: str | Path, *, force: bool = False, units: UnitChoice = "metric") -> None:
+        """Write `steps` as .csv or .parquet, or a .xlsx workbook that has the accounts too. `units` may be `us`."""
+        path, data = Path(path), self._data
+        shown = presentation_of(data.summary, units)
+        write_tables(run_tables(data, not is_workbook(path)), path, force, data.inputs.sources, shown)
 
     def _frame(self, columns: Columns) -> pd.DataFrame:
         return frames.step_frame(self._data, columns)

@@ -34,6 +34,9 @@ class StoredCase(DeferredCase):
     data: Columns
     sources: tuple[Path, ...]
 
+    def to_json(self) -> str:
+        return self.text
+
     def checked(self) -> "Case":
         from hotstart.case.case import Case
         from hotstart.case.schema import CaseSpec

@@ -3,27 +3,29 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hotstart.results.delivery import delivered_series, delivered_totals
-from hotstart.run_data import Columns, RunData
+from hotstart.results.quantities import INCOME, SPENDING, is_account
+from hotstart.run_data import Columns, RunData, Summary
 
-SPENDING, INCOME = ("_cost", "_penalty"), "_revenue"
+if TYPE_CHECKING:
+    from hotstart_models.units.base import UnitSpec
 
 
-def _total(entries: Iterable[Columns], quantity: str, steps: int) -> Any:
+def _total(entries: Iterable[Columns], quantity: str, steps: int) -> np.ndarray:
     return sum((columns[quantity] for columns in entries if quantity in columns), np.zeros(steps))
 
 
 def _accounts(data: RunData) -> Columns:
     entries = [columns for _, columns in data.members()]
-    names = dict.fromkeys(q for columns in entries for q in columns if q.endswith((*SPENDING, INCOME)))
+    names = dict.fromkeys(q for columns in entries for q in columns if is_account(q))
     return {name: _total(entries, name, data.steps) for name in names}
 
 
-def _power_co2_t(units: list[Columns], steps: int) -> Any:
+def _power_co2_t(units: list[Columns], steps: int) -> np.ndarray:
     """The CO2 of units that generate, and of steam boilers as far as the steam drives a turbine."""
     generators = [columns for columns in units if "power_mw" in columns]
     boilers = [columns for columns in units if "steam_mw" in columns and "power_mw" not in columns]
@@ -65,7 +67,7 @@ def system_series(data: RunData) -> Columns:
     return series | delivered_series(data, series)
 
 
-def summarise(data: RunData) -> dict[str, Any]:
+def summarise(data: RunData) -> Summary:
     """The flat summary; components may add to it."""
     system, windows, step_h = data.system, data.tables["windows"], data.case.grid.step_h
 
@@ -75,6 +77,7 @@ def summarise(data: RunData) -> dict[str, Any]:
     power_mwh = energy("power_mw")["power_mwh"]
     return {
         "name": data.case.name,
+        **({"currency": data.case.spec.currency} if data.case.spec.currency else {}),
         "steps": data.steps,
         "windows": len(windows["step"]),
         "complete": data.steps == data.case.grid.steps,
@@ -102,9 +105,11 @@ def summarise(data: RunData) -> dict[str, Any]:
     }
 
 
-def start_type_names(unit: Any) -> list[str]:
+def start_type_names(unit: "UnitSpec") -> list[str]:
     """A unit's start types in the order of their codes: hottest first."""
-    starts = getattr(unit, "starts", None) or {}
+    from hotstart_models.commitment.spec import CommitmentSpec
+
+    starts = unit.starts if isinstance(unit, CommitmentSpec) else {}
     return sorted(starts, key=lambda n: (starts[n].offline_below is None, starts[n].offline_below)) or ["any"]
 
 

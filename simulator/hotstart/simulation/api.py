@@ -10,12 +10,16 @@ from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.errors import InputError, RunError
 from hotstart.io.writing import claimed
+from hotstart.results import key_figures
 from hotstart.results.collect import collect
 from hotstart.results.hdf5 import read_run, write_run
 from hotstart.results.journal import Journal
+from hotstart.results.ratings import rate
 from hotstart.results.results import Results
 from hotstart.run_data import RunData
+from hotstart.simulation.pace import Work, announcing
 from hotstart.simulation.run import Progress, Run
+from hotstart.simulation.slow_causes import WatchedRun
 
 
 class AuditWarning(UserWarning):
@@ -37,43 +41,43 @@ def simulate(
     called with the steps done and the steps in all. `policy` makes the day-ahead schedules of a case with
     `settlement`. A failed audit warns; `Results.audit` lists the findings.
     """
-    began = time.perf_counter()
     case = case if isinstance(case, Case) else load_case(case)
     with claimed(output, force=force or resume, inputs=case.sources):
-        data = _simulate(case, output, resume, force, progress, policy, began)
+        journal = None if output is None else Journal(Path(output), case.fingerprint())
+        if journal and (finished := _earlier_run(case, journal, resume, force)):
+            return Results(finished)
+        began, watched = time.perf_counter(), WatchedRun(case)
+        with announcing(Work("run", "window", watched.done, watched.causes, warms_up=True)):
+            run = Run(case, journal, progress, policy)
+            if journal and resume:
+                run.state, memory = journal.load(run.log, run.state)
+                run.solver.restore(memory)
+            elif journal:
+                journal.remove()
+            watched.run = run
+            data = _to_end(run, began)
     if data.findings:
         warnings.warn(f"the audit failed: {data.findings[0]}", AuditWarning, stacklevel=2)
     return Results(data)
 
 
-def _simulate(
-    case: Case,
-    output: str | Path | None,
-    resume: bool,
-    force: bool,
-    progress: Progress | None,
-    policy: Any,
-    began: float,
-) -> RunData:
-    journal = None if output is None else Journal(Path(output), case.fingerprint())
-    if journal and (finished := _earlier_run(case, journal, resume, force)):
-        return finished
-    run = Run(case, journal, progress, policy)
-    if journal and resume:
-        run.state, memory = journal.load(run.log, run.state)
-        run.solver.restore(memory)
-    elif journal:
-        journal.remove()
+def simulate_quietly(case: Case) -> RunData:
+    """One run of a study, which reports on its progress and findings itself."""
+    began = time.perf_counter()
+    return _to_end(Run(case, None, None), began)
+
+
+def _to_end(run: Run, began: float) -> RunData:
     try:
         run.to_end()
     except RunError as error:
-        if journal is None or run.state.step == 0:
+        if run.journal is None or run.state.step == 0:
             raise RunError(str(error)) from None
         _finish(run, began)
-        raise RunError(f"{error}. The {run.state.step} steps before it are in {journal.output}") from None
+        raise RunError(f"{error}. The {run.state.step} steps before it are in {run.journal.output}") from None
     data = _finish(run, began)
-    if journal:
-        journal.remove()
+    if run.journal:
+        run.journal.remove()
     return data
 
 
@@ -97,6 +101,8 @@ def _earlier_run(case: Case, journal: Journal, resume: bool, force: bool) -> Run
 
 def _finish(run: Run, began: float) -> RunData:
     data = collect(run.case, run.system, run.log, run.state.step)
+    data.ratings = rate(run.case, run.system.units)
+    data.summary |= key_figures.of_plant(data)
     report = audit_report(data)
     data.findings = report.findings
     earlier_s = run.journal.earlier_wall_s if run.journal else 0.0

@@ -1,10 +1,16 @@
 """The runs of a comparison as pandas objects."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import pandas as pd
 
+from hotstart.io.display import html_summary
+from hotstart.results.brief import HEADLINE, amount, cautions, presentation_of
+from hotstart.results.export import is_workbook, write_tables
+from hotstart.results.quantities import UnitChoice
 from hotstart.results.results import Results, run_data
+from hotstart.results.tables import run_tables
 from hotstart.run_data import Summary
 
 _LEADING = ("deviation_penalty", "periods_outside_band", "deviation_mwh", "starts")
@@ -21,6 +27,16 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison: {', '.join(self.results)}>"
+
+    def _repr_html_(self) -> str:
+        summaries, columns = self.summaries, {"deviation_penalty": "Deviation penalty"} | HEADLINE
+        shown = [quantity for quantity in columns if any(summary[quantity] for summary in summaries.values())]
+        rows = [[policy, *(amount(own, q, own[q]) for q in shown)] for policy, own in summaries.items()]
+        warnings = [
+            f"{p}: {text}" for p, results in self.results.items() for text in cautions(run_data(results))
+        ]
+        title = f"Comparison of {next(iter(summaries.values()))['name']}"
+        return html_summary(title, {}, warnings, [["Policy", *(columns[q] for q in shown)], *rows])
 
     @property
     def summaries(self) -> dict[str, Summary]:
@@ -42,3 +58,18 @@ class Comparison:
         if policy not in self.results:
             raise KeyError(unknown_name("policy", policy, self.results))
         return worst_days(run_data(self.results[policy]), count)
+
+    def export(self, path: str | Path, *, force: bool = False, units: UnitChoice = "metric") -> None:
+        """Write what `Results.export` does, with a first column `policy`."""
+        path, runs = Path(path), {policy: run_data(results) for policy, results in self.results.items()}
+        first = next(iter(runs.values()))
+        by_policy = {policy: run_tables(data, not is_workbook(path)) for policy, data in runs.items()}
+        tables = {
+            name: _stacked({policy: own[name] for policy, own in by_policy.items()})
+            for name in next(iter(by_policy.values()))
+        }
+        write_tables(tables, path, force, first.inputs.sources, presentation_of(first.summary, units))
+
+
+def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["policy", None]).reset_index(0).reset_index(drop=True)

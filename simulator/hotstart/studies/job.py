@@ -1,24 +1,22 @@
 """Running one job of a study, wherever its worker is."""
 
 import io
-import warnings
 
 import h5py
 
 from hotstart.errors import HotstartError
 from hotstart.results.hdf5 import write_run_group
 from hotstart.results.results import Results, run_data
+from hotstart.simulation.api import simulate_quietly
 from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.plan import StudyPlan
 
 
 def run_job(plan: StudyPlan, job: Job) -> Outcome:
     """Whatever goes wrong is recorded, so that one scenario cannot end a study."""
-    from hotstart.simulation.api import AuditWarning, simulate
-
     try:
-        with warnings.catch_warnings(action="ignore", category=AuditWarning):
-            return _outcome(job, simulate(plan.case_of(job)), plan.keep_series and job.scenario != BASE_CASE)
+        results = Results(simulate_quietly(plan.case_of(job)))
+        return _outcome(job, results, plan.keep_series and job.scenario != BASE_CASE)
     except HotstartError as error:
         return Outcome(job, error=str(error))
     except Exception as error:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,14 @@ class Record(CaseHolder):
         """Differs between any two studies whose runs must not be mixed."""
         decisive = json.dumps([self.kind, self.seed, self.variants, self.fingerprint])
         return hashlib.sha256(decisive.encode()).hexdigest()[:16]
+
+    @cached_property
+    def objective_quantity(self) -> str:
+        return "co2_t" if json.loads(self.inputs.to_json()).get("objective") == "emissions" else "profit"
+
+    @property
+    def currency(self) -> str | None:
+        return json.loads(self.inputs.to_json()).get("currency")
 
     def add(self, outcome: Outcome) -> None:
         if outcome.job.scenario != BASE_CASE:

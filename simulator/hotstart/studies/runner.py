@@ -8,8 +8,11 @@ from itertools import chain
 from pathlib import Path
 
 from hotstart.case.scenarios.descriptions import foresight
+from hotstart.case.sections.size import memory_bytes, needed_bytes
 from hotstart.errors import InputError, RunError
 from hotstart.io.writing import claimed
+from hotstart.simulation.pace import Work, announcing
+from hotstart.simulation.slow_causes import setting_causes
 from hotstart.studies.cluster import connected, run_on_cluster
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.local import available_cores, run_locally
@@ -70,7 +73,7 @@ def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
     )
     with ExitStack() as stack:
         if how.scheduler is None:
-            outcomes = run_locally(plan, jobs, available_cores() if how.workers is None else how.workers)
+            outcomes = run_locally(plan, jobs, _local_workers(plan, how))
         else:
             outcomes = run_on_cluster(plan, jobs, stack.enter_context(connected(how.scheduler)))
         if how.output:
@@ -78,8 +81,26 @@ def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
                 StudyJournal(how.output, record.identity).remove()
             write_study(how.output, record)
             stack.callback(write_study, how.output, record)
+        stack.enter_context(announcing(_as_work(plan, record, how)))
         _gather(stack.enter_context(closing(outcomes)), record, rule, how, set(unvalued))
     return record, rule is None or rule.is_met()
+
+
+def _local_workers(plan: StudyPlan, how: Execution) -> int:
+    """By default one a core, but no more than fit in memory."""
+    if how.workers is not None:
+        return how.workers
+    fitting = memory_bytes() // max(needed_bytes(case.spec) for case in plan.cases)
+    return max(1, min(available_cores(), int(fitting)))
+
+
+def _as_work(plan: StudyPlan, record: Record, how: Execution) -> Work:
+    runs = record.draws * len(record.variants)
+    remedy = (
+        "more workers share them" if how.standard_error is None else "--standard-error may stop it sooner"
+    )
+    causes = [f"the study has {runs:,} runs; {remedy}", *setting_causes(plan.cases[0])]
+    return Work("study", "run", lambda: len(record.outcomes) / runs, lambda _: causes, warms_up=False)
 
 
 def _gather(

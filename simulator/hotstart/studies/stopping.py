@@ -32,7 +32,7 @@ class StoppingRule:
 
     def __init__(self, record: Record, target: float | str, kept: int) -> None:
         self._record, (self._amount, self._is_relative) = record, parse_target(target)
-        self._quantity = "profit" if record.case.spec.objective == "cost" else "co2_t"
+        self._quantity = record.objective_quantity
         self._fewest = max(FEWEST_SCENARIOS, len(record.given_weights))
         #: The size of the finished study that this one extends; it never stops short of that.
         self._kept = kept

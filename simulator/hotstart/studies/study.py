@@ -5,10 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from hotstart.errors import InputError
+from hotstart.io.display import html_summary
+from hotstart.results.brief import HEADLINE, amount, signed
+from hotstart.results.export import write_tables
+from hotstart.results.quantities import Presentation, UnitChoice
 from hotstart.results.results import Results
+from hotstart.run_data import Summary
+from hotstart.studies.against_first import AgainstFirst, against_first
 from hotstart.studies.outcome import Job
 from hotstart.studies.record import Record
 from hotstart.studies.statistics import (
@@ -41,6 +48,9 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self._record.inputs.name!r}: {len(self._record.outcomes)} runs>"
 
+    def _repr_html_(self) -> str:
+        return _as_html(self.summary, self._record.objective_quantity)
+
     @property
     def case(self) -> "Case":
         """The first variant, with its own series."""
@@ -52,11 +62,12 @@ class Study:
         return dict(self._record.variants)
 
     @property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """Everything but the monthly figures, as `hotstart summary --json` prints it."""
         record, runs = self._record, list(self._runs())
         return {
             "name": self._record.inputs.name,
+            **({"currency": record.currency} if record.currency else {}),
             "kind": record.kind,
             "seed": record.seed,
             "draws": record.draws,
@@ -69,6 +80,7 @@ class Study:
             "percentiles": self._percentiles(record.percentiles),
             "valuation": self._valuation(),
             "notes": record.notes,
+            "against_first": {name: point._asdict() for name, point in against_first(record).items()},
             "scenarios": runs,
         }
 
@@ -113,6 +125,30 @@ class Study:
         rows = {(variant, q): row for variant, figures in nested.items() for q, row in figures.items()}
         return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["variant", "quantity"]))
 
+    @property
+    def against_first(self) -> pd.DataFrame:
+        """Each later variant's objective less the first's, and whether the solver's gap could explain that."""
+        points = against_first(self._record)
+        return pd.DataFrame(
+            list(points.values()), pd.Index(list(points), name="variant"), AgainstFirst._fields
+        )
+
+    def export(self, path: str | Path, *, force: bool = False, units: UnitChoice = "metric") -> None:
+        """Write `totals` as .csv or .parquet, or a .xlsx workbook that has the statistics and months too."""
+        compared = {
+            "valuation": self.valuation,
+            "differences": self.differences,
+            "against_first": self.against_first,
+        }
+        tables = {
+            "summary": self.statistics,
+            **{name: table for name, table in compared.items() if len(table)},
+            "monthly": self.monthly,
+            "runs": self.totals,
+        }
+        flat, record = {name: table.reset_index() for name, table in tables.items()}, self._record
+        write_tables(flat, Path(path), force, record.inputs.sources, Presentation(record.currency, units))
+
     def results(self, scenario: int = 0, variant: str | None = None) -> Results:
         """One whole run of a study that kept its series; by default of the first variant."""
         if variant is not None and variant not in self._names:
@@ -127,14 +163,14 @@ class Study:
             raise InputError(f"scenario {scenario} has no series: {cause}")
         return Results(data)
 
-    def _runs(self) -> Iterator[dict[str, Any]]:
+    def _runs(self) -> Iterator[Summary]:
         weights = self._record.weights()
         for outcome in self._record.in_order():
             job = outcome.job
             place = {"scenario": job.scenario, "variant": self._names[job.variant]}
             yield {**outcome.summary, **place, "weight": weights.get(job, 0.0), "error": outcome.error}
 
-    def _columns(self) -> Iterator[tuple[int, str, Any]]:
+    def _columns(self) -> Iterator[tuple[int, str, np.ndarray]]:
         record = self._record
         penalties = (key for o in record.in_order() for key in o.summary if key.endswith("_penalty"))
         quantities = dict.fromkeys([*_QUANTITIES, *penalties])
@@ -181,16 +217,38 @@ class Study:
                 yield self._names[variant], quantity, difference(differences, weights)
 
 
-def _nested(rows: Iterator[tuple[str, str, Any]]) -> dict[str, Any]:
+def _as_html(summary: Summary, quantity: str) -> str:
+    is_drawn, points = summary["seed"] is not None, summary["against_first"]
+    columns = (
+        {"mean": "Mean", "standard_error": "Std. error", "p5": "P5", "p95": "P95"}
+        if is_drawn
+        else {"mean": ""}
+    )
+    rows = [[HEADLINE[quantity], *columns.values(), *(["Less the first"] if points else [])]]
+    for name, figures in summary["statistics"].items():
+        rows.append([name, *(amount(summary, quantity, figures[quantity][column]) for column in columns)])
+        if point := points.get(name):
+            rows[-1].append(
+                signed(summary, quantity, point["difference"]) + ", within the gap" * point["within_gap"]
+            )
+    facts = {
+        "Runs": f"{summary['runs']:,}, of which {summary['failed']:,} failed",
+        "Scenarios": f"{summary['draws']:,} with seed {summary['seed']}" * is_drawn,
+    }
+    title = f"{'Sweep' if summary['kind'] == 'sweep' else 'Monte Carlo study'} of {summary['name']}"
+    return html_summary(title, facts, [] if summary["complete"] else ["The study is unfinished."], rows)
+
+
+def _nested(rows: Iterator[tuple[str, str, Spread | Difference]]) -> Summary:
     """JSON has no NaN, so a figure that one scenario cannot give is None."""
-    nested: dict[str, Any] = {}
+    nested: Summary = {}
     for variant, quantity, figures in rows:
         entry = {name: None if math.isnan(value) else value for name, value in figures._asdict().items()}
         nested.setdefault(variant, {})[quantity] = entry
     return nested
 
 
-def _table(rows: Iterator[tuple[str, str, Any]], columns: tuple[str, ...]) -> pd.DataFrame:
+def _table(rows: Iterator[tuple[str, str, Spread | Difference]], columns: tuple[str, ...]) -> pd.DataFrame:
     flat = [(variant, quantity, *figures) for variant, quantity, figures in rows]
     return pd.DataFrame(flat, columns=["variant", "quantity", *columns]).set_index(["variant", "quantity"])
 

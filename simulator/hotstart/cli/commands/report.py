@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hotstart.cli.options import ForceOption
+from hotstart.cli.options import ForceOption, UnitsOption
 
 
 def command(
@@ -17,10 +17,11 @@ def command(
         ),
     ] = None,
     force: ForceOption = False,
+    units: UnitsOption = "metric",
 ) -> None:
     """Write a report: one HTML file that works offline."""
     from hotstart.report.api import write_report
 
     output = output or path.parent / f"{path.stem}.html"
-    write_report(path, output, force=force)
+    write_report(path, output, force=force, units=units)
     print(f"Wrote {output}")

@@ -27,6 +27,8 @@ def command(
     from hotstart.simulation.api import AuditWarning, simulate
 
     loaded, output = load_case(case, settings or ()), output or Path(f"{Path(case).stem}.h5")
+    for warning in loaded.warnings:
+        typer.echo(f"warning: {warning}", err=True)
     try:
         with (
             progress_bar(loaded.name) as progress,

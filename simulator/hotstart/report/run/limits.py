@@ -20,7 +20,10 @@ _BOUNDS = {"max": ("Most allowed", drawing.RED), "min": ("Least required", drawi
 def limits(data: RunData) -> Iterator[Block]:
     if "limits" not in data.tables:
         return
-    by_limit = list(pd.DataFrame(data.tables["limits"]).groupby("limit", sort=False))
+    table = pd.DataFrame(data.tables["limits"])
+    amounts = ["amount", "min", "max", "missed"]
+    table[amounts] = table[amounts].mul(table["quantity"].map(words.factor), axis=0)
+    by_limit = list(table.groupby("limit", sort=False))
     for name, periods in by_limit[:_MAX_CHARTS]:
         quantity, is_running = periods["quantity"].iloc[0], len(periods) <= _MAX_RUNNING_PERIODS
         traces = _running(data, str(name), periods) if is_running else _by_period(data, periods)
@@ -60,7 +63,8 @@ def _bounds(periods: pd.DataFrame, ends: np.ndarray) -> list[Trace]:
 def _running(data: RunData, name: str, periods: pd.DataFrame) -> list[Trace]:
     """Each period's line rises from zero, and is broken after its end."""
     edges, stride = drawing.local_edges(data), data.steps // _RUNNING_POINTS + 1
-    so_far = data.sections["limits"][name][f"{periods['quantity'].iloc[0]}_so_far"]
+    quantity = periods["quantity"].iloc[0]
+    so_far = data.sections["limits"][name][f"{quantity}_so_far"] * words.factor(quantity)
     target = periods[["max", "min"]].iloc[0].dropna().iloc[0]
     at, used, even = [], [], []
     for first, length in zip(periods["step"], periods["steps"], strict=True):

@@ -33,7 +33,10 @@ def _branches(data: RunData, kind: str, carrier: str, limits_mw: dict[str, float
             name,
             *map(words.number, (limits_mw.get(name), sizes_mw[name].mean(), sizes_mw[name].max())),
             words.number(loading[name].max() if name in loading else None),
-            *(words.number(branches[name][q].sum() * step_h) for q in ("congested", f"{carrier}_use_mw")),
+            *(
+                words.number(branches[name][q].sum() * step_h / words.factor(q))
+                for q in ("congested", f"{carrier}_use_mw")
+            ),
         ]
         for name in dict.fromkeys([*ranked, *branches])
     ]

@@ -2,28 +2,37 @@
 
 from hotstart.report import words
 from hotstart.report.assumptions import assumptions, data_warnings
+from hotstart.report.converting import converted, converted_run
 from hotstart.report.document import Document
-from hotstart.report.run import money, supply, units, verdict
+from hotstart.report.run import accounts, money, opening, supply, units, verdict
 from hotstart.report.run.limits import limits
 from hotstart.report.run.networks import networks
 from hotstart.report.run.schedule import schedule
+from hotstart.results import key_figures
 from hotstart.results.results import Results, run_data
 
 
 def run_report(results: Results) -> Document:
-    data, case = run_data(results), results.case
+    stored, case = run_data(results), results.case
+    data = converted_run(stored)
+    data.summary |= converted(key_figures.of_plant(stored))  # release 0.1 stored none
     document = Document(
         case.name,
         "Run",
         words.period(case, data.steps),
-        tiles=verdict.tiles(data),
+        opening.lead(data),
+        opening.tiles(data),
         warnings=[*verdict.warnings(data), *data_warnings(case)],
     )
     document.add("Dispatch", supply.supply(data), supply.emission_factor(data))
-    document.add("Units", units.commitment_map(data), units.calendar(data), units.tables(data))
+    document.add("Accounts", accounts.statements(stored), money.by_period(data))
     document.add(
-        "Money and emissions", money.totals(data.summary), money.by_period(data), money.month_table(results)
+        "Key figures",
+        accounts.figures_by_unit(stored),
+        accounts.figures_by_month(stored),
+        money.totals(data.summary),
     )
+    document.add("Units", units.commitment_map(data), units.calendar(data), units.tables(data))
     document.add("Duration curves", supply.durations(data))
     document.add("Limits", limits(data))
     document.add("Schedule", schedule(data))

@@ -1,34 +1,31 @@
 """Who supplied power, heat and steam in each step, against load, price and store levels."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from hotstart.report import drawing, words
 from hotstart.report.document import Block, Chart
 from hotstart.report.drawing import Panel, Trace, is_felt
-from hotstart.report.run.units import CARRIERS, named_units, net_mw, unit_colours
+from hotstart.report.run.running_cost import running_costs
+from hotstart.report.run.units import CARRIERS, net_mw, unit_colours
+from hotstart.results.key_figures import market_price
 from hotstart.run_data import RunData
 
 _TITLES = {"power": "Power dispatch", "heat": "Heat supply", "steam": "Steam supply"}
 _DURATION_POINTS = 600
 
 
-def load_mw(data: RunData, carrier: str) -> Any:
+def load_mw(data: RunData, carrier: str) -> np.ndarray:
     """What demand, loads and contracts asked for."""
     takers = (columns for _, columns in data.members() if f"{carrier}_served_mw" in columns)
     return sum((columns[f"{carrier}_use_mw"] for columns in takers), np.zeros(data.steps))
 
 
-def price(data: RunData) -> tuple[str, str, Any] | None:
+def price(data: RunData) -> tuple[str, str, np.ndarray] | None:
     """The name, unit and values of the market's price, or else of the system's marginal one."""
-    if market := data.case.spec.market:
-        given = market.price_per_mwh
-        values = (
-            data.case.series[given][: data.steps] if isinstance(given, str) else np.full(data.steps, given)
-        )
-        return "Market price", "currency/MWh", values
+    if (values := market_price(data)) is not None:
+        return "Market price", words.unit("price_per_mwh"), values
     for quantity, name in (
         ("marginal_price_per_mwh", "Marginal cost"),
         ("marginal_co2_t_per_mwh", "Marginal CO₂"),
@@ -40,9 +37,9 @@ def price(data: RunData) -> tuple[str, str, Any] | None:
     return None
 
 
-def _sources(data: RunData, carrier: str) -> Iterator[tuple[str, Any, str]]:
+def _sources(data: RunData, carrier: str) -> Iterator[tuple[str, np.ndarray | float, str]]:
     colours = unit_colours(data)
-    flows = {name: net_mw(columns, carrier) for name, columns in named_units(data).items()}
+    flows = {name: net_mw(columns, carrier) for name, columns in data.named_units().items()}
     # The steadiest lie lowest, so that those above them keep their shape.
     for name in sorted(colours, key=lambda n: np.std(flows[n]) / (np.mean(np.abs(flows[n])) + words.NOISE)):
         yield name, flows[name], colours[name]
@@ -51,10 +48,14 @@ def _sources(data: RunData, carrier: str) -> Iterator[tuple[str, Any, str]]:
         yield f"Other units ({len(others)})", sum(side(mw, 0.0) for mw in others), drawing.GREY
     if carrier == "power":
         yield "Bought", data.sections.get("markets", {}).get("spot", {}).get("bought_mw", 0.0), drawing.PALE
-    yield "Unserved", data.system.get(f"unserved_{carrier}_mw", 0.0), drawing.INK
+    yield (
+        "Unserved",
+        data.system.get(f"unserved_{carrier}_mw", 0.0) * words.factor(f"{carrier}_mw"),
+        drawing.INK,
+    )
 
 
-def _stack(data: RunData, carrier: str, times: Any) -> Iterator[Trace]:
+def _stack(data: RunData, carrier: str, times: np.ndarray) -> Iterator[Trace]:
     in_legend = set()
     for name, mw, colour in _sources(data, carrier):
         for stack, side in (("given", np.maximum), ("taken", np.minimum)):
@@ -65,13 +66,13 @@ def _stack(data: RunData, carrier: str, times: Any) -> Iterator[Trace]:
                 in_legend.add(name)
 
 
-def _levels(data: RunData, carrier: str, times: Any) -> list[Trace]:
+def _levels(data: RunData, carrier: str, times: np.ndarray) -> list[Trace]:
     colours = unit_colours(data)
     return [
         drawing.stairs(
             f"{name} level", times, columns["level_mwh"], colours.get(name, drawing.GREY), width=1.8
         )
-        for name, columns in named_units(data).items()
+        for name, columns in data.named_units().items()
         if "level_mwh" in columns and f"{carrier}_charge_mw" in columns
     ]
 
@@ -91,13 +92,28 @@ def supply(data: RunData) -> Iterator[Block]:
         if not traces:
             continue
         panels = [
-            Panel(f"{carrier.capitalize()} (MW)", traces, 260, {"rangemode": "tozero"}),
+            Panel(words.with_unit(f"{carrier}_mw"), traces, 260, {"rangemode": "tozero"}),
             Panel("Stored (MWh)", _levels(data, carrier, times), 110, {"rangemode": "tozero"}),
         ]
         if carrier == "power" and (found := price(data)):
             name, unit, values = found
-            trace = drawing.stairs(name, times, values, drawing.INK, width=1) | {"showlegend": False}
-            panels.append(Panel(f"{name}<br>({unit})", [trace], 120))
+            costs, colours = list(running_costs(data)), unit_colours(data)
+            lines = [drawing.stairs(name, times, values, drawing.INK, width=1) | {"showlegend": bool(costs)}]
+            lines += [
+                drawing.stairs(
+                    f"{cost.unit} running cost",
+                    times,
+                    cost.per_mwh,
+                    colours.get(cost.unit, drawing.GREY),
+                    width=2,
+                )
+                for cost in costs
+            ]
+            panels.append(Panel(f"{name}<br>({unit})", lines, 190 if costs else 120))
+            caption += " A running cost is that of full output at rated efficiency, without starts." * bool(
+                costs
+            )
+            caption += " Heat is credited at its marginal price." * any(cost.credits_heat for cost in costs)
         figure = drawing.figure(drawing.time_axis(data), *panels, showlegend=True)
         yield Chart(carrier, _TITLES[carrier], figure, caption.strip(), data.case.grid.step_minutes)
 
@@ -107,12 +123,14 @@ def emission_factor(data: RunData) -> Iterator[Block]:
     varies = is_felt(factor) and is_felt(factor - np.nanmean(factor))
     if varies and is_felt(load_mw(data, "power")):
         trace = drawing.stairs("Emission factor", drawing.local_times(data), factor, drawing.GREEN)
-        figure = drawing.figure(drawing.time_axis(data), Panel("kg CO₂/kWh", [trace], 160))
+        figure = drawing.figure(
+            drawing.time_axis(data), Panel(f"CO₂ ({words.unit('gef_kg_per_kwh')})", [trace], 160)
+        )
         caption = "A step without generation has no factor."
         yield Chart("emission_factor", "Grid emission factor", figure, caption, data.case.grid.step_minutes)
 
 
-def _duration(name: str, values: Any, colour: str, step_h: float) -> Trace:
+def _duration(name: str, values: np.ndarray, colour: str, step_h: float) -> Trace:
     falling = np.sort(values[np.isfinite(values)])[::-1]
     ranks = np.unique(np.linspace(0, len(falling), _DURATION_POINTS).round().astype(int))
     held = np.append(falling, falling[-1:] if len(falling) else np.nan)[ranks]
@@ -126,8 +144,8 @@ def durations(data: RunData) -> Iterator[Block]:
     curves = (
         ("Power generated", data.system["power_mw"], drawing.BLUE, "solid"),
         ("Power load", load_mw(data, "power"), drawing.INK, "dot"),
-        ("Heat produced", data.system["heat_mw"], drawing.RED, "solid"),
-        ("Heat load", load_mw(data, "heat"), drawing.GREY, "dash"),
+        ("Heat produced", data.system["heat_mw"] / words.factor("heat_mw"), drawing.RED, "solid"),
+        ("Heat load", load_mw(data, "heat") / words.factor("heat_mw"), drawing.GREY, "dash"),
     )
     traces = []
     for name, mw, colour, dash in curves:

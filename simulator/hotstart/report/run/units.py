@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,25 +14,36 @@ from hotstart.run_data import Columns, RunData
 
 CARRIERS = ("power", "heat", "steam")
 _SIGNS = {"_mw": 1, "_discharge_mw": 1, "_use_mw": -1, "_charge_mw": -1}
+_SUMMED = {
+    "power_mw": "Power",
+    "gross_power_mw": "Gross power",
+    "heat_mw": "Heat",
+    "steam_mw": "Steam",
+    "power_discharge_mw": "Discharged power",
+    "heat_discharge_mw": "Discharged heat",
+    "power_use_mw": "Power used",
+    "heat_use_mw": "Heat used",
+    "fuel_mwh": "Fuel",
+    "co2_t": "CO₂",
+    "online": "Online (h)",
+    "starts": "Starts",
+}
 _MAX_MAP_ROWS = 200
 _LEAST_CALENDAR_DAYS = 14
 
 
-def net_mw(columns: Columns, carrier: str) -> Any:
+def net_mw(columns: Columns, carrier: str) -> np.ndarray | float:
     """What a unit gives, less what it takes; 0 if it has nothing to do with the carrier."""
     return sum(sign * columns.get(carrier + ending, 0.0) for ending, sign in _SIGNS.items())
-
-
-def named_units(data: RunData) -> dict[str, Columns]:
-    """The units as the case names them, with copies added up."""
-    return {name: data.sections["units"][name] for name in data.case.spec.units}
 
 
 def unit_colours(data: RunData) -> dict[str, str]:
     """In the case's order. If there are more units than colours, those that moved least energy get none."""
     moved = {
-        name: sum(np.abs(net_mw(columns, carrier)).sum() for carrier in CARRIERS)
-        for name, columns in named_units(data).items()
+        name: sum(
+            np.abs(net_mw(columns, carrier)).sum() / words.factor(f"{carrier}_mw") for carrier in CARRIERS
+        )
+        for name, columns in data.named_units().items()
     }
     busiest = set(sorted(moved, key=lambda name: -moved[name])[: len(drawing.PALETTE)])
     return drawing.colours_of(name for name in moved if name in busiest)
@@ -44,28 +55,19 @@ def tables(data: RunData) -> Iterator[Block]:
         n: spec.kind.replace("_", " ") + f" ({spec.count} copies)" * (spec.count > 1)
         for n, spec in specs.items()
     }
-    yield _totals("unit", named_units(data), kinds, data.case.grid.step_h)
+    yield _totals("unit", data.named_units(), kinds, data.case.grid.step_h)
     if turbines := dict(data.members("turbines")):
         yield _totals("turbine", turbines, {}, data.case.grid.step_h)
 
 
 def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h: float) -> PageTable:
     sums = {
-        "Power (MWh)": ("power_mw", step_h),
-        "Gross power (MWh)": ("gross_power_mw", step_h),
-        "Heat (MWh)": ("heat_mw", step_h),
-        "Steam (MWh)": ("steam_mw", step_h),
-        "Discharged power (MWh)": ("power_discharge_mw", step_h),
-        "Discharged heat (MWh)": ("heat_discharge_mw", step_h),
-        "Power used (MWh)": ("power_use_mw", step_h),
-        "Heat used (MWh)": ("heat_use_mw", step_h),
-        "Fuel (MWh)": ("fuel_mwh", 1),
-        "CO₂ (t)": ("co2_t", 1),
-        "Online (h)": ("online", step_h),
-        "Starts": ("starts", 1),
-    }
-    sums = {
-        header: (q, factor) for header, (q, factor) in sums.items() if any(q in c for c in units.values())
+        f"{label} ({unit})" if (unit := words.unit(f"{q}h" if q.endswith("_mw") else q)) else label: (
+            q,
+            step_h if q.endswith("_mw") or q == "online" else 1,
+        )
+        for q, label in _SUMMED.items()
+        if any(q in columns for columns in units.values())
     }
     rows = [
         [
@@ -79,7 +81,7 @@ def _totals(noun: str, units: dict[str, Columns], kinds: dict[str, str], step_h:
 
 class _Row(NamedTuple):
     name: str
-    online: Any
+    online: np.ndarray
     colour: str
 
 
@@ -92,7 +94,7 @@ def _commitments(data: RunData) -> Iterator[_Row]:
     yield from (_Row(name, columns["online"], drawing.GREY) for name, columns in data.members("turbines"))
 
 
-def _strip(rows: list[_Row], positions: list[int], edges: Any) -> drawing.Trace:
+def _strip(rows: list[_Row], positions: list[int], edges: np.ndarray) -> drawing.Trace:
     first = rows[positions[0]]
     return {
         "type": "heatmap",

@@ -1,0 +1,27 @@
+"""What is exported of a run: tables by name, the most detailed last."""
+
+import pandas as pd
+
+from hotstart.results import frames, key_figures
+from hotstart.results.accounts import accounts, statement
+from hotstart.run_data import RunData, Summary
+
+
+def run_tables(data: RunData, only_steps: bool = False) -> dict[str, pd.DataFrame]:
+    steps = {"steps": frames.all_steps(data).reset_index()}
+    if only_steps:
+        return steps
+    booked, by_month = accounts(data), key_figures.by_month(data).dropna(axis=1, how="all")
+    return {
+        "summary": _summary_table(data.summary | key_figures.of_plant(data)),
+        "accounts_by_month": statement(booked, "month").reset_index(),
+        "accounts_by_unit": statement(booked, "owner").reset_index(allow_duplicates=True),
+        "key_figures": key_figures.by_unit(data).dropna(axis=1, how="all").reset_index(),
+        "monthly": frames.monthly_totals(data).join(by_month).reset_index(),
+        "ledger": booked.reset_index(),
+        **steps,
+    }
+
+
+def _summary_table(summary: Summary) -> pd.DataFrame:
+    return pd.DataFrame({"quantity": list(summary), "value": pd.Series(list(summary.values()), dtype=object)})
