@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from hotstart.simulation.auditing import audit_results
     from hotstart.simulation.policies.user_policy import DayAhead
     from hotstart.studies.api import montecarlo, sweep
-    from hotstart.studies.comparison import Comparison, compare
+    from hotstart.studies.compared_runs import Comparison
+    from hotstart.studies.comparison import compare
     from hotstart.studies.comparison_file import open_comparison
     from hotstart.studies.scenarios.draw import draw_scenario
     from hotstart.studies.study import Study, open_study
@@ -58,7 +59,7 @@ __all__ = [
 
 _MODULE_OF = {
     "Case": "case.case",
-    "Comparison": "studies.comparison",
+    "Comparison": "studies.compared_runs",
     "DayAhead": "simulation.policies.user_policy",
     "Results": "results.results",
     "Study": "studies.study",

@@ -14,6 +14,7 @@ import numpy as np
 from hotstart.case.extensions.code import code_digest, pickled
 from hotstart.case.extensions.keys import Unloaded
 from hotstart.case.schema import CaseSpec
+from hotstart.io.display import html_summary
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.setting import Array
 
@@ -40,6 +41,17 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {self.grid.steps} steps, {len(self.spec.units)} units>"
+
+    def _repr_html_(self) -> str:
+        grid = self.grid
+        facts = {
+            "Period": f"{grid.stamp(0)} to {grid.stamp(grid.steps)}",
+            "Steps": f"{grid.steps:,} of {grid.step_minutes} min, in windows of {self.window_steps}",
+            "Currency": self.spec.currency or "",
+            "Series": ", ".join(self.series),
+        }
+        units = [[name, unit.kind, f"{unit.count:,}"] for name, unit in self.spec.units.items()]
+        return html_summary(f"Case {self.name}", facts, self.warnings, [["Unit", "Kind", "Count"], *units])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A user's own kinds travel with the case, so that it runs on workers that have never seen them."""

@@ -12,6 +12,7 @@ from hotstart.case.sections.reserves import ReserveSection
 from hotstart.case.sections.rules import RuleSection
 from hotstart.case.sections.scenarios import ScenarioSection
 from hotstart.case.sections.settlement import SettlementSection
+from hotstart.case.sections.size import SizeSection
 from hotstart.case.sections.trading import TradingSection
 from hotstart.case.sections.uncertainty import UncertaintySection
 
@@ -29,4 +30,5 @@ SECTIONS: tuple[Section, ...] = (
     ScenarioSection(),
     RecordedSection(),
     ContinuationSection(),
+    SizeSection(),
 )
