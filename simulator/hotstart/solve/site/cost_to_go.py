@@ -1,0 +1,128 @@
+"""A bound on what the rest of the window costs, from each state and level.
+
+It is a dynamic programme backwards in time over merged states, with each state's cost replaced by a few lines
+below it: one for each price that stored energy might have. In that form a step only adds, and a choice only takes
+the least, price by price. Any prices give a valid bound; prices near the true ones give a close one.
+"""
+
+import numpy as np
+
+from hotstart.solve.compiled import Indices
+from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.piecewise.convex import X, Y, conjugate, slope_of
+from hotstart.solve.site.layout import DISPATCH, LEVEL
+from hotstart.solve.site.loading import INFLOW, KEPT
+from hotstart.solve.site.states import MOVE, TARGET, MergedStates, States
+from hotstart.solve.site.step_costs import StepCosts, function_of
+from hotstart_models.core.setting import Array
+
+
+@kernel
+def sample_slopes(costs: StepCosts, slots: Indices, growth: Array) -> Array:
+    """Marginal costs of stored energy in a few running sets of each step, divided by the step's `growth`."""
+    sets, slopes, count = costs.first_span.shape[1] - 1, np.empty(32 * len(slots)), 0
+    for t in range(len(growth)):
+        slot = slots[2 * t + DISPATCH]
+        for running in range(t % (sets // 2 + 1), sets, sets // 2 + 1):
+            for number in range(costs.first_span[slot, running], costs.first_span[slot, running + 1]):
+                f = function_of(costs, slot, number)
+                for piece in range(min(len(f) - 1, len(slopes) - count)):
+                    slopes[count] = slope_of(f, piece) / growth[t]
+                    count += 1
+    return slopes[:count]
+
+
+@leaf
+def _lower_to(lines: Array, others: Array, cost: float) -> None:
+    for k in range(len(lines)):
+        other = others[k] + cost
+        lines[k] = other if other < lines[k] else lines[k]
+
+
+@leaf
+def _choose_arcs(states: States, unit: int, move_cost: Array, after: Array, before: Array) -> None:
+    """Let one unit take its best arc. Both arrays are by (joint state, price), flattened."""
+    size, first = states.sizes[unit], states.first_state[unit]
+    block = len(after) // (states.sizes[0] * states.strides[0]) * states.strides[unit]
+    for k in range(len(before)):
+        before[k] = np.inf
+    for state in range(size):
+        for arc in range(states.first_arc[first + state], states.first_arc[first + state + 1]):
+            cost, target = move_cost[states.arcs[arc, MOVE]], states.arcs[arc, TARGET]
+            for outer in range(0, len(after) if cost < np.inf else 0, size * block):
+                here, there = outer + state * block, outer + target * block
+                _lower_to(before[here : here + block], after[there : there + block], cost)
+
+
+@leaf
+def _keep_within(lines: Array, prices: Array, lowest: float, highest: float) -> None:
+    """Raise each line as far as its neighbours allow between the level's limits."""
+    for k in range(1, len(prices)):
+        rise = (prices[k] - prices[k - 1]) * lowest
+        for state in range(len(lines)):
+            lines[state, k] = max(lines[state, k], lines[state, k - 1] + rise)
+    for k in range(len(prices) - 2, -1, -1):
+        fall = (prices[k + 1] - prices[k]) * highest
+        for state in range(len(lines)):
+            lines[state, k] = max(lines[state, k], lines[state, k + 1] - fall)
+
+
+@leaf
+def _add_level_cost(lines: Array, prices: Array, level_cost: Array, is_last: bool, out: Array) -> None:
+    """The lines below the sum of these lines' function and the level's own cost."""
+    if not is_last and len(level_cost) <= 2 and level_cost[0, Y] == level_cost[-1, Y]:
+        _keep_within(lines, prices, level_cost[0, X], level_cost[-1, X])
+        for state in range(len(lines)):
+            for k in range(len(prices)):
+                out[state, k] = lines[state, k] + level_cost[0, Y]
+        return
+    for k in range(len(prices)):
+        for j in range(1 if is_last else len(prices)):
+            price, least = prices[k] - (0.0 if is_last else prices[j]), np.inf
+            for corner in range(len(level_cost)):
+                least = min(least, level_cost[corner, Y] + price * level_cost[corner, X])
+            for state in range(len(lines)):
+                out[state, k] = max(out[state, k] if j else -np.inf, lines[state, j] + least)
+
+
+@kernel
+def costs_to_go(
+    merged: MergedStates,
+    costs: StepCosts,
+    slots: Indices,
+    store: Array,
+    move_cost: Array,
+    prices: Array,
+    lines: Array,
+) -> None:
+    """Fill `lines` by (step, merged state, price). `prices` is by (step, price), and grows as the store loses.
+
+    Entering a step in a state, with a level l left from the one before, that step and all later ones cost at
+    least  lines[k] - prices[k] * kept * l  for each k. The cost of the move into the state is not counted.
+    """
+    (steps, count), states = prices.shape, len(merged.running_set)
+    onward, spare = np.zeros(states * count), np.empty(states * count)
+    of_set, of_function = np.empty((costs.first_span.shape[1] - 1, count)), np.empty(count)
+    for t in range(steps - 1, -1, -1):
+        slot, here, price = slots[2 * t + DISPATCH], lines[t], prices[t]
+        for running in range(len(of_set)):
+            for k in range(count):
+                of_set[running, k] = np.inf
+            for number in range(costs.first_span[slot, running], costs.first_span[slot, running + 1]):
+                conjugate(function_of(costs, slot, number), 1.0, price, of_function)
+                _lower_to(of_set[running], of_function, 0.0)
+        level_cost = function_of(costs, slots[2 * t + LEVEL], np.int64(0))
+        _add_level_cost(onward.reshape((states, count)), price, level_cost, t == steps - 1, here)
+        for state in range(states):
+            running = merged.running_set[state]
+            for k in range(count):
+                here[state, k] += of_set[running, k] - price[k] * store[INFLOW, t]
+                onward[state * count + k] = here[state, k]
+        for unit in range(len(merged.states.sizes) if t else 0):
+            _choose_arcs(merged.states, unit, move_cost[t], onward, spare)
+            onward, spare = spare, onward
+
+
+def price_growth(store: Array) -> Array:
+    """By step, how a price of stored energy must rise to pay for the losses since the first step."""
+    return store[KEPT, 0] / np.cumprod(store[KEPT])
