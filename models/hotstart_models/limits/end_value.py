@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
+from hotstart_models.core import slack_prices
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.component import Charge, Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Window, WindowInputs
@@ -17,11 +19,6 @@ from hotstart_models.units.stores import Store
 Stock = Quota | Store
 #: Near its target, and further off, a stock's price moves against the window by these shares.
 NEAR_SURCHARGE, FAR_SURCHARGE = 0.02, 0.5
-#: As shares of the price of unserved energy: the highest shadow price, and the prices below the floor and above
-#: the ceiling. The last outweighs reserve and keeping to a schedule, but none sheds load for a forecast's sake.
-_HIGHEST_PRICE_SHARE, _FLOOR_PRICE_SHARE, _CEILING_PRICE_SHARE = 0.02, 0.05, 0.3
-#: So much fuel emits about a tonne of CO2, which puts that ceiling's price on the same footing.
-_FUEL_MWH_PER_T = 3.0
 #: Breaks ties in favour of the target where the shadow price is zero.
 _LEAST_SURCHARGE = 1e-4
 _BANDS = ("near", "far", "beyond")
@@ -57,10 +54,14 @@ class EndValue(Component):
     def __init__(self, stock: Stock, setting: Setting) -> None:
         super().__init__(f"guidance/{stock.key}", setting)
         self.stock = stock
-        is_co2 = isinstance(stock, Quota) and stock.flow == "co2_t"
-        self._beyond_shares = _CEILING_PRICE_SHARE * (_FUEL_MWH_PER_T if is_co2 else 1.0), _FLOOR_PRICE_SHARE
+        ranks = slack_prices.ABOVE_CEILING, slack_prices.BELOW_FLOOR, slack_prices.SHADOW_PRICE
+        prices = [
+            stock.price(rank) if isinstance(stock, Quota) else rank * setting.shortfall_per_mwh
+            for rank in ranks
+        ]
+        *self._beyond_prices, self._highest_price = prices
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """guidance:  stock[t] = target[t] + sum over bands of (above[band,t] - below[band,t])
 
         Only the window's last step has prices, and they rise from band to band, so the cost is convex.
@@ -75,7 +76,7 @@ class EndValue(Component):
         )
 
         @block.Constraint(window.steps)
-        def guidance(b: Any, t: int) -> Any:
+        def guidance(b: Block, t: int) -> Expression:
             return stock[t] == numbers[t] + sum(b.move[k, t] - b.move[k + 3, t] for k in range(3))
 
         return {name: [block.move[k, t] for t in window.steps] for k, name in enumerate(_MOVES)}
@@ -100,12 +101,12 @@ class EndValue(Component):
         return numbers.ravel()
 
     def _price(self, move: int, now: WindowInputs) -> Array:
-        prices, shortfall = np.zeros(now.length), self.setting.shortfall_per_mwh
+        prices = np.zeros(now.length)
         if aim := self._aim(now):
             is_below, band = divmod(move, len(_BANDS))
-            price = min(max(aim.price, -_HIGHEST_PRICE_SHARE * shortfall), _HIGHEST_PRICE_SHARE * shortfall)
+            price = min(max(aim.price, -self._highest_price), self._highest_price)
             if _BANDS[band] == "beyond":
-                prices[now.active - 1] = self._beyond_shares[is_below] * shortfall
+                prices[now.active - 1] = self._beyond_prices[is_below]
             else:
                 surcharge = (NEAR_SURCHARGE, FAR_SURCHARGE)[band] * abs(price) + _LEAST_SURCHARGE
                 prices[now.active - 1] = (-price if is_below else price) + surcharge
@@ -127,6 +128,6 @@ class EndValue(Component):
     def report(self, records: Records) -> Report:
         price, target = records.observed[self.key].T
         if isinstance(self.stock, Quota):
-            return Report({"limits": {self.stock.name: {"shadow_price": price, "target": target}}})
+            return Report({self.stock.section: {self.stock.name: {"shadow_price": price, "target": target}}})
         columns = {"value_per_mwh": -price, "target_mwh": target / len(self.stock.members)}
         return Report({"guidance": dict.fromkeys(self.stock.members, columns)})

@@ -7,20 +7,24 @@ sets that aside, the next window may find the quota spent and the unit unable to
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING
+from hotstart_models.core.algebra import Expression
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Window, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed import CommittedUnit
+from hotstart_models.units.continuous import ContinuousUnit
 
 
 def lead_steps(unit: Unit) -> int:
     """The most steps that a unit which has just begun to stop needs before it gives its full output."""
-    rules, ramps = getattr(unit, "rules", None), getattr(unit, "ramps", None)
+    if (whole := unit.committed) is None:
+        rules, ramps = None, unit.ramps if isinstance(unit, ContinuousUnit) else None
+    else:
+        rules, ramps = whole.rules, whole.ramps
     ramp_steps = math.ceil((ramps.high - ramps.low) / ramps.up) if ramps and ramps.can_bind else 0
     if rules is None:
         return ramp_steps
@@ -33,7 +37,8 @@ class Obligations:
 
     def __init__(self, unit: CommittedUnit, flow: str, factor: float) -> None:
         def amounts(profile_mw: Sequence[float]) -> Array:
-            return factor * np.array([float(unit.trajectory_flows(mw).get(flow, 0.0)) for mw in profile_mw])
+            steps = [{**unit.trajectory_flows(mw), "online": 1.0} for mw in profile_mw]
+            return factor * np.array([float(flows.get(flow, 0.0)) for flows in steps])
 
         self._unit, rules = unit, unit.rules
         (self._least,) = amounts([unit.ramps.low])
@@ -49,7 +54,7 @@ class Obligations:
         spells = [np.append(spell, self._stop) for spell in self._spells.values()]
         return any(spell[overlap_steps + 1 :].any() for spell in spells)
 
-    def build(self, window: Window, room: Callable[[WindowInputs], int]) -> Any:
+    def build(self, window: Window, room: Callable[[WindowInputs], int]) -> Expression:
         """The amount in the `room` steps after the window. A stop that is still to come counts in full."""
         flows, n = window.flows[self._unit.key], window.length
         weights: dict[str, Callable[[int, WindowInputs], Array]] = {

@@ -1,11 +1,12 @@
 """Free CO2 allowances, whose surplus is sold and whose shortfall is bought."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Charge, Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Spec
@@ -30,7 +31,7 @@ class Allowances(Component):
         super().__init__("markets/allowances", setting)
         self.free_t, self.units = free_t, units
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         return {}
 
     def charges(self) -> list[Charge]:

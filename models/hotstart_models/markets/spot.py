@@ -1,52 +1,125 @@
-"""A spot market that takes or gives any amount within its limits, at one price."""
+"""A spot market that takes or gives any amount within its limits, at prices that the plant cannot move."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 from pydantic import Field
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Charge, Component, Records, Report
-from hotstart_models.core.setting import Setting
+from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Spec, Varying
-from hotstart_models.core.window import Flows, Window
+from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
+from hotstart_models.markets.one_way import add_one_way
+from hotstart_models.markets.site import Site
+
+SPOT = "markets/spot"
 
 
 class MarketSpec(Spec):
-    """The spot market. The plant is a price taker."""
+    """The spot market. The plant is a price taker, and never buys and sells in one step."""
 
-    price_per_mwh: Varying = Field(description="Price of sales and of purchases.")
+    price_per_mwh: Varying = Field(description="Price of sales, and by default of purchases.")
+    buy_price_per_mwh: Varying | None = Field(None, description="Price of purchases, if it is another.")
     max_sell_mw: Varying | None = Field(None, description="Most that can be sold; default no limit.")
     max_buy_mw: Varying | None = Field(None, description="Most that can be bought; default no limit.")
     bus: str | None = Field(None, description="Its bus, in a case with a power grid.")
 
+    @property
+    def buying_price(self) -> float | str:
+        return self.price_per_mwh if self.buy_price_per_mwh is None else self.buy_price_per_mwh
+
+
+def net_sale_mw(flows: Mapping[str, Array]) -> Array:
+    """From the market's planned or executed flows."""
+    return flows["sold_mw"] - flows.get("bought_mw", 0.0)
+
 
 class SpotMarket(Component):
+    """Where buying and selling have one price, a signed column is both, and the report splits it."""
+
     def __init__(self, spec: MarketSpec, setting: Setting) -> None:
-        super().__init__("markets/spot", setting)
+        super().__init__(SPOT, setting)
         self.spec = spec
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """market_limit:  -max_buy[t] <= net_sale[t] <= max_sell[t]"""
         block.net_sale_mw = pyo.Var(window.steps)
-        if self.spec.max_sell_mw is not None:
-            sell_mw = window.varying(self.spec.max_sell_mw)
-            block.sell_limit = pyo.Constraint(window.steps, rule=lambda b, t: b.net_sale_mw[t] <= sell_mw[t])
-        if self.spec.max_buy_mw is not None:
-            buy_mw = window.varying(self.spec.max_buy_mw)
-            block.buy_limit = pyo.Constraint(window.steps, rule=lambda b, t: -b.net_sale_mw[t] <= buy_mw[t])
-        window.inject("power", self.spec.bus, [-block.net_sale_mw[t] for t in window.steps])
-        # One signed variable cannot buy and sell at once; the report splits it.
-        return {"sold_mw": [block.net_sale_mw[t] for t in window.steps]}
+        net_mw = list(block.net_sale_mw.values())
+        self._trade(window, block, net_mw, [-mw for mw in net_mw], net_mw)
+        return {"sold_mw": net_mw}
+
+    def _trade(self, window: Window, block: Block, sold_mw: Terms, bought_mw: Terms, net_mw: Terms) -> None:
+        sides = (
+            ("sell_limit", sold_mw, self.spec.max_sell_mw),
+            ("buy_limit", bought_mw, self.spec.max_buy_mw),
+        )
+        for name, traded_mw, limit in sides:
+            if limit is not None:
+                block.add_component(name, _at_most(window, traded_mw, limit))
+        window.inject("power", self.spec.bus, [-mw for mw in net_mw])
 
     def charges(self) -> list[Charge]:
-        price, step_h = self.spec.price_per_mwh, self.setting.step_h
         return [
-            Charge("sales_revenue", "sold_mw", price, step_h),
-            Charge("purchase_cost", "bought_mw", price, step_h),
+            Charge("sales_revenue", "sold_mw", self.spec.price_per_mwh, self.setting.step_h),
+            Charge("purchase_cost", "bought_mw", self.spec.buying_price, self.setting.step_h),
         ]
 
     def report(self, records: Records) -> Report:
-        net_mw = records.flows[self.key]["sold_mw"]
+        net_mw = net_sale_mw(records.flows[self.key])
         trades = {"sold_mw": np.maximum(net_mw, 0), "bought_mw": np.maximum(-net_mw, 0)}
         return Report({"markets": {"spot": trades}})
+
+
+def _at_most(window: Window, traded_mw: Terms, limit: float | str) -> pyo.Constraint:
+    """A forecast of a limit may be negative, which would force a trade."""
+    if isinstance(limit, str):
+        most_mw = window.parameters(window.length, lambda now: np.maximum(now.series[limit], 0))
+    else:
+        most_mw = [limit] * window.length
+    return pyo.Constraint(window.steps, rule=lambda _, t: traded_mw[t] <= most_mw[t])
+
+
+class Fee(NamedTuple):
+    """A payment on each MWh sold or bought."""
+
+    price: float | str
+    #: 1 for a cost, -1 for a revenue.
+    sign: int
+    #: Whether it ends after some amount, so that a trade may be worth making just to get there.
+    is_capped: bool = False
+
+
+class TwoPriceMarket(SpotMarket):
+    """Sales and purchases are columns of their own, since they differ in price or in `fees`."""
+
+    def __init__(self, spec: MarketSpec, fees: Sequence[Fee], site: Site, setting: Setting) -> None:
+        super().__init__(spec, setting)
+        self._site, self._has_caps = site, any(fee.is_capped for fee in fees)
+        #: What buying and selling the same MWh would cost, as a factor for each price.
+        self._round_trip: dict[float | str, int] = {}
+        for price, sign, _ in (Fee(spec.buying_price, 1), Fee(spec.price_per_mwh, -1), *fees):
+            self._round_trip[price] = self._round_trip.get(price, 0) + sign
+        priced = {price: sign for price, sign in self._round_trip.items() if sign}
+        known = sum((sign * setting.actual(price) for price, sign in priced.items()), np.zeros(1))
+        self._may_pay = (
+            self._has_caps or any(price in setting.uncertain for price in priced) or known.min() < 0
+        )
+
+    def build(self, window: Window, block: Block) -> Flows:
+        """market_limit:  0 <= sold[t] <= max_sell[t],  0 <= bought[t] <= max_buy[t]"""
+        block.sold_mw = pyo.Var(window.steps, bounds=(0, None))
+        block.bought_mw = pyo.Var(window.steps, bounds=(0, None))
+        sold_mw, bought_mw = list(block.sold_mw.values()), list(block.bought_mw.values())
+        self._trade(window, block, sold_mw, bought_mw, [sold_mw[t] - bought_mw[t] for t in window.steps])
+        if self._may_pay:
+            add_one_way(window, block, (sold_mw, bought_mw), self._site.most_traded_mw, self._round_trip_pays)
+        return {"sold_mw": sold_mw, "bought_mw": bought_mw}
+
+    def _round_trip_pays(self, now: WindowInputs) -> Array:
+        cost = sum(
+            (sign * now.value(price) for price, sign in self._round_trip.items()), np.zeros(now.length)
+        )
+        return 1.0 * ((cost < 0) | self._has_caps)

@@ -9,11 +9,13 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.balance import Exchange
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
@@ -63,7 +65,7 @@ class Grid(Component):
         """The same grid with a binary for the direction of each two-way line."""
         return Grid(self.spec, replace(self.roles, chooses_directions=True), self.setting)
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """line_limit:  -max_mw <= flow[t] <= max_mw
 
         line_loss:   loss[t] = loss * |flow[t]|; each end gives half of it
@@ -78,7 +80,7 @@ class Grid(Component):
                 terms = [sign * mw for mw in flow_mw[i]]
                 if half:
                     terms = [term - half * mw for term, mw in zip(terms, size_mw[i], strict=True)]
-                window.inject("power", bus, Exchange(terms, self._slacks(bus)))
+                window.inject("power", bus, Exchange(terms, self._slacks(bus), self._has_shifts))
         return flows | {f"_size:{self.names[i]}": size_mw[i] for i in self.two_way}
 
     def _slacks(self, bus: str) -> tuple[str, ...]:
@@ -88,8 +90,8 @@ class Grid(Component):
         # Without a slack, a dead end's balance would be a mere bound, and have no price.
         return ("unserved",) if bus in self.roles.sinks or self._degrees[bus] == 1 else ()
 
-    def _add_single_flows(self, window: Window, block: Any) -> tuple[dict[int, Terms], dict[int, Terms]]:
-        def bounds(_: Any, i: int, t: int) -> tuple[float | None, float | None]:
+    def _add_single_flows(self, window: Window, block: Block) -> tuple[dict[int, Terms], dict[int, Terms]]:
+        def bounds(_: Block, i: int, t: int) -> tuple[float | None, float | None]:
             most, direction = self.lines[i].max_mw, self.feeders.get(i, 0)
             return 0 if direction > 0 else most and -most, 0 if direction < 0 else most
 
@@ -99,7 +101,7 @@ class Grid(Component):
         return flow_mw, {i: [sign * mw for mw in flow_mw[i]] for i, sign in self.feeders.items()}
 
     def _add_two_way_flows(
-        self, window: Window, block: Any, flow_mw: dict[int, Terms], size_mw: dict[int, Terms]
+        self, window: Window, block: Block, flow_mw: dict[int, Terms], size_mw: dict[int, Terms]
     ) -> None:
         """flow = part[+1] - part[-1] and |flow| = part[+1] + part[-1], provided that one part is zero.
 
@@ -124,18 +126,18 @@ class Grid(Component):
         chosen = window.parameters(n, lambda now: self.guard(now).chosen[: now.length])
 
         @block.Constraint(ways, lines, window.steps)
-        def line_loss(b: Any, way: int, k: int, t: int) -> Any:
+        def line_loss(b: Block, way: int, k: int, t: int) -> Expression:
             allowed = b.forward[k, t] if way > 0 else 1 - b.forward[k, t]
             return b.part_mw[way, k, t] <= float(self._caps_mw[k]) * (allowed + 1 - chosen[t])
 
     def _open_mw(self, way: int, now: WindowInputs) -> Array:
         return (self._caps_mw[:, None] * (self.guard(now).imposed[:, : now.length] != -way)).ravel()
 
-    def _add_loops(self, window: Window, block: Any, flow_mw: Mapping[int, Terms]) -> None:
+    def _add_loops(self, window: Window, block: Block, flow_mw: Mapping[int, Terms]) -> None:
         """kirchhoff:  around each loop, sum of (reactance * flow[t] + base_mva * shift) = 0"""
 
         @block.Constraint(range(len(self.loops)), window.steps)
-        def kirchhoff(_: Any, index: int, t: int) -> Any:
+        def kirchhoff(_: Block, index: int, t: int) -> Expression:
             loop = [(self.lines[i], sign, flow_mw[i][t]) for i, sign in self.loops[index].items()]
             largest = max(abs(line.reactance_pu) for line, _, _ in loop)
             if not largest:
@@ -149,7 +151,7 @@ class Grid(Component):
     def report(self, records: Records) -> Report:
         """The loss is the one planned, so that the audit would see opposed flows."""
         flows, step_h = records.flows[KEY], self.setting.step_h
-        lines: dict[str, dict[str, Any]] = {}
+        lines: dict[str, dict[str, NDArray[np.generic]]] = {}
         for name, line, loss in zip(self.names, self.lines, self.losses, strict=True):
             size_mw = np.abs(flow_mw := flows[f"_flow:{name}"])
             lines[name] = {

@@ -1,10 +1,11 @@
 """A network of one-way steam pipes."""
 
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
+from hotstart_models.core.algebra import Block
+from hotstart_models.core.balance import Exchange
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.window import Flows, Window
@@ -17,7 +18,7 @@ class HeatNetwork(Component):
         super().__init__("heat_network", setting)
         self.spec = spec
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """pipe_minimum, pipe_capacity:  (1 - theta) * design <= flow[t] <= design
 
         pipe_loss:                    from_node gives flow[t], and to_node gets (1 - loss) * flow[t]
@@ -31,12 +32,15 @@ class HeatNetwork(Component):
         flows: Flows = {}
         for index, (name, pipe) in enumerate(self.spec.pipes.items()):
             flow_mw = flows[f"_flow:{name}"] = [block.flow_mw[index, t] for t in window.steps]
-            window.inject("heat", pipe.from_node, [-mw for mw in flow_mw])
+            drawn_mw = Exchange(
+                [-mw for mw in flow_mw], ("unserved", "surplus"), self.spec.least_mw(pipe) > 0
+            )
+            window.inject("heat", pipe.from_node, drawn_mw)
             window.inject("heat", pipe.to_node, [(1 - pipe.loss) * mw for mw in flow_mw])
         return flows
 
     def report(self, records: Records) -> Report:
-        pipes: dict[str, dict[str, Any]] = {}
+        pipes: dict[str, dict[str, NDArray[np.generic]]] = {}
         for name, pipe in self.spec.pipes.items():
             flow_mw, least_mw = records.flows[self.key][f"_flow:{name}"], self.spec.least_mw(pipe)
             pipes[name] = {

@@ -1,9 +1,9 @@
 """What the reports of lines and pipes share."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hotstart_models.core.setting import Array
 
@@ -11,7 +11,7 @@ from hotstart_models.core.setting import Array
 AT_LIMIT_MW = 1e-4
 
 
-def added_up(branches: Mapping[str, Mapping[str, Any]], quantity: str) -> Array:
+def added_up(branches: Mapping[str, Mapping[str, NDArray[np.generic]]], quantity: str) -> Array:
     return np.sum([columns[quantity] for columns in branches.values()], axis=0)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from hotstart_models.core.spec import NonNegative, Number, Positive, Spec, Varying
+from hotstart_models.markets.customer import Order
 from hotstart_models.markets.demand import DemandSpec
 
 MAX_LINES, MAX_PIPES, MAX_LOADS = 20_000, 2_000, 20_000
@@ -17,6 +18,9 @@ class LoadSpec(DemandSpec):
     """A named load."""
 
     scale: Varying = Field(1.0, description="Multiplies its power and heat, so that loads can share a shape.")
+
+    def orders(self) -> dict[str, Order]:
+        return {carrier: order._replace(scale=self.scale) for carrier, order in super().orders().items()}
 
 
 class LineSpec(Spec):

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from hotstart_models.core import slack_prices
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
@@ -13,19 +14,16 @@ from hotstart_models.settlement.component import KEY, BindingSchedule, Settlemen
 from hotstart_models.settlement.follow import deviations
 from hotstart_models.units.base import Unit
 
-#: An hour off the list costs this share of a MWh unserved: the list gives way only to keep the lights on.
-_PRICE_SHARE = 0.1
-
 
 def listed_keys(units: Sequence[Unit]) -> list[str]:
     """The generators that are started and stopped, in the order of `BindingSchedule.online`."""
-    return [unit.key for unit in units if hasattr(unit, "rules") and unit.net_power_range_mw()[1] > 0]
+    return [unit.key for unit in units if unit.committed and unit.net_power_range_mw()[1] > 0]
 
 
 class BindCommitment(Settlement):
     """The plant keeps online the units that a priority list chose, and dispatches them as well as it can."""
 
-    def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def steer(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """follow:  online[u,t] - above[u,t] + below[u,t] = listed[u,t]"""
         levels = [window.flows[key]["online"] for key in listed_keys(self.units)]
         aims = [
@@ -35,13 +33,13 @@ class BindCommitment(Settlement):
         return {"_off_list": [more + fewer for more, fewer in zip(above, below, strict=True)]}
 
     def _online(self, index: int, now: WindowInputs) -> Array:
-        standing: BindingSchedule = now.parts[KEY]
+        binding: BindingSchedule = now.parts[KEY]
         online = np.zeros(now.length)
-        online[: len(standing.online)] = [counts[index] for counts in standing.online[: now.length]]
+        online[: len(binding.online)] = [counts[index] for counts in binding.online[: now.length]]
         return online
 
     def charges(self) -> Sequence[Charge]:
-        price = _PRICE_SHARE * self.setting.shortfall_per_mwh * self.setting.step_h
+        price = slack_prices.OFF_LIST * self.setting.shortfall_per_mwh * self.setting.step_h
         return [
             Charge(None, "_off_list", lambda now: np.arange(now.length) < len(now.parts[KEY].online), price)
         ]

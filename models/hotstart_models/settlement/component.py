@@ -1,11 +1,13 @@
-"""The standing schedule as carried state, and its settlement. Subclasses say how it sways the plant."""
+"""The binding schedule as carried state, and its settlement. Subclasses say how it sways the plant."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import PORT_SIGNS, Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window
@@ -50,11 +52,11 @@ class Settlement(Component):
         super().__init__(KEY, setting)
         self.spec, self.periods, self.units, self.takes_output = spec, periods, units, takes_output
 
-    def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def steer(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """State how the schedule enters the objective."""
         return {}
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """net_output:  output[t] = sum over units of power + discharge - use - charge"""
         ports = [
             (sign, terms)
@@ -105,7 +107,9 @@ class Settlement(Component):
             },
         )
 
-    def _settle(self, periods: Periods, schedule_mw: Array, output_mw: Array) -> dict[str, Any]:
+    def _settle(
+        self, periods: Periods, schedule_mw: Array, output_mw: Array
+    ) -> dict[str, NDArray[np.generic]]:
         schedule_mwh, actual_mwh = (periods.sums(mw) * self.setting.step_h for mw in (schedule_mw, output_mw))
         deviation_mwh = actual_mwh - schedule_mwh
         charged = charged_mwh(self.spec, schedule_mwh, deviation_mwh)

@@ -1,44 +1,40 @@
 """`mode: follow`: the schedule is a target, and the penalty is worked out afterwards."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
+from hotstart_models.core.algebra import Block
 from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.settlement.component import KEY, BindingSchedule, Settlement
 
-#: As shares of the price of unserved energy, which is at least 100 times any real price. So the schedule outranks
-#: the market, while reserve, limits and final levels, at a tenth or more, outrank the schedule.
-_SURPLUS_SHARE, _SHORTFALL_SHARE = 0.018, 0.09
-
 
 class FollowSchedule(Settlement):
     """The plant keeps to the schedule step by step, whatever the market price and the band."""
 
-    def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def steer(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """follow:  output[t] - above[t] + below[t] = schedule[t], priced in the steps that have a schedule"""
         aim_mw = window.parameters(window.length, self._aim_mw)
         above_mw, below_mw = deviations(window, block, [output_mw], [aim_mw])
         return {"_above_mw": above_mw, "_below_mw": below_mw}
 
     def _aim_mw(self, now: WindowInputs) -> Array:
-        standing: BindingSchedule = now.parts[KEY]
-        aim_mw, bound = standing.ahead_mw(now.length), len(standing.schedule_mw)
+        binding: BindingSchedule = now.parts[KEY]
+        aim_mw, bound = binding.ahead_mw(now.length), len(binding.schedule_mw)
         if self.spec.target_mw is not None:
             aim_mw[bound:] = np.broadcast_to(now.value(self.spec.target_mw), now.length)[bound:]
         return aim_mw
 
-    def _is_priced(self, now: WindowInputs) -> Any:
+    def _is_priced(self, now: WindowInputs) -> NDArray[np.bool_] | bool:
         return self.spec.target_mw is not None or np.arange(now.length) < len(now.parts[KEY].schedule_mw)
 
     def charges(self) -> Sequence[Charge]:
-        follow, unserved, step_h = self.spec.follow, self.setting.shortfall_per_mwh, self.setting.step_h
-        above = _SURPLUS_SHARE * unserved if follow.surplus_per_mwh is None else follow.surplus_per_mwh
-        below = _SHORTFALL_SHARE * unserved if follow.shortfall_per_mwh is None else follow.shortfall_per_mwh
+        above, below = self.spec.follow_per_mwh(self.setting.shortfall_per_mwh)
+        step_h = self.setting.step_h
         return [
             Charge(None, "_above_mw", self._is_priced, above * step_h),
             Charge(None, "_below_mw", self._is_priced, below * step_h),
@@ -46,7 +42,7 @@ class FollowSchedule(Settlement):
 
 
 def deviations(
-    window: Window, block: Any, levels: Sequence[Terms], aims: Sequence[Terms]
+    window: Window, block: Block, levels: Sequence[Terms], aims: Sequence[Terms]
 ) -> tuple[Terms, Terms]:
     """How far the levels are above their aims in all, and how far below, by step."""
     rows = range(len(levels))

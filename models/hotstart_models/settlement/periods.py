@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +38,11 @@ class Periods:
     def means(self, values: Array) -> Array:
         return self.sums(values) / (self.last_steps - self.first_steps + 1)
 
-    def at_ends(self, by_period: Any, elsewhere: float = 0.0) -> Array:
+    def spread(self, by_period: Array) -> Array:
+        """A value a step, with each period's in all its steps."""
+        return by_period[self.opens.cumsum() - 1]
+
+    def at_ends(self, by_period: Array | float, elsewhere: float = 0.0) -> Array:
         """A value a step, with each period's in its last step."""
         values = np.full(len(self.opens), elsewhere)
         values[self.last_steps] = by_period

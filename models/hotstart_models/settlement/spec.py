@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
+from hotstart_models.core import slack_prices
 from hotstart_models.core.spec import Minutes, NonNegative, Spec, Varying
 
 POLICIES = (
@@ -17,17 +18,17 @@ POLICIES = (
     "heat_led",
     "random_search",
 )
-_PRICES = ("penalty_per_mwh", "surplus_penalty_per_mwh", "shortfall_penalty_per_mwh")
+_SIDE_KEYS = ("surplus_penalty_per_mwh", "shortfall_penalty_per_mwh")
 
 
-def _time_of_day(value: Any) -> str:
+def _time_of_day(value: object) -> str:
     found = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?", str(value).strip())
     if found is None:
         raise ValueError(f'{value!r} is not a time of day from "00:00" to "23:59"')
     return f"{int(found[1]):02}:{found[2]}"
 
 
-def _name_or_mw(value: Any) -> float | str:
+def _name_or_mw(value: object) -> float | str:
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e9:
@@ -35,6 +36,11 @@ def _name_or_mw(value: Any) -> float | str:
     return float(value)
 
 
+def divides_the_day(minutes: int) -> bool:
+    return minutes > 0 and 1440 % minutes == 0
+
+
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 _Source = Annotated[
     float | str,
     PlainValidator(_name_or_mw),
@@ -68,7 +74,7 @@ class SettlementSpec(Spec):
         "whole", description="Outside the band, charge the whole deviation or only its part beyond the band."
     )
     period: Minutes = Field(60, description="Settlement period: whole steps, and dividing the day.")
-    gate_closure: Annotated[str, BeforeValidator(_time_of_day)] = Field(
+    gate_closure: TimeOfDay = Field(
         "12:00", description="Local time at which the next day's schedule becomes binding."
     )
     mode: Literal["follow", "weigh"] = Field(
@@ -91,16 +97,26 @@ class SettlementSpec(Spec):
         surplus, shortfall = ((self.penalty_per_mwh or 0.0) if price is None else price for price in own)
         return surplus, shortfall
 
+    @property
+    def lacks_a_penalty(self) -> bool:
+        sides = self.surplus_penalty_per_mwh, self.shortfall_penalty_per_mwh
+        return self.penalty_per_mwh is None and None in sides
+
+    def follow_per_mwh(self, unserved_per_mwh: float) -> tuple[float, float]:
+        """What holds the plant to its schedule: the price of surplus, then that of shortfall."""
+        above, below = self.follow.surplus_per_mwh, self.follow.shortfall_per_mwh
+        return (
+            slack_prices.ABOVE_SCHEDULE * unserved_per_mwh if above is None else above,
+            slack_prices.BELOW_SCHEDULE * unserved_per_mwh if below is None else below,
+        )
+
     def problems(self) -> Iterator[tuple[str, str]]:
-        if self.penalty_per_mwh is None and None in (
-            self.surplus_penalty_per_mwh,
-            self.shortfall_penalty_per_mwh,
-        ):
-            yield "penalty_per_mwh", f"is missing; give it, or both {_PRICES[1]} and {_PRICES[2]}"
-        for key in _PRICES:
-            if isinstance(price := getattr(self, key), float) and price < 0:
+        sides = self.surplus_penalty_per_mwh, self.shortfall_penalty_per_mwh
+        prices = {"penalty_per_mwh": self.penalty_per_mwh} | dict(zip(_SIDE_KEYS, sides, strict=True))
+        for key, price in prices.items():
+            if isinstance(price, float) and price < 0:
                 yield key, "must not be negative"
         if self.band > 1:
             yield "band", f"is a share from 0 to 1; for {self.band:g} % write {self.band / 100:g}"
-        if self.period == 0 or 1440 % self.period:
+        if not divides_the_day(self.period):
             yield "period", "must divide the day, such as 15min, 1h or 4h"

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
+from hotstart_models.markets.site import output_bounds_mw
 from hotstart_models.settlement.component import KEY, BindingSchedule
 from hotstart_models.settlement.follow import FollowSchedule
 from hotstart_models.settlement.periods import Periods
@@ -34,7 +37,7 @@ class WeighPenalty(FollowSchedule):
 
     _last: tuple[WindowInputs, _Due] | None = None
 
-    def steer(self, window: Window, block: Any, output_mw: Terms) -> Flows:
+    def steer(self, window: Window, block: Block, output_mw: Terms) -> Flows:
         """deviation:  carry[t-1] + (output[t] - schedule[t]) * h = carry[t] + free[t] + beyond[0,t] - beyond[1,t]
         band:       |free[t]| <= band[t]
 
@@ -50,7 +53,7 @@ class WeighPenalty(FollowSchedule):
         carried = self._carried_mwh(window, block)
 
         @block.Constraint(window.steps)
-        def deviation(b: Any, t: int) -> Any:
+        def deviation(b: Block, t: int) -> Expression:
             settled_mwh = b.free_mwh[t] + b.beyond_mwh[0, t] - b.beyond_mwh[1, t]
             return output_mw[t] * step_h - owed_mwh[t] == carried[t] + settled_mwh
 
@@ -64,7 +67,7 @@ class WeighPenalty(FollowSchedule):
         )
         return flows
 
-    def _carried_mwh(self, window: Window, block: Any) -> Terms:
+    def _carried_mwh(self, window: Window, block: Block) -> Terms:
         """carry[t] - carry[t-1]"""
         if self.periods.longest == 1:
             return [0.0] * window.length
@@ -74,7 +77,7 @@ class WeighPenalty(FollowSchedule):
         )
         return [carry[t] - (carry[t - 1] if t else 0) for t in window.steps]
 
-    def _add_step_at_band(self, window: Window, block: Any, reach_mwh: Sequence[Terms]) -> Flows:
+    def _add_step_at_band(self, window: Window, block: Block, reach_mwh: Sequence[Terms]) -> Flows:
         """outside_band:  beyond[side,t] <= reach[side,t] * outside[side,t], and `outside` pays for the band.
 
         With the true reach the relaxation is the convex hull of a period's penalty. Where the band is free to
@@ -101,7 +104,7 @@ class WeighPenalty(FollowSchedule):
             )
         ]
 
-    def _is_priced(self, now: WindowInputs) -> Any:
+    def _is_priced(self, now: WindowInputs) -> NDArray[np.bool_] | bool:
         return np.arange(now.length) >= len(now.parts[KEY].schedule_mw)
 
     def _reach_mwh(self, side: int, now: WindowInputs) -> Array:
@@ -113,14 +116,14 @@ class WeighPenalty(FollowSchedule):
     def _price_of_band(self, side: int, now: WindowInputs) -> Array:
         return self._price(side, now) * self._due(now).band_mwh
 
-    def _is_free_to_leave(self, side: int, now: WindowInputs) -> Any:
+    def _is_free_to_leave(self, side: int, now: WindowInputs) -> NDArray[np.bool_]:
         return self._price_of_band(side, now) == 0
 
     def _owed_mwh(self, now: WindowInputs) -> Array:
         """Each step's schedule; the first also makes up for the running period's past."""
-        standing: BindingSchedule = now.parts[KEY]
-        owed_mwh = standing.ahead_mw(now.length) * self.setting.step_h
-        owed_mwh[0] += standing.scheduled_mwh - standing.actual_mwh
+        binding: BindingSchedule = now.parts[KEY]
+        owed_mwh = binding.ahead_mw(now.length) * self.setting.step_h
+        owed_mwh[0] += binding.scheduled_mwh - binding.actual_mwh
         return owed_mwh
 
     def _due(self, now: WindowInputs) -> _Due:
@@ -129,22 +132,20 @@ class WeighPenalty(FollowSchedule):
         return self._last[1]
 
     def _work_out_due(self, now: WindowInputs) -> _Due:
-        standing: BindingSchedule = now.parts[KEY]
-        step_h, bound = self.setting.step_h, min(len(standing.schedule_mw), now.active)
+        binding: BindingSchedule = now.parts[KEY]
+        step_h, bound = self.setting.step_h, min(len(binding.schedule_mw), now.active)
         # A period that the window cuts short is settled on its part so far; steps without a schedule stand alone.
         opens = np.ones(now.length, dtype=bool)
         opens[1:bound] = self.periods.opens[now.step + 1 : now.step + max(bound, 1)]
         periods = Periods(opens)
-        schedule_mwh = periods.sums(standing.ahead_mw(now.length)) * step_h
-        schedule_mwh[0] += standing.scheduled_mwh
+        schedule_mwh = periods.sums(binding.ahead_mw(now.length)) * step_h
+        schedule_mwh[0] += binding.scheduled_mwh
         band_mwh = self.spec.band * np.abs(schedule_mwh)
-        owed_mwh, hours = periods.sums(self._owed_mwh(now)), periods.sums(np.full(now.length, step_h))
-        low_mw, high_mw = np.sum([unit.net_power_range_mw() for unit in self.units], axis=0)
-        reach_mwh = np.maximum(
-            np.array([high_mw * hours - owed_mwh, owed_mwh - low_mw * hours]) - band_mwh, 0
-        )
+        owed_mwh = periods.sums(self._owed_mwh(now))
+        low_mwh, high_mwh = (periods.sums(mw) * step_h for mw in output_bounds_mw(self.units, now))
+        reach_mwh = np.maximum(np.array([high_mwh - owed_mwh, owed_mwh - low_mwh]) - band_mwh, 0)
         prices = [self._mean_price(price, now, periods) for price in self.spec.penalties]
-        widest_mwh = (high_mw - low_mw) * hours.max() + np.abs(self._owed_mwh(now)).sum()
+        widest_mwh = (high_mwh - low_mwh).max() + np.abs(self._owed_mwh(now)).sum()
         return _Due(
             periods.at_ends(band_mwh),
             np.array([periods.at_ends(reach) for reach in reach_mwh]),
@@ -152,7 +153,7 @@ class WeighPenalty(FollowSchedule):
             periods.at_ends(0.0, elsewhere=widest_mwh),
         )
 
-    def _mean_price(self, price: float | str, now: WindowInputs, periods: Periods) -> Any:
+    def _mean_price(self, price: float | str, now: WindowInputs, periods: Periods) -> Array | float:
         if not isinstance(price, str):
             return price
         starts = self.periods.first_steps
@@ -164,5 +165,5 @@ class WeighPenalty(FollowSchedule):
         return np.maximum(sums / counts, 0)
 
 
-def _within(window: Window, variable: Any, limit: Terms) -> Any:
+def _within(window: Window, variable: pyo.Var, limit: Terms) -> pyo.Constraint:
     return pyo.Constraint((-1, 1), window.steps, rule=lambda _, sign, t: sign * variable[t] <= limit[t])

@@ -1,48 +1,20 @@
 """From a Case to the components that model it."""
 
-import math
-
-import numpy as np
-
 from hotstart.case.case import Case
-from hotstart.case.forecasts.forecaster import uncertain_names
+from hotstart.case.forecasts.forecaster import Forecaster, uncertain_names
+from hotstart.case.market import make_market
 from hotstart.case.sections.order import SECTIONS
-from hotstart.io.problems import walk
+from hotstart.case.slack_price import LEAST_SHORTFALL_PRICE, with_fitting_slack_prices
 from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.system import System
-from hotstart_models.markets.demand import Demand
-from hotstart_models.markets.spot import SpotMarket
-
-_LEAST_SHORTFALL_PRICE = 1e6
-_PRICE_KEYS = (
-    "price_per_mwh",
-    "cost_per_mwh",
-    "penalty_per_mwh",
-    "subsidy_per_mwh",
-    "price_per_t",
-    "price_per_mw_h",
-)
-
-
-def _shortfall_per_mwh(case: Case) -> float:
-    """A power of ten at least 100 times any price in the case, whatever its currency."""
-    if case.spec.solver.shortfall_per_mwh:
-        return case.spec.solver.shortfall_per_mwh
-    if case.spec.objective == "emissions":
-        return _LEAST_SHORTFALL_PRICE
-    # What the planner cannot know must not sway it, so an uncertain series counts by its first value.
-    known = {**case.series, **{name: 10 * case.series[name][0] for name in uncertain_names(case.spec)}}
-    prices = [
-        np.abs(known[value] if isinstance(value, str) else value).max()
-        for location, value in walk(case.spec)
-        if isinstance(value, float | str) and str(location[-1]).endswith(_PRICE_KEYS)
-    ]
-    return 10.0 ** math.ceil(math.log10(max(_LEAST_SHORTFALL_PRICE, 100 * max(prices, default=0))))
+from hotstart_models.markets.customer import Customer
 
 
 def make_setting(case: Case) -> Setting:
-    spec = case.spec
+    """The prices of slacks are only provisional; a system's own setting has those that fit."""
+    spec, names = case.spec, uncertain_names(case.spec)
+    expected = Forecaster(case).expected(0, 0, 1) if names else {}
     setting = Setting(
         step_minutes=case.grid.step_minutes,
         steps=case.grid.steps,
@@ -50,7 +22,8 @@ def make_setting(case: Case) -> Setting:
         series=case.series,
         fuels=spec.fuels,
         co2_price_per_t=spec.co2_price_per_t,
-        shortfall_per_mwh=_shortfall_per_mwh(case),
+        shortfall_per_mwh=spec.solver.shortfall_per_mwh or LEAST_SHORTFALL_PRICE,
+        uncertain={name: float(expected[name][0]) for name in names},
         group_units=spec.solver.method != "plain",
     )
     for section in SECTIONS:
@@ -61,11 +34,12 @@ def make_setting(case: Case) -> Setting:
 def make_components(case: Case, setting: Setting) -> list[Component]:
     """Units first, then demand and the market, then each optional topic."""
     spec = case.spec
-    components: list[Component] = [u for name, unit in spec.units.items() for u in unit.units(name, setting)]
+    units = [unit for name, keys in spec.units.items() for unit in keys.units(name, setting)]
+    components: list[Component] = list(units)
     if spec.demand:
-        components.append(Demand("demand", spec.demand, setting))
+        components.append(Customer("markets", "demand", spec.demand.orders(), (), setting))
     if spec.market:
-        components.append(SpotMarket(spec.market, setting))
+        components.append(make_market(spec, spec.market, units, setting))
     for section in SECTIONS:
         components += section.components(case, setting, tuple(components))
     return components
@@ -73,4 +47,6 @@ def make_components(case: Case, setting: Setting) -> list[Component]:
 
 def make_system(case: Case) -> System:
     setting = make_setting(case)
-    return System(setting, make_components(case, setting))
+    system = System(setting, make_components(case, setting))
+    fitting = with_fitting_slack_prices(case, system)
+    return system if fitting is setting else System(fitting, make_components(case, fitting))

@@ -6,10 +6,14 @@ import numpy as np
 
 from hotstart.case.case import Case
 from hotstart.case.forecasts.forecaster import Forecaster
+from hotstart.case.market import orders_of
 from hotstart.io.localtime import Ints
 from hotstart.timegrid import TimeGrid
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
 from hotstart_models.limits.end_value import Stock
-from hotstart_models.limits.quota import Quota
+from hotstart_models.limits.peak import PeakCharge
+from hotstart_models.units.stores import Store
 
 _CALENDAR_UNITS = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 
@@ -26,24 +30,30 @@ def period_ends(grid: TimeGrid, per: str | int) -> Ints:
     return np.append(np.flatnonzero(labels[1:] != labels[:-1]) + 1, grid.steps)
 
 
-def needs_guidance(case: Case, stock: Stock) -> bool:
+def year_share(grid: TimeGrid) -> Array:
+    """The share of its local year that each step is."""
+    return grid.step_h / np.where(grid.index.is_leap_year, 8784, 8760)
+
+
+def needs_guidance(case: Case, carried: Stock | PeakCharge) -> bool:
     """Whether a period, or one filling and emptying of a store, lasts longer than windows look ahead."""
     if case.window_steps == case.grid.steps or case.spec.guidance.enabled is False:
         return False
     if case.spec.guidance.enabled:
         return True
-    if isinstance(stock, Quota):
-        opens = np.arange(0, case.grid.steps, case.advance_steps)
-        last_executed = np.minimum(opens + case.advance_steps, case.grid.steps) - 1
-        return bool(
-            (stock.ends[stock.ends.searchsorted(last_executed, "right")] > opens + case.window_steps).any()
-        )
-    out_mw = stock.max_discharge_mw
-    if stock.spec.carrier == "heat" and case.spec.demand and case.spec.demand.heat_mw:
-        load = case.spec.demand.heat_mw
-        mean_mw = (
-            Forecaster(case).expected(0, 0, case.grid.steps)[load].mean() if isinstance(load, str) else load
-        )
-        out_mw = min(out_mw, mean_mw)
-    cycle_h = sum(stock.capacity_mwh / mw if mw > 0 else np.inf for mw in (stock.max_charge_mw, out_mw))
-    return cycle_h > (case.window_steps - case.advance_steps) * case.grid.step_h
+    if isinstance(carried, Store):
+        return _cycle_h(case, carried) > (case.window_steps - case.advance_steps) * case.grid.step_h
+    opens = np.arange(0, case.grid.steps, case.advance_steps)
+    last_executed = np.minimum(opens + case.advance_steps, case.grid.steps) - 1
+    return bool(
+        (carried.ends[carried.ends.searchsorted(last_executed, "right")] > opens + case.window_steps).any()
+    )
+
+
+def _cycle_h(case: Case, store: Store) -> float:
+    """A tank empties no faster than the demand and the loads take heat."""
+    out_mw, steps = store.max_discharge_mw, case.grid.steps
+    if store.spec.carrier == "heat" and (orders := [o for o in orders_of(case.spec, "heat") if o.mw]):
+        run = WindowInputs(0, steps, steps, {}, Forecaster(case).expected(0, 0, steps))
+        out_mw = min(out_mw, float(sum(np.mean(order.expected_mw(run)) for order in orders)))
+    return sum(store.capacity_mwh / mw if mw > 0 else np.inf for mw in (store.max_charge_mw, out_mw))

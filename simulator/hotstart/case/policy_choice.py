@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from hotstart.case.market import orders_of
 from hotstart.case.schema import CaseSpec
 from hotstart.io.problems import suggestion
 from hotstart_models.settlement.spec import POLICIES
 
 
 def _has_load(spec: CaseSpec, carrier: str) -> bool:
-    demands = [spec.demand, *spec.loads.values(), *spec.contracts.values()]
-    return any(getattr(demand, f"{carrier}_mw", None) is not None for demand in demands)
+    return bool(orders_of(spec, carrier))
 
 
 def _has_kind(spec: CaseSpec, kind: str) -> bool:

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hotstart.case.day_ahead import day_ahead_keys
 from hotstart.case.policy_choice import usual_heuristic
 from hotstart.cli.display import print_table
 from hotstart.cli.run_summary import print_verdict
 from hotstart.results.results import Results, run_data
-from hotstart.studies.comparison import Comparison
+from hotstart.studies.compared_runs import Comparison
+from hotstart.studies.deviation_causes import CAUSES, deviation_causes
 from hotstart_models.core.spec import format_minutes
+from hotstart_models.settlement.imbalance_spec import ImbalanceSpec
 from hotstart_models.settlement.spec import SettlementSpec
 
 _LABELS = {
     "deviation_penalty": "Deviation penalty",
+    "imbalance_cost": "Imbalance cost",
+    "imbalance_mwh": "Imbalance, MWh",
     "periods_outside_band": "Periods outside the band",
     "deviation_mwh": "Energy deviated, MWh",
     "starts": "Starts",
@@ -35,16 +40,18 @@ def print_comparison(comparison: Comparison) -> None:
     first = next(iter(comparison.results.values()))
     case = first.case
     print(f"{case.name}: {case.grid.stamp(0)} to {case.grid.stamp(first.summary['steps'])}")
-    if case.spec.settlement:
-        print(_terms(case.spec.settlement))
+    if keys := day_ahead_keys(case.spec):
+        print(_terms(keys, case.spec.imbalance))
     print()
     headers = [_title(policy, results) for policy, results in comparison.results.items()]
     print_table(_rows(comparison.table), ("", *headers))
+    if (causes := deviation_causes(comparison.results)).abs().gt(0.5).any(axis=None):
+        print("\nCost of deviating, by cause")
+        rows = ([CAUSES[cause], *(f"{round(cost):,}" for cost in causes[cause])] for cause in causes)
+        print_table(rows, ("", *causes.index))
     if days := list(_worst_day_rows(comparison)):
         print("\nWorst days")
-        print_table(
-            days, ("Policy", "Day", "Penalty", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5)
-        )
+        print_table(days, ("Policy", "Day", "Cost", "Deviated MWh", "From", "Rule broken"), left=(0, 1, 4, 5))
     print()
     for policy, summary in comparison.summaries.items():
         if limited := summary["windows_at_limit"]:
@@ -62,15 +69,22 @@ def _title(policy: str, results: Results) -> str:
     return f"heuristic ({usual_heuristic(results.case.spec)})" if policy == "heuristic" else policy
 
 
-def _terms(keys: SettlementSpec) -> str:
-    surplus, shortfall = (
-        f"the series {p}" if isinstance(p, str) else f"{p:,g} a MWh" for p in keys.penalties
+def _prices(surplus: float | str | None, shortfall: float | str | None) -> str:
+    above, below = (
+        "the spot price" if p is None else f"the series {p}" if isinstance(p, str) else f"{p:,g} a MWh"
+        for p in (surplus, shortfall)
     )
-    price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
-    return (
-        f"Penalty: {price}, on the {keys.charge} deviation outside a band of {100 * keys.band:g} %, "
-        f"in periods of {format_minutes(keys.period)}. Gate closure {keys.gate_closure}; mode {keys.mode}."
-    )
+    return above if above == below else f"{above} for surplus and {below} for shortfall"
+
+
+def _terms(keys: SettlementSpec, imbalance: ImbalanceSpec | None) -> str:
+    terms = [f"Imbalance: {_prices(*imbalance.prices)}."] if imbalance else []
+    if any(keys.penalties) or not imbalance:
+        terms.append(
+            f"Penalty: {_prices(*keys.penalties)}, on the {keys.charge} deviation outside a band of "
+            f"{100 * keys.band:g} %, in periods of {format_minutes(keys.period)}."
+        )
+    return " ".join([*terms, f"Gate closure {keys.gate_closure}; mode {keys.mode}."])
 
 
 def _rows(table: pd.DataFrame) -> Iterator[list[str]]:

@@ -12,11 +12,22 @@ from hotstart.report.run import verdict
 from hotstart.report.run.schedule import schedule
 from hotstart.results.results import run_data
 from hotstart.run_data import RunData
-from hotstart.studies.comparison import Comparison
+from hotstart.studies.compared_runs import Comparison
+from hotstart.studies.deviation_causes import CAUSES, deviation_causes
 
 _HEADLINE = ("profit", "co2_t", "gef_kg_per_kwh", "deviation_penalty", "starts")
-_FURTHER = ("periods_outside_band", "deviation_mwh", "revenue", "cost", "power_mwh", "heat_mwh", "fuel_mwh")
-_CHARTED = ("profit", "deviation_penalty", "co2_t", "starts")
+_FURTHER = (
+    "imbalance_cost",
+    "imbalance_mwh",
+    "periods_outside_band",
+    "deviation_mwh",
+    "revenue",
+    "cost",
+    "power_mwh",
+    "heat_mwh",
+    "fuel_mwh",
+)
+_CHARTED = ("profit", "deviation_penalty", "imbalance_cost", "co2_t", "starts")
 _RUNNING_POINTS = 1500
 
 Runs = dict[str, RunData]
@@ -33,7 +44,7 @@ def comparison_report(comparison: Comparison) -> Document:
         _lead(runs),
         warnings=[*troubles, *data_warnings(first.case)],
     )
-    document.add("Policies", [_side_by_side(runs)], _totals(runs, colours))
+    document.add("Policies", [_side_by_side(runs)], _causes(comparison), _totals(runs, colours))
     document.add("Over time", _running_totals(runs, colours), _by_month(comparison, colours))
     document.add("Schedules", *(schedule(data, policy, colours[policy]) for policy, data in runs.items()))
     document.add("Incidents", *(_incidents(policy, data) for policy, data in runs.items()))
@@ -76,10 +87,20 @@ def _side_by_side(runs: Runs) -> PageTable:
     return PageTable("Side by side", ["", *runs], rows)
 
 
+def _causes(comparison: Comparison) -> Iterator[PageTable]:
+    causes = deviation_causes(comparison.results)
+    if drawing.is_felt(causes.to_numpy(float).ravel()):
+        rows = [[CAUSES[cause], *map(words.number, causes[cause])] for cause in causes]
+        total = ["Penalty and imbalance", *map(words.number, causes.sum(axis=1))]
+        yield PageTable(
+            f"Cost of deviating, by cause ({words.unit('cost')})", ["", *causes.index], [*rows, total]
+        )
+
+
 def _totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
     names = [drawing.plain(policy) for policy in runs]
     for quantity in _CHARTED:
-        values = [data.summary[quantity] for data in runs.values()]
+        values = [data.summary.get(quantity, 0.0) for data in runs.values()]
         if drawing.is_felt(values):
             bars = drawing.bars(words.label(quantity), names, values, list(colours.values()))
             bars |= {"text": [words.number(value) for value in values], "hoverinfo": "skip"}
@@ -96,11 +117,13 @@ def _running_totals(runs: Runs, colours: dict[str, str]) -> Iterator[Block]:
 
     def so_far(data: RunData, quantity: str) -> np.ndarray:
         columns = data.sections.get("markets", {}).get("settlement", {}) | data.system
+        columns |= data.sections.get("imbalance", {}).get("spot", {})
         return np.append(0.0, np.cumsum(columns.get(quantity, np.zeros(steps))))[at]
 
     objective = "profit" if first.case.spec.objective == "cost" else "co2_t"
     for quantity, origin, title in (
         ("deviation_penalty", 0.0, "Deviation penalty so far"),
+        ("imbalance_cost", 0.0, "Imbalance cost so far"),
         (objective, so_far(first, objective), f"{words.label(objective)} so far, less that under {base}"),
     ):
         traces = [

@@ -13,15 +13,20 @@ from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, ST
 from hotstart_models.units.ccgt.plant import Ccgt
 from hotstart_models.units.committed import CommittedUnit
 
-_NOTICEABLE_MW = 1e-4
+_NOTICEABLE_MW = _NOTICEABLE_COST = 1e-4
 _COLUMNS = ["penalty", "deviation_mwh", "periods_outside_band", "time", "rule"]
 
 
 def worst_days(data: RunData, count: int) -> pd.DataFrame:
-    """By local day. `time` is the step of largest deviation in its dearest period, and `rule` what bound there."""
+    """By local day, with any imbalance cost in `penalty`.
+
+    `time` is the step of largest deviation in its dearest period, and `rule` what bound there.
+    """
     if "settlement" not in data.tables:
         return pd.DataFrame(columns=_COLUMNS).rename_axis("day")
     periods, index = pd.DataFrame(data.tables["settlement"]), data.case.grid.index
+    if imbalance := data.sections.get("imbalance"):
+        periods["penalty"] += np.add.reduceat(imbalance["spot"]["imbalance_cost"], periods["step"])
     periods["end"] = periods["step"].shift(-1, fill_value=data.steps)
     periods["missed_mwh"], periods["is_outside"] = periods["deviation_mwh"].abs(), periods["charged_mwh"] > 0
     days = periods.groupby(index[periods["step"]].date).agg(
@@ -30,7 +35,7 @@ def worst_days(data: RunData, count: int) -> pd.DataFrame:
         periods_outside_band=("is_outside", "sum"),
         dearest=("penalty", "idxmax"),
     )
-    days = days[days["penalty"] > 0].nlargest(count, "penalty")
+    days = days[days["penalty"] > _NOTICEABLE_COST].nlargest(count, "penalty")
     missed_mw, dearest = np.abs(data.system["deviation_mw"]), periods.loc[days["dearest"]]
     steps = [a + int(missed_mw[a:b].argmax()) for a, b in zip(dearest["step"], dearest["end"], strict=True)]
     units = make_system(data.case).units if steps else []
@@ -42,6 +47,8 @@ def _rule_at(data: RunData, units: list[Any], step: int) -> str:
     """The first rule at whose limit the plant stood, against the direction in which it missed the schedule."""
     if demand_fixes_output(data.case.spec):
         return "balance (the demand was not the schedule)"
+    if abs(data.system["deviation_mw"][step]) < _NOTICEABLE_MW:
+        return "balance (the load was not as forecast)"
     is_short = data.system["deviation_mw"][step] < 0
     generators = [unit for unit in units if unit.net_power_range_mw()[1] > 0]
     found = (

@@ -1,73 +1,46 @@
 """The same period under each scheduling policy."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from hotstart.case.assembly import make_system
 from hotstart.case.case import Case
+from hotstart.case.day_ahead import day_ahead_keys, has_day_ahead_position
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.case.policy_choice import compared_policies, has_buyer, unfit_policy
 from hotstart.errors import InputError
-from hotstart.io.problems import unknown_name
-from hotstart.io.writing import check_writable
-from hotstart.results.results import Results, run_data
+from hotstart.io.writing import claimed
+from hotstart.results.results import Results
 from hotstart.simulation.api import simulate
 from hotstart.simulation.policies.heuristics.blocks import Blocks
 from hotstart.simulation.policies.heuristics.machines import machines, production_cost_per_mwh
+from hotstart.simulation.policies.user_policy import DayAhead
 from hotstart.simulation.run import Progress
 from hotstart.studies import strategies
-from hotstart.studies.broken_rules import worst_days
+from hotstart.studies.compared_runs import Comparison
+from hotstart.studies.comparison_file import write_comparison
+from hotstart.studies.deviation_causes import add_causes, calmer_cases
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.settlement.spec import POLICIES, SettlementSpec
 
+#: The name of a policy, a series or a strategy for heat, or a Python policy.
+PolicyChoice = str | Callable[[DayAhead], ArrayLike]
 #: The key of the schedule that a case gives as a series or a number.
 GIVEN = "given"
 #: The production cost in González-Sierra and Wogrin, for a case that has no costs.
 _FALLBACK_PENALTY_PER_MWH = 120.0
-_LEADING = ("deviation_penalty", "periods_outside_band", "deviation_mwh", "starts")
-_TRAILING = ("power_mwh", "heat_mwh", "fuel_mwh", "co2_t", "gef_kg_per_kwh", "cost", "profit")
-_SHORTFALLS = ("unserved_power_mwh", "unserved_heat_mwh")
-
-
-class Comparison:
-    """What `compare` and `open_comparison` return."""
-
-    def __init__(self, results: Mapping[str, Results]) -> None:
-        #: Each policy's whole run.
-        self.results = dict(results)
-
-    def __repr__(self) -> str:
-        return f"<Comparison: {', '.join(self.results)}>"
-
-    @property
-    def summaries(self) -> dict[str, dict[str, Any]]:
-        """Each policy's summary, as `hotstart compare --json` prints them."""
-        return {policy: results.summary for policy, results in self.results.items()}
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """Penalties, deviations, starts by type, CO2 and profit, a row a policy."""
-        everything = pd.DataFrame.from_dict(self.summaries, orient="index").rename_axis("policy")
-        start_types = [name for name in everything if name.startswith("starts_")]
-        return everything.reindex(columns=[*_LEADING, *start_types, *_TRAILING, *_SHORTFALLS])
-
-    def worst_days(self, policy: str, count: int = 5) -> pd.DataFrame:
-        """A policy's days with the highest penalty, and the rule that its schedule broke in each."""
-        if policy not in self.results:
-            raise KeyError(unknown_name("policy", policy, self.results))
-        return worst_days(run_data(self.results[policy]), count)
 
 
 def compare(
     case: Case | CaseSource,
     output: str | Path | None = None,
     *,
-    policies: Iterable[str] | Mapping[str, Any] | None = None,
+    policies: Iterable[str] | Mapping[str, PolicyChoice] | None = None,
     force: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
@@ -75,28 +48,29 @@ def compare(
 
     `policies` lists names of policies, series or strategies for heat, or maps labels to those names or to
     Python policies. By default they are `heuristic`, `optimised` and whatever else suits the case. With
-    `output`, all runs go to that HDF5 file. A case without `settlement` gets its defaults, and its production
-    cost as the penalty.
+    `output`, all runs go to that HDF5 file. A case with neither `settlement` nor `imbalance.gate_closure`
+    gets the defaults of `settlement`, and its production cost as the penalty. To split the cost of deviating by
+    cause, each policy runs again without the case's outages, and once more without its forecast errors.
     """
-    from hotstart.studies.comparison_file import write_comparison
-
     case = case if isinstance(case, Case) else load_case(case)
-    keys = case.spec.settlement or _default_settlement(case)
+    keys = day_ahead_keys(case.spec) or _default_settlement(case)
     chosen = _labelled(policies if policies is not None else _default_policies(case, keys))
     cases = {label: _under(policy, case, keys) for label, policy in chosen.items()}
-    if output is not None:
-        check_writable(Path(output), force)
-    results = {
-        label: simulate(
-            cases[label],
-            progress=partial(_advance, progress, done, len(chosen)) if progress else None,
-            policy=policy if callable(policy) else None,
-        )
-        for done, (label, policy) in enumerate(chosen.items())
-    }
-    comparison = Comparison(strategies.in_order(results) if strategies.applies_to(case) else results)
-    if output is not None:
-        write_comparison(Path(output), comparison)
+    calmer = {label: calmer_cases(own) for label, own in cases.items()}
+    runs, counter = sum(1 + len(others) for others in calmer.values()), count()
+
+    def run(policy: PolicyChoice, own: Case) -> Results:
+        advance = partial(_advance, progress, next(counter), runs) if progress else None
+        return simulate(own, progress=advance, policy=policy if callable(policy) else None)
+
+    with claimed(output, force=force, inputs=case.sources):
+        results = {}
+        for label, policy in chosen.items():
+            results[label] = run(policy, cases[label])
+            add_causes(results[label], calmer[label], partial(run, policy))
+        comparison = Comparison(strategies.in_order(results) if strategies.applies_to(case) else results)
+        if output is not None:
+            write_comparison(Path(output), comparison)
     return comparison
 
 
@@ -121,7 +95,7 @@ def _default_policies(case: Case, keys: SettlementSpec) -> list[str]:
     )
 
 
-def _labelled(policies: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
+def _labelled(policies: Iterable[str] | Mapping[str, PolicyChoice]) -> dict[str, PolicyChoice]:
     names = [policies] if isinstance(policies, str) else policies
     chosen = dict(names) if isinstance(names, Mapping) else {name: name for name in names}
     if not chosen or not all(isinstance(label, str) and label for label in chosen):
@@ -129,7 +103,7 @@ def _labelled(policies: Iterable[str] | Mapping[str, Any]) -> dict[str, Any]:
     return chosen
 
 
-def _under(policy: Any, case: Case, keys: SettlementSpec) -> Case:
+def _under(policy: PolicyChoice, case: Case, keys: SettlementSpec) -> Case:
     """The case with its schedules made by `policy`, or with its cogeneration units under that strategy."""
     if policy in strategies.STRATEGIES and strategies.applies_to(case):
         return strategies.with_strategy(case, policy)
@@ -139,8 +113,11 @@ def _under(policy: Any, case: Case, keys: SettlementSpec) -> Case:
             # With no price and no load to go by, the policies aim at what the case asks of the plant.
             changes["target_mw"] = keys.schedule
         changes["schedule"] = "optimised" if callable(policy) else policy
-    # Settlement takes the place of imbalance prices.
-    spec = case.spec.model_copy(update={"settlement": keys.model_copy(update=changes), "imbalance": None})
+    # The default penalty takes the place of imbalance prices that have no gate closure.
+    imbalance = case.spec.imbalance if has_day_ahead_position(case.spec) else None
+    spec = case.spec.model_copy(
+        update={"settlement": keys.model_copy(update=changes), "imbalance": imbalance}
+    )
     if "schedule" in changes and (cause := unfit_policy(changes["schedule"], spec)):
         raise InputError(f"{case.name}: policy {cause}")
     return replace(case, spec=spec)

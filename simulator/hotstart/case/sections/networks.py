@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hotstart.case.case import Case
+from hotstart.case.forecasts.forecaster import uncertain_names
 from hotstart.case.networks.pipe_check import pipe_problems
 from hotstart.case.networks.placement import grid_islands, references, unknown_places, unplaced
 from hotstart.case.schema import CaseSpec
@@ -13,9 +14,9 @@ from hotstart.case.section import Section
 from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.system import System
+from hotstart_models.markets.customer import Customer
 from hotstart_models.networks.grid import Grid, Roles
 from hotstart_models.networks.heat import HeatNetwork
-from hotstart_models.networks.loads import Load
 
 
 class NetworkSection(Section):
@@ -39,7 +40,7 @@ class NetworkSection(Section):
 
     def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
         spec = case.spec
-        components: list[Component] = list(_loads(spec, setting))
+        components: list[Component] = list(_loads(spec, setting, before))
         if spec.grid:
             components.append(Grid(spec.grid, _roles(spec, setting), setting))
         if spec.heat_network:
@@ -47,31 +48,27 @@ class NetworkSection(Section):
         return components
 
 
-def _loads(spec: CaseSpec, setting: Setting) -> Iterator[Load]:
+def _loads(spec: CaseSpec, setting: Setting, before: Sequence[Component]) -> Iterator[Customer]:
     """A node's shortfall falls on `demand` first, then on contracts, then on the loads in their order."""
-    earlier: dict[tuple[str, str | None], tuple[str, ...]] = defaultdict(tuple)
-
-    def queue(key: str, keys: Any) -> None:
-        for carrier, node_key in (("power", "bus"), ("heat", "heat_node")):
-            if getattr(keys, f"{carrier}_mw", None) is not None:
-                earlier[carrier, getattr(keys, node_key)] += (key,)
-
-    queue("markets/demand", spec.demand)
-    for name, contract in spec.contracts.items():
-        queue(f"contracts/{name}", contract)
+    others = [part for part in before if isinstance(part, Customer)]
+    by_place: dict[tuple[str, str | None], list[Customer]] = defaultdict(list)
     for name, load in spec.loads.items():
-        ahead = {"power": earlier["power", load.bus], "heat": earlier["heat", load.heat_node]}
-        yield Load(name, load, setting, ahead)
-        queue(f"loads/{name}", load)
+        orders = load.orders()
+        queues = [by_place[carrier, order.node] for carrier, order in orders.items()]
+        neighbours = dict.fromkeys(customer for queue in queues for customer in queue)
+        customer = Customer("loads", name, orders, [*others, *neighbours], setting)
+        for queue in queues:
+            queue.append(customer)
+        yield customer
 
 
 def _roles(spec: CaseSpec, setting: Setting) -> Roles:
-    """Whatever is not a load may feed in, and so may a load that can turn negative."""
-    placed = list(references(spec, ["bus"]))
+    """Whatever is not a load may feed in, and so may a load that turns negative, or is not known not to."""
+    placed, uncertain = list(references(spec, ["bus"])), uncertain_names(spec)
     sources = {bus for location, bus in placed if location[0] not in ("loads", "demand", "contracts")}
     for load in (spec.demand, *spec.loads.values()):
-        if load and load.bus and load.power_mw is not None:
-            factors = (load.power_mw, getattr(load, "scale", 1.0))
-            if any(setting.actual(factor).min() < 0 for factor in factors):
+        if load and load.bus and (order := load.orders().get("power")):
+            factors = order.mw, order.scale
+            if any(factor in uncertain or setting.actual(factor).min() < 0 for factor in factors):
                 sources.add(load.bus)
     return Roles(sources, {bus for _, bus in placed})

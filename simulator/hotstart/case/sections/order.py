@@ -5,7 +5,9 @@ from hotstart.case.sections.cogeneration import CogenerationSection
 from hotstart.case.sections.configurations import ConfigurationSection
 from hotstart.case.sections.continuation import ContinuationSection
 from hotstart.case.sections.datasheets import DatasheetSection
+from hotstart.case.sections.guidance import GuidanceSection
 from hotstart.case.sections.networks import NetworkSection
+from hotstart.case.sections.payments import PaymentSection
 from hotstart.case.sections.quantities import QuantitySection
 from hotstart.case.sections.recorded import RecordedSection
 from hotstart.case.sections.reserves import ReserveSection
@@ -22,6 +24,8 @@ SECTIONS: tuple[Section, ...] = (
     DatasheetSection(),
     CogenerationSection(),
     TradingSection(),
+    PaymentSection(),
+    GuidanceSection(),
     ReserveSection(),
     NetworkSection(),  # after the contracts, which a shortfall hits before the loads
     RuleSection(),

@@ -1,54 +1,37 @@
 """The keys for contracts, reserve, allowances, limits and their guidance."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from hotstart.case.case import Case
-from hotstart.case.long_term import needs_guidance, period_ends
+from hotstart.case.day_ahead import day_ahead_keys
+from hotstart.case.long_term import period_ends, year_share
+from hotstart.case.market import orders_of
+from hotstart.case.metering import meter_problems, selection_problems, unit_meter, unit_quantities
 from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
 from hotstart.errors import InputError
-from hotstart.io.problems import suggestion, unknown_name
+from hotstart.io.problems import unknown_name
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.limits.end_value import EndValue, Stock
-from hotstart_models.limits.quota import Ledger, Quota
-from hotstart_models.limits.spec import ENERGIES, QUANTITIES, LimitSpec
+from hotstart_models.core.system import System
+from hotstart_models.limits.limit import Ledger, Limit, Pressure
+from hotstart_models.limits.quota import Allowance
+from hotstart_models.limits.spec import ENERGIES
 from hotstart_models.markets.allowances import Allowances, AllowanceSpec
-from hotstart_models.markets.contracts import Contract
-from hotstart_models.markets.demand import Demand
+from hotstart_models.markets.customer import Customer
 from hotstart_models.markets.reserve import Reserve
 from hotstart_models.units.base import Unit
 from hotstart_models.units.cooler import CoolerSpec
 from hotstart_models.units.heaters import HeaterSpec
 from hotstart_models.units.interlock import Interlock
 from hotstart_models.units.performance import PerformanceSpec
-from hotstart_models.units.stores import Store, StoreSpec
-
-
-def _limit_problems(spec: CaseSpec, limit: LimitSpec) -> Iterator[str]:
-    pollutants = (f"{name}_kg" for unit in spec.units.values() for name in getattr(unit, "pollutants", {}))
-    own = (amount for unit in spec.units.values() for amount in unit.own_amounts)
-    if limit.quantity not in (known := list(dict.fromkeys((*QUANTITIES, *pollutants, *own)))):
-        hint = suggestion(limit.quantity, known) or "; known: " + ", ".join(known)
-        yield f"quantity: unknown quantity {limit.quantity!r}{hint}"
-    unknown = [name for name in limit.units or () if name not in spec.units]
-    for name in unknown:
-        is_copy = any(name in unit.member_names(whole) for whole, unit in spec.units.items())
-        yield "units: " + (
-            f"{name!r} is one copy, but a limit covers all of a unit's; give the copy a unit of its own"
-            if is_copy
-            else unknown_name("unit", name, spec.units)
-        )
-    if limit.fuel is not None and limit.fuel not in spec.fuels:
-        yield f"fuel: {unknown_name('fuel', limit.fuel, spec.fuels)}"
-    elif not unknown and not any(limit.covers(name, unit) for name, unit in spec.units.items()):
-        yield f"fuel: none of its units burns {limit.fuel!r}"
+from hotstart_models.units.stores import StoreSpec
 
 
 def _interlock_problems(spec: CaseSpec, name: str, heater: HeaterSpec, host_name: str) -> Iterator[str]:
@@ -67,13 +50,14 @@ def _interlock_problems(spec: CaseSpec, name: str, heater: HeaterSpec, host_name
 def _free_allowances_t(spec: AllowanceSpec, grid: TimeGrid) -> Array:
     if spec.per == "run":
         return np.full(grid.steps, spec.free_t / grid.steps)
-    return spec.free_t * grid.step_h / np.where(grid.index.is_leap_year, 8784, 8760)
+    return spec.free_t * year_share(grid)
 
 
 class TradingSection(Section):
     def problems(self, spec: CaseSpec) -> Iterator[str]:
         for index, limit in enumerate(spec.limits):
-            yield from (f"limits.{index}.{problem}" for problem in _limit_problems(spec, limit))
+            problems = selection_problems(spec, limit, "quantity", limit.quantity, unit_quantities(spec))
+            yield from (f"limits.{index}.{problem}" for problem in problems)
         yield from (
             f"limits: two are named {n!r}" for n, times in Counter(spec.limit_names).items() if times > 1
         )
@@ -94,11 +78,18 @@ class TradingSection(Section):
         return {}
 
     def adjust(self, case: Case, setting: Setting) -> Setting:
-        has_least_input = any(limit.min and limit.quantity not in ENERGIES for limit in case.spec.limits)
+        limits = case.spec.limits
+        on_input = [limit for limit in limits if limit.quantity not in (*ENERGIES, "starts", "online_h")]
+        burning_removes = any(fuel.co2_t_per_mwh < 0 for fuel in case.spec.fuels.values())
+        rewards_waste = any(
+            limit.min or (limit.quantity == "co2_t" and (burning_removes or limit.min is not None))
+            for limit in on_input
+        )
         return replace(
             setting,
             holds_reserve=case.spec.reserve is not None,
-            rewards_waste=setting.rewards_waste or has_least_input,
+            rewards_waste=setting.rewards_waste or rewards_waste,
+            counts_starts=setting.counts_starts or any(limit.quantity == "starts" for limit in limits),
         )
 
     def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
@@ -109,21 +100,33 @@ class TradingSection(Section):
             if isinstance(unit, HeaterSpec) and unit.only_with is not None
         ]
         for name, contract in spec.contracts.items():
-            loads = [part for part in (*before, *parts) if isinstance(part, Demand | Contract)]
-            parts.append(Contract(name, contract, loads, setting))
+            parts.append(Customer("contracts", name, contract.orders(), [*before, *parts], setting))
         if spec.reserve:
             parts.append(Reserve(spec.reserve, units, setting))
         if spec.allowances:
             parts.append(Allowances(_free_allowances_t(spec.allowances, case.grid), units, setting))
-        return [*parts, *_long_term(case, setting, units)]
+        limits = _limits(case, setting, units)
+        return [*parts, *limits, *([Ledger(limits, setting)] if limits else [])]
+
+    def system_problems(self, case: Case, system: Callable[[], System]) -> Iterator[str]:
+        for index, limit in enumerate(case.spec.limits):
+            if limit.quantity in ("starts", "online_h"):
+                meter = unit_meter(limit.quantity, limit, system().units, system().setting)
+                yield from (f"limits.{index}.{p}" for p in meter_problems("quantity", limit, meter, system()))
 
 
-def _long_term(case: Case, setting: Setting, units: Sequence[Unit]) -> list[Component]:
-    overlap_steps = case.window_steps - case.advance_steps
-    quotas = [
-        Quota(name, limit, period_ends(case.grid, limit.per), units, overlap_steps, setting)
-        for name, limit in zip(case.spec.limit_names, case.spec.limits, strict=True)
+def _limits(case: Case, setting: Setting, units: Sequence[Unit]) -> list[Limit]:
+    spec = case.spec
+    has_loads = any(orders_of(spec, carrier) for carrier in ("power", "heat"))
+    must_deliver = has_loads or day_ahead_keys(spec) is not None or setting.holds_reserve
+    pressure = Pressure(case.window_steps, case.window_steps - case.advance_steps, must_deliver)
+    return [
+        Limit(
+            name,
+            unit_meter(keys.quantity, keys, units, setting),
+            Allowance(period_ends(case.grid, keys.per), keys.min, keys.max, keys.used),
+            pressure,
+            setting,
+        )
+        for name, keys in zip(spec.limit_names, spec.limits, strict=True)
     ]
-    stocks: list[Stock] = [*quotas, *(unit for unit in units if isinstance(unit, Store))]
-    steerings = [EndValue(stock, setting) for stock in stocks if needs_guidance(case, stock)]
-    return [*quotas, *([Ledger(quotas, setting)] if quotas else []), *steerings]

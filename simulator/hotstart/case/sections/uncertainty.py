@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hotstart.case.case import Case
+from hotstart.case.day_ahead import day_ahead_keys, imbalance_prices
 from hotstart.case.forecasts.forecaster import uncertain_names
 from hotstart.case.forecasts.spec import ErrorSpec, ImperfectSpec, IssuedSpec
 from hotstart.case.outages.events import share_left, stated
@@ -12,7 +13,7 @@ from hotstart.case.outages.members import outages_by_member, owner_of
 from hotstart.case.outages.record import OutageRecord
 from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
-from hotstart.io.problems import Location, dotted, unknown_name, walk
+from hotstart.io.problems import dotted, unknown_name, walk
 from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import SeriesName
@@ -27,10 +28,6 @@ class UncertaintySection(Section):
         yield from _forecast_problems(spec)
         yield from _stochastic_problems(spec)
         yield from _outage_problems(spec)
-        if spec.imbalance and spec.settlement:
-            yield "imbalance: a case with settlement settles its deviations there; remove one of the two"
-        elif spec.imbalance and not spec.market:
-            yield "imbalance: needs a market, since it settles the difference from the planned sale"
 
     def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         if not case.spec.forecasts:
@@ -66,8 +63,8 @@ class UncertaintySection(Section):
             members = outages_by_member(spec.outages, [unit for unit in before if isinstance(unit, Unit)])
             components.append(OutageRecord(setting, members, spec.seed, case.grid))
         if names or spec.imbalance or any(keys.has_surprises for keys in spec.outages.values()):
-            spot_price = spec.market.price_per_mwh if spec.market and not spec.settlement else None
-            components.append(Position(setting, names, spot_price, spec.imbalance))
+            prices = imbalance_prices(spec) if spec.market and day_ahead_keys(spec) is None else None
+            components.append(Position(setting, names, prices))
         return components
 
 
@@ -87,17 +84,8 @@ def _forecast_problems(spec: CaseSpec) -> Iterator[str]:
             continue
         forecast = spec.forecasts.get(name)
         is_late = isinstance(forecast, ImperfectSpec) and forecast.revealed == "afterwards"
-        if _sets_capacity(spec, place):
-            yield f"{dotted(place)}: sets a capacity that is known ahead, so {name} can have no forecast or scenarios"
-        elif is_late and not any(word in str(place[-1]) for word in _MONEY_WORDS):
+        if is_late and not any(word in str(place[-1]) for word in _MONEY_WORDS):
             yield f"forecasts.{name}.revealed: only a price can be revealed afterwards, not {dotted(place)}"
-
-
-def _sets_capacity(spec: CaseSpec, place: Location) -> bool:
-    if place[0] != "units":
-        return False
-    ambient = getattr(spec.units[str(place[1])], "ambient", None) if place[-1] == "temperature_c" else None
-    return any(point.capacity < 1 for point in ambient.points) if ambient else place[-1] == "availability"
 
 
 def _stochastic_problems(spec: CaseSpec) -> Iterator[str]:
@@ -108,8 +96,8 @@ def _stochastic_problems(spec: CaseSpec) -> Iterator[str]:
             yield f"stochastic.scenarios.{scenario}.series: {unknown_name('series', name, spec.series)}"
     if keys.draws and not any(isinstance(forecast, ErrorSpec) for forecast in spec.forecasts.values()):
         yield "stochastic.draws: needs a forecast of the kind error to draw from"
-    if keys.applies_to != "planner" and not spec.settlement:
-        yield "stochastic.applies_to: a day-ahead schedule needs the key settlement"
+    if keys.applies_to != "planner" and day_ahead_keys(spec) is None:
+        yield "stochastic.applies_to: a day-ahead schedule needs the key settlement, or imbalance.gate_closure"
     if spec.solver.name != "highs":
         yield "stochastic: is solved by HiGHS only; remove solver.name"
 

@@ -14,12 +14,19 @@ _DAYS_LISTED, _DAYS_DRAWN = 5, 2
 _FROM_ZERO = {"rangemode": "tozero"}
 
 
+def _band(data: RunData) -> float:
+    """Zero where there is no penalty to be spared."""
+    keys = data.case.spec.settlement
+    return keys.band if keys and any(keys.penalties) else 0.0
+
+
 def _against_schedule(data: RunData, steps: np.ndarray, times: np.ndarray, colour: str) -> list[Trace]:
     schedule_mw, deviation_mw = (data.system[name][steps] for name in ("schedule_mw", "deviation_mw"))
-    share = data.case.spec.settlement.band if data.case.spec.settlement else 0.0
+    share = _band(data)
     low_mw, high_mw = (schedule_mw + side * share * np.abs(schedule_mw) for side in (-1, 1))
+    band = drawing.band(f"Band of {words.percent(share)}", times, low_mw, high_mw, drawing.GREY, shape="hv")
     return [
-        *drawing.band(f"Band of {words.percent(share)}", times, low_mw, high_mw, drawing.GREY, shape="hv"),
+        *(band if share else ()),
         drawing.stairs("Schedule", times, schedule_mw, drawing.INK, dash="dot"),
         drawing.stairs("Output", times, schedule_mw + deviation_mw, colour, width=1.8),
     ]
@@ -41,6 +48,9 @@ def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Ite
         Panel("Deviation (MW)", [trace for trace in deviations if drawing.is_felt(trace["y"])], 100),
     )
     caption = "A settlement period is charged when its energy ends outside the band."
+    if data.case.spec.imbalance:
+        imbalance = "What the net sale misses of the position settles at the imbalance price."
+        caption = f"{imbalance} {caption}" if _band(data) else imbalance
     if not drawing.is_felt(deviation_mw):
         caption = "Output met the schedule in every step."
     yield Chart(
@@ -68,7 +78,7 @@ def schedule(data: RunData, policy: str = "", colour: str = drawing.BLUE) -> Ite
     if rows:
         headers = [
             "Day",
-            "Penalty (currency)",
+            words.with_unit("cost"),
             "Deviation (MWh)",
             "Periods charged",
             "Worst at",

@@ -1,17 +1,25 @@
 """The coarse plan's linear programme: one steady step for each slice, to which linking rows are added."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from hotstart.simulation.guidance.slices import Slices
 from hotstart.solve.compiled import CompiledModel
-from hotstart.solve.highs import new_highs
+from hotstart.solve.highs import new_highs, run
+from hotstart.solve.status import SolveStatus
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
+from hotstart_models.limits.meter import Meter
+from hotstart_models.units.base import Unit
+
+Positions = NDArray[np.int64]
+#: Entries of a matrix: their rows, columns and factors.
+Entries = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
 class Solution(NamedTuple):
@@ -24,7 +32,9 @@ class CoarseLp:
     """A slice's columns stand for each of its steps, so their costs count once for every step."""
 
     def __init__(self, model: CompiledModel, slices: Slices, step: int, series: Mapping[str, Array]) -> None:
-        self.slices, self._flow_rows = slices, model.system.flow_rows
+        self.slices, self.system = slices, model.system
+        #: By a unit's name: the columns of its starts in the first slices.
+        self._starts: dict[str, Positions] = {}
         means, parts = (
             {name: slices.means(v) for name, v in series.items()},
             model.system.initial_state().parts,
@@ -39,30 +49,54 @@ class CoarseLp:
             side: np.concatenate([getattr(problem, side) for problem in problems])
             for side in ("row_lower", "row_upper", "lower", "upper")
         }
-        self.cost = np.concatenate(
-            [n * problem.cost for n, problem in zip(slices.size, problems, strict=True)]
-        )
+        cost = np.concatenate([n * problem.cost for n, problem in zip(slices.size, problems, strict=True)])
         matrix = _diagonal([problem.matrix for problem in problems])
-        self._highs = new_highs(problems[0]._replace(cost=self.cost, offset=0.0, matrix=matrix, **joined))
+        self._highs = new_highs(problems[0]._replace(cost=cost, offset=0.0, matrix=matrix, **joined))
         self._flows = _diagonal([problem.flow_matrix for problem in problems])
         self._flow_count, self._integers = len(model.system.flow_names), model.integers
 
-    def flow(self, keys: Sequence[str], name: str) -> Any:
-        """The matrix that gives each slice's sum of a flow over some components."""
-        firsts = np.arange(len(self.slices.size)) * self._flow_count
-        rows = [self._flow_rows[key][name] for key in keys if name in self._flow_rows.get(key, ())]
-        return sum(
-            (self._flows[firsts + row] for row in rows), sparse.csr_array((len(firsts), len(self.cost)))
-        )
+    def flow(self, units: Sequence[Unit], name: str) -> sparse.csr_array:
+        """The matrix that gives each slice's sum of a flow, in each of its steps, over all copies of the units.
 
-    def add_columns(self, cost: Array, upper: Any = np.inf) -> Any:
+        Without their ramps, copies may share a block that have one each in the run, so they go by name.
+        """
+        names = dict.fromkeys(unit.name for unit in units)
+        if name != "_starts":
+            return self.flow_by_key([unit.key for unit in self.system.units if unit.name in names], name)
+        starts = [self._starts[unit] for unit in names if unit in self._starts] or [np.zeros(0, np.int64)]
+        rows = np.concatenate([np.arange(len(columns)) for columns in starts])
+        shape = len(self.slices.size), self._highs.getNumCol()
+        return sparse.csr_array((1 / self.slices.size[rows], (rows, np.concatenate(starts))), shape=shape)
+
+    def flow_by_key(self, keys: Sequence[str], name: str) -> sparse.csr_array:
+        firsts = np.arange(len(self.slices.size)) * self._flow_count
+        rows = [own[name] for key in keys if name in (own := self.system.flow_rows[key])]
+        nothing = sparse.csr_array((len(firsts), self._flows.shape[1]))
+        return sum((self._flows[firsts + row] for row in rows), nothing)
+
+    def metered(self, meter: Meter) -> sparse.csr_array:
+        if meter.of_market:
+            return meter.factor * self.flow_by_key(meter.keys, meter.flow)
+        return meter.factor * self.flow(meter.units, meter.flow)
+
+    def by_step(self, flow: sparse.csr_array, solution: Solution) -> Array:
+        return (flow @ solution.x[: flow.shape[1]])[self.slices.of_step]
+
+    def add_starts(self, name: str, cost: Array, copies: int) -> Positions:
+        """Columns for a unit's starts in the first slices, which become its flow `_starts`."""
+        self._starts[name] = self.add_columns(cost, copies)
+        return self._starts[name]
+
+    def add_columns(self, cost: Array, upper: float = np.inf) -> Positions:
         """New columns from zero up; returns their positions."""
         first, count, none = self._highs.getNumCol(), len(cost), np.zeros(0, dtype=np.int32)
         self._highs.addCols(count, cost, np.zeros(count), np.full(count, upper, float), 0, none, none, none)
         return first + np.arange(count)
 
-    def add_rows(self, flows: Any, terms: Sequence[tuple[Any, Any, Any]], lower: Any, upper: Any) -> Any:
-        """lower <= flows @ x + terms <= upper, with terms as (rows, columns, factors). Returns their positions."""
+    def add_rows(
+        self, flows: sparse.csr_array, terms: Sequence[Entries], lower: ArrayLike, upper: ArrayLike
+    ) -> Positions:
+        """lower <= flows @ x + terms <= upper. Returns their positions."""
         first, count, entries = self._highs.getNumRow(), flows.shape[0], flows.tocoo()
         triples = [np.broadcast_arrays(*term) for term in [(entries.row, entries.col, entries.data), *terms]]
         rows, columns, factors = (np.concatenate(part) for part in zip(*triples, strict=True))
@@ -72,26 +106,28 @@ class CoarseLp:
         return first + np.arange(count)
 
     def is_integral(self, solution: Solution) -> bool:
-        counts = solution.x[: len(self.cost)].reshape(len(self.slices.size), -1)[:, self._integers]
+        counts = solution.x[: self._flows.shape[1]].reshape(len(self.slices.size), -1)[:, self._integers]
         return bool(np.allclose(counts, counts.round(), rtol=0, atol=1e-6))
 
-    def solve(self, cost: Array | None = None, idle: Any = ()) -> Solution | None:
-        """The optimum; or the one for another `cost` of the slices' columns, with those `idle` held at zero."""
+    def solve(self, objective: Sequence[sparse.csr_array] = (), idle: ArrayLike = ()) -> Solution | None:
+        """The optimum; or else the least sum of some flows over all steps, with the columns `idle` at zero."""
         highs = self._highs
-        if cost is not None:
+        if objective:
+            cost, held = np.zeros(highs.getNumCol()), np.array(idle, dtype=np.int32)
+            for flow in objective:
+                cost[: flow.shape[1]] += self.slices.size @ flow
             highs = highspy.Highs()
             highs.passOptions(self._highs.getOptions())
             highs.passModel(self._highs.getLp())
             highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
-            highs.changeColsBounds(len(idle), np.array(idle, dtype=np.int32), *np.zeros((2, len(idle))))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.changeColsBounds(len(held), held, *np.zeros((2, len(held))))
+        if run(highs) is not SolveStatus.OPTIMAL:
             return None
         solution = highs.getSolution()
         return Solution(np.array(solution.col_value), np.array(solution.row_dual))
 
 
-def _diagonal(blocks: Sequence[Any]) -> Any:
+def _diagonal(blocks: Sequence[sparse.csr_array]) -> sparse.csr_array:
     """Blocks with one pattern of entries, along a diagonal. Far faster than `scipy.sparse.block_diag`."""
     first, shifts = blocks[0], np.arange(len(blocks))[:, None]
     columns, starts = first.indices + shifts * first.shape[1], first.indptr[:-1] + shifts * first.nnz

@@ -1,21 +1,31 @@
 """Makes the coarse plan from the carried state and the expected series."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
+from typing import TypeGuard
 
 import numpy as np
 
 from hotstart.case.assembly import make_components
 from hotstart.case.case import Case
+from hotstart.case.day_ahead import unknown_series
 from hotstart.case.forecasts.forecaster import uncertain_names
 from hotstart.simulation.guidance.coarse_lp import CoarseLp
-from hotstart.simulation.guidance.links import QuotaLink, StoreLink
-from hotstart.simulation.guidance.slices import Slices, make_slices, stage_edges
+from hotstart.simulation.guidance.commitments import CommitmentLink
+from hotstart.simulation.guidance.links import PeakLink, QuotaLink, StoreLink
+from hotstart.simulation.guidance.slices import Slices, features_of, make_slices, spell_edges, stage_edges
 from hotstart.solve.compiled import CompiledModel
+from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import State, System
+from hotstart_models.core.window import WindowInputs
 from hotstart_models.limits.end_value import EndValue, Target, Targets
+from hotstart_models.limits.limit import Limit
+from hotstart_models.limits.online_value import OnlineValue
+from hotstart_models.limits.payment import Payment, PaymentCap
+from hotstart_models.limits.peak import PeakCharge, Planned
 from hotstart_models.limits.quota import Quota
 from hotstart_models.limits.spec import GuidanceSpec
 from hotstart_models.units.stores import Store
@@ -33,35 +43,71 @@ _LEFT_OUT = {
 _RENEWALS = 50
 #: A day-ahead schedule is planned up to this long before its window opens.
 _SCHEDULE_LEAD_DAYS = 3
+#: Slices in the order of time: as many as make about this many columns, within these bounds.
+_COLUMNS, _FEWEST_SPELLS, _MOST_SPELLS = 30_000, 200, 1_200
+
+Guided = EndValue | OnlineValue | PeakCharge
+
+
+def guided_parts(system: System) -> list[Guided]:
+    return [
+        part
+        for part in system.components
+        if isinstance(part, EndValue | OnlineValue) or (isinstance(part, PeakCharge) and part.is_guided)
+    ]
+
+
+def _is_on_starts(part: Component) -> TypeGuard[Payment]:
+    return isinstance(part, Payment) and part.meter.quantity == "starts"
 
 
 def _steady_model(case: Case, system: System) -> CompiledModel:
     units = {name: unit.steady(system.setting) for name, unit in case.spec.units.items()}
     steady = replace(case, spec=case.spec.model_copy(update={**_LEFT_OUT, "units": units}))
-    return CompiledModel(System(system.setting, make_components(steady, system.setting)), 1)
+    parts = make_components(steady, system.setting)
+    parts = [part for part in parts if not (isinstance(part, Quota | PeakCharge) or _is_on_starts(part))]
+    return CompiledModel(System(system.setting, parts), 1)
 
 
 class LongTermPlanner:
     def __init__(self, case: Case, system: System) -> None:
-        self._case, self._setting = case, system.setting
-        self.steerings = [part for part in system.components if isinstance(part, EndValue)]
-        self._quotas = [part for part in system.components if isinstance(part, Quota)]
+        self._case, self._system, self._setting = case, system, system.setting
+        self._guided = guided_parts(system)
+        self._quotas = [part for part in system.components if isinstance(part, Quota) and part.is_convex]
         self._stores = [part for part in system.components if isinstance(part, Store)]
+        self._peaks = [
+            part
+            for part in system.components
+            if isinstance(part, PeakCharge) and case.spec.objective == "cost"
+        ]
+        #: Starts and peaks show only in steps that keep their order, up to the end of these ones' periods.
+        self._in_order = [
+            part
+            for part in (*self._quotas, *self._peaks)
+            if part.is_guided and (part.meter.counts_commitment or isinstance(part, PeakCharge | PaymentCap))
+        ]
         self._model = _steady_model(case, system)
         self._is_certain = not (uncertain_names(case.spec) or system.setting.separate_units)
         self._day = system.setting.to_steps(1440)
 
+    def next_renewal(self, state: State) -> int:
+        return state.parts[self._guided[0].key].renew_at
+
     def renewed(self, state: State, expected: Callable[[int], Mapping[str, Array]]) -> State:
-        """The state with a new course for each stock. `expected` gives that many steps of every series."""
-        step, window = state.step, self._case.window_steps
-        interval = self._interval(step)
-        near = min(interval + 2 * window, self._setting.steps - step)
-        series = expected(self._end(step, near))
-        aims = self._aims(state, CoarseLp(self._model, self._slices(step, near, series), step, series))
-        for steering in self.steerings:
-            rows = aims[steering.stock.key].T.tolist() if aims else []
-            kept = tuple(Target(*row) for row in rows[: near + _SCHEDULE_LEAD_DAYS * self._day])
-            state = state.with_part(steering.key, Targets(step, step, step + interval, kept))
+        """The state with new targets for each guided part. `expected` gives that many steps of every series."""
+        step, interval = state.step, self._interval(state.step)
+        near = min(interval + 2 * self._case.window_steps, self._setting.steps - step)
+        end = self._end(step, near)
+        now = WindowInputs(step, end, end, state.parts, expected(end))
+        aims, peaks_mw = self._plan(now, near)
+        for part in self._guided:
+            if isinstance(part, PeakCharge):
+                planned = {"planned_mw": peaks_mw.get(part.key, ()), "renew_at": step + interval}
+                state = state.with_part(part.key, state.parts[part.key]._replace(**planned))
+            else:
+                rows = aims[part.key].T[: near + _SCHEDULE_LEAD_DAYS * self._day].tolist() if aims else []
+                targets = tuple(Target(*row) for row in rows)
+                state = state.with_part(part.key, Targets(step, step, step + interval, targets))
         return state
 
     def _interval(self, step: int) -> int:
@@ -71,43 +117,77 @@ class LongTermPlanner:
             steps = self._setting.to_steps(case.spec.guidance.renew_every)
         else:
             steps = min(max(self._setting.steps // _RENEWALS, shortest), 7 * self._day)
-            long_lasting = [q for q in self._quotas if self._setting.steps / len(q.ends) > 2 * steps]
-            steps = min([steps, *(max(quota.steps_left(step) // 3, shortest) for quota in long_lasting)])
+            long_lasting = [
+                q.allowance for q in self._quotas if self._setting.steps / len(q.ends) > 2 * steps
+            ]
+            steps = min([steps, *(max(each.steps_left(step) // 3, shortest) for each in long_lasting)])
         return max(1, math.ceil(steps / case.advance_steps)) * case.advance_steps
 
     def _end(self, step: int, near: int) -> int:
         """How far the plan looks: for a store to the run's end, for a limit to its period's."""
-        if any(isinstance(steering.stock, Store) for steering in self.steerings):
+        if any(isinstance(part, EndValue) and isinstance(part.stock, Store) for part in self._guided):
             return self._setting.steps - step
-        return near - 1 + max(quota.steps_left(step + near - 1) for quota in self._quotas)
+        return _to_period_ends([*self._quotas, *self._peaks], step, near)
 
-    def _slices(self, step: int, near: int, series: Mapping[str, Array]) -> Slices:
-        end = self._end(step, near)
+    def _slices(self, now: WindowInputs, near: int) -> tuple[Slices, int]:
+        """With how many of the first need starts between them."""
+        step, end = now.step, now.length
         window_ends = np.arange(self._case.window_steps, near, self._case.advance_steps)
-        period_ends = [q.ends[(q.ends > step) & (q.ends <= step + end)] - step for q in self._quotas]
+        periods = [part.ends for part in (*self._quotas, *self._peaks)]
+        period_ends = [ends[(ends > step) & (ends <= step + end)] - step for ends in periods]
         maintenance = [share[step : step + end] for share in self._setting.planned_availability.values()]
-        return make_slices(
-            stage_edges(near, end, window_ends, period_ends), near, [*series.values(), *maintenance]
+        known = [values for name, values in now.series.items() if name not in unknown_series(self._case.spec)]
+        features = features_of([*known, *maintenance], end)
+        if not self._in_order:
+            return make_slices(stage_edges(near, end, window_ends, period_ends), near, features), 0
+        ordered = _to_period_ends(self._in_order, step, near)
+        spells = int(np.clip(_COLUMNS // len(self._model.lower), _FEWEST_SPELLS, _MOST_SPELLS))
+        edges = np.union1d(
+            stage_edges(ordered, end, window_ends, period_ends), spell_edges(features[:ordered], near, spells)
         )
+        return make_slices(edges, ordered, features), int(edges.searchsorted(ordered))
 
-    def _aims(self, state: State, programme: CoarseLp) -> dict[str, Array]:
-        """By each stock's key; empty if the plan has no solution, which leaves the windows unguided."""
-        step, guided = state.step, {steering.stock.key for steering in self.steerings}
-        quotas = {q.key: QuotaLink(programme, q, step, state.parts[q.key].used) for q in self._quotas}
-        rates = [
-            programme.flow([s.key], name).indices for s in self._stores for name in (s.charge, s.discharge)
-        ]
-        for key in guided.intersection(quotas):
-            quotas[key].find_extremes(
-                idle=np.concatenate(rates) if rates else (), is_certain=self._is_certain
-            )
+    def _plan(self, now: WindowInputs, near: int) -> tuple[dict[str, Array], dict[str, Planned]]:
+        """The aims and the peaks by key; none if the plan has no solution, which leaves the windows unguided."""
+        slices, ordered = self._slices(now, near)
+        programme, step = CoarseLp(self._model, slices, now.step, now.series), now.step
+        commitments = self._commitment_links(programme, now, ordered) if ordered else {}
+        quotas = {q.key: QuotaLink(programme, q, step, now.parts[q.key].used) for q in self._quotas}
+        rates = [programme.flow([s], name).indices for s in self._stores for name in (s.charge, s.discharge)]
+        for quota in self._quotas:
+            if quota.is_guided and isinstance(quota, Limit):
+                quotas[quota.key].find_extremes(np.concatenate(rates) if rates else (), self._is_certain)
         for link in quotas.values():
             link.link()
-        stores = {s.key: StoreLink(programme, s, step, state.parts[s.key].level_mwh) for s in self._stores}
+        stores = {s.key: StoreLink(programme, s, step, now.parts[s.key].level_mwh) for s in self._stores}
+        peaks = {p.key: PeakLink(programme, p, step, now.parts[p.key].peak_mw) for p in self._peaks}
         if (solution := programme.solve()) is None:
-            return {}
-        window = self._case.window_steps
-        return {
-            key: stores[key].aims(solution) if key in stores else quotas[key].aims(solution, window)
-            for key in guided
-        }
+            return {}, {}
+        by_stock = {key: link.aims(solution) for key, link in stores.items()}
+        by_stock |= {key: link.aims(solution, self._case.window_steps) for key, link in quotas.items()}
+        aims = {part.key: by_stock[part.stock.key] for part in self._guided if isinstance(part, EndValue)}
+        for part in self._guided:
+            if isinstance(part, OnlineValue):
+                own = [q for q in self._quotas if q.meter.quantity == "starts" and part.unit in q.meter.units]
+                price = sum((by_stock[quota.key][0] for quota in own), np.zeros(now.length))
+                aims[part.key] = commitments[part.unit.name].aims(solution, part.unit, price)
+        return aims, {key: link.planned_mw(solution) for key, link in peaks.items()}
+
+    def _commitment_links(
+        self, programme: CoarseLp, now: WindowInputs, slices: int
+    ) -> dict[str, CommitmentLink]:
+        """By the name of each unit that is started and stopped."""
+        payments = [part for part in self._system.components if _is_on_starts(part)]
+        links = {}
+        for name, group in groupby(self._system.units, lambda unit: unit.name):
+            if (unit := (copies := list(group))[0]).committed:
+                cost = unit.start_cost(now) + np.zeros(now.length)
+                for payment in payments if self._setting.objective == "cost" else ():
+                    cost += (unit in payment.meter.units) * payment.spec.sign * now.value(payment.spec.price)
+                links[name] = CommitmentLink(programme, copies, now, cost, slices)
+        return links
+
+
+def _to_period_ends(parts: Sequence[Quota | PeakCharge], step: int, near: int) -> int:
+    """Steps until the last of the periods that are open `near` steps on has ended."""
+    return near - 1 + max(part.allowance.steps_left(step + near - 1) for part in parts)

@@ -1,7 +1,7 @@
 """A coarse picture of the time ahead: stages in order, each made of a few slices of like steps."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ NEAR_STAGES, FAR_STAGES = 96, 16
 _HALVINGS = 3
 #: A limit with more periods than this in the far future has them merged into stages.
 _MOST_FAR_PERIODS = 26
+#: Keeps spells of equal steps about equally long.
+_LEAST_LOSS = 1e-6
 
 
 class Slices(NamedTuple):
@@ -49,18 +51,41 @@ def stage_edges(near: int, end: int, window_ends: Steps, period_ends: Sequence[S
     return every[every <= end]
 
 
-def make_slices(edges: Steps, near: int, series: Sequence[Array]) -> Slices:
-    """`series` are whatever makes steps differ."""
+def features_of(series: Sequence[Array], steps: int) -> Array:
+    """By (step, series), each in its own standard deviations. `series` are whatever makes steps differ."""
     varied = [(values - values.mean()) / spread for values in series if (spread := values.std()) > 0]
-    features = np.array(varied or [np.zeros(edges[-1])]).T
+    return np.array(varied or [np.zeros(steps)]).T
+
+
+def spell_edges(features: Array, near: int, most: int) -> Steps:
+    """Where each of at most `most` spells of like steps begins. Neighbours merge by Ward's rule, far ones first."""
+    firsts, parities = np.arange(len(features)), cycle((0, 1))
+    while (surplus := len(firsts) - most) > 0:
+        sizes = np.diff(firsts, append=len(features))
+        means = np.add.reduceat(features, firsts) / sizes[:, None]
+        loss = (np.diff(means, axis=0) ** 2).sum(axis=1) + _LEAST_LOSS
+        loss *= sizes[1:] * sizes[:-1] / (sizes[1:] + sizes[:-1]) / (near + firsts[1:])
+        # Every other joint may close in a round, so that no three spells merge at once.
+        joints = np.arange(next(parities), len(loss), 2)
+        cheapest = joints[loss[joints].argsort(kind="stable")[: min(surplus, len(firsts) // 16 + 1)]]
+        firsts = np.delete(firsts, cheapest + 1)
+    return firsts
+
+
+def make_slices(edges: Steps, near: int, features: Array) -> Slices:
+    """Each stage that begins before `near` is one slice."""
     groups: list[Steps] = []
     for first, end in pairwise(edges.tolist()):
         groups += _halved(np.arange(first, end), features, _HALVINGS if first >= near else 0)
     of_step = np.empty(edges[-1], dtype=np.int64)
     for number, steps in enumerate(groups):
         of_step[steps] = number
-    typical = np.array([steps[_spread(features[steps]).sum(axis=1).argmin()] for steps in groups])
+    typical = np.array([_typical(steps, features) for steps in groups])
     return Slices(edges, of_step, edges.searchsorted(typical, "right") - 1, np.bincount(of_step), typical)
+
+
+def _typical(steps: Steps, features: Array) -> int:
+    return steps[0] if len(steps) == 1 else steps[_spread(features[steps]).sum(axis=1).argmin()]
 
 
 def _spread(features: Array) -> Array:

@@ -18,6 +18,7 @@ from hotstart.solve.plan import Solver
 from hotstart.solve.solvers import make_solver
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
+from hotstart_models.markets.spot import SPOT, net_sale_mw
 from hotstart_models.settlement.component import KEY
 from hotstart_models.settlement.spec import POLICIES
 
@@ -28,6 +29,8 @@ class Schedule(NamedTuple):
     output_mw: Array
     #: How many copies of each unit are to be online, by its key, if the policy decides that too.
     online: Mapping[str, Array] = {}
+    #: The net sale, where the policy knows it to differ from output less load, as by the losses of a grid.
+    sale_mw: Array | None = None
 
 
 Policy = Callable[[TradingDay], Schedule]
@@ -48,7 +51,9 @@ def make_policy(source: float | str, view: DayAheadView) -> Policy:
 
 
 def _solved(view: DayAheadView, solver: Solver, now: WindowInputs) -> Schedule:
-    return Schedule(solver.system.view(view.solve(solver, now).flows, KEY)["_output_mw"])
+    flows, spec = view.solve(solver, now).flows, view.case.spec
+    sale_mw = net_sale_mw(solver.system.view(flows, SPOT)) if spec.market and spec.grid else None
+    return Schedule(solver.system.view(flows, KEY)["_output_mw"], sale_mw=sale_mw)
 
 
 def _by_rule(name: str, view: DayAheadView, blocks: Blocks, day: TradingDay) -> Schedule:

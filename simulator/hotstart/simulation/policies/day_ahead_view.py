@@ -2,13 +2,18 @@
 
 from functools import cached_property
 
-from hotstart.case.calendar import TradingDay
+import numpy as np
+
+from hotstart.case.calendar import TradingDay, settlement_periods
+from hotstart.case.market import site_of
 from hotstart.errors import RunError
 from hotstart.simulation.run import Run
 from hotstart.solve.plan import NoPlanError, Plan, Solver
 from hotstart.solve.solvers import make_solver
+from hotstart_models.core.setting import Array
 from hotstart_models.core.system import State
 from hotstart_models.core.window import WindowInputs
+from hotstart_models.settlement.periods import Periods
 
 #: The least that a schedule looks past its day, so that it does not run the plant down towards midnight.
 _LOOK_PAST_MINUTES = 12 * 60
@@ -32,6 +37,19 @@ class DayAheadView:
     def forecasts(self, day: TradingDay) -> WindowInputs:
         """The same without the state, which takes a solve."""
         return self._run.window_inputs(self.length, State(day.first, {}))
+
+    def load_mw(self, day: TradingDay) -> Array:
+        """The power that the site's customers are expected to take in each step of the day."""
+        return site_of(self.case.spec, ()).load_mw(self.forecasts(day))[: day.steps]
+
+    def products(self, day: TradingDay) -> Periods:
+        """The periods of the day over which a position is constant."""
+        return Periods(np.append(True, self._products.opens[day.first + 1 : day.end]))
+
+    @cached_property
+    def _products(self) -> Periods:
+        keys, grid = self.case.spec.imbalance, self.case.grid
+        return settlement_periods(grid, (keys and keys.product) or grid.step_minutes)
 
     def solve(self, solver: Solver, now: WindowInputs) -> Plan:
         """Solve from a clean slate, so that a resumed run makes the schedules of an unbroken one."""

@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hotstart.case.calendar import TradingDay
+from hotstart.case.day_ahead import unknown_series
 from hotstart.case.policy_choice import unfit_policy
 from hotstart.errors import InputError
 from hotstart.simulation.policies.by_name import Policy, Schedule, make_policy
 from hotstart.simulation.policies.day_ahead_view import DayAheadView
-from hotstart.simulation.policies.heuristics.blocks import commitment_state
 from hotstart_models.commitment.rules import LONG
 from hotstart_models.core.setting import Array
-from hotstart_models.units.ccgt.plant import Ccgt
-from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.stores import Store
 
 _STATUSES = ("offline", "starting", "dispatchable", "stopping")
@@ -30,7 +28,7 @@ class DayAhead:
     """
 
     def __init__(self, view: DayAheadView, day: TradingDay, policy_named: Callable[[str], Policy]) -> None:
-        self._desk, self._day, self._policy_named = view, day, policy_named
+        self._view, self._day, self._policy_named = view, day, policy_named
         #: The local start of each step of the day.
         self.index: pd.DatetimeIndex = view.case.grid.index[day.first : day.end]
         #: When the schedule is made.
@@ -41,23 +39,24 @@ class DayAhead:
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        """The expected value of each series of the case, a row a step."""
-        series = self._desk.forecasts(self._day).series
-        return pd.DataFrame({name: series[name][: self._day.steps] for name in series}, index=self.index)
+        """The expected value of each series of the case, a row a step. An unknown imbalance price has none."""
+        series, unknown = self._view.forecasts(self._day).series, unknown_series(self._view.case.spec)
+        known = {name: values[: self._day.steps] for name, values in series.items() if name not in unknown}
+        return pd.DataFrame(known, index=self.index)
 
     @cached_property
     def units(self) -> pd.DataFrame:
         """As expected at midnight, a row a unit: `status` and the hours spent in it, or a store's level."""
-        parts = self._desk.window_inputs(self._day).parts
+        parts = self._view.window_inputs(self._day).parts
         rows: dict[str, tuple[str | None, float, float]] = {}
-        for unit in self._desk.system.units:
+        for unit in self._view.system.units:
             if isinstance(unit, Store):
                 rows |= dict.fromkeys(
                     unit.members, (None, np.nan, parts[unit.key].level_mwh / len(unit.members))
                 )
-            elif isinstance(unit, CommittedUnit | Ccgt):
+            elif unit.committed:
                 for name, status in zip(
-                    unit.members, commitment_state(unit, parts[unit.key]).statuses, strict=True
+                    unit.members, unit.commitment_state(parts[unit.key]).statuses, strict=True
                 ):
                     hours = np.inf if status.elapsed >= LONG else status.elapsed * unit.setting.step_h
                     rows[name] = _STATUSES[status.phase], hours, np.nan
@@ -65,26 +64,26 @@ class DayAhead:
 
     def schedule(self, policy: str) -> pd.Series:
         """The schedule that a built-in policy would make."""
-        if cause := unfit_policy(policy, self._desk.case.spec):
+        if cause := unfit_policy(policy, self._view.case.spec):
             raise InputError(f"policy: {cause}")
         schedule_mw = self._policy_named(policy)(self._day).output_mw[: self._day.steps]
         return pd.Series(schedule_mw, self.index, name="schedule_mw", copy=True)
 
 
 class UserPolicy:
-    def __init__(self, function: Callable[[DayAhead], Any], view: DayAheadView) -> None:
+    def __init__(self, function: Callable[[DayAhead], ArrayLike], view: DayAheadView) -> None:
         if not callable(function):
             raise InputError(
                 "policy: expected a function; a built-in policy is chosen by settlement.schedule"
             )
-        self._function, self._desk = function, view
+        self._function, self._view = function, view
         self._built_in: dict[str, Policy] = {}
 
     def __call__(self, day: TradingDay) -> Schedule:
-        ahead = DayAhead(self._desk, day, self._policy_named)
+        ahead = DayAhead(self._view, day, self._policy_named)
         returned = self._function(ahead)
         try:
-            return Schedule(_by_step(returned, ahead.index, 60 // self._desk.case.grid.step_minutes))
+            return Schedule(_by_step(returned, ahead.index, 60 // self._view.case.grid.step_minutes))
         except (ValueError, TypeError) as cause:
             raise InputError(
                 f"policy: its schedule for {ahead.index[0]:%Y-%m-%d} is refused: {cause}"
@@ -92,11 +91,11 @@ class UserPolicy:
 
     def _policy_named(self, name: str) -> Policy:
         if name not in self._built_in:
-            self._built_in[name] = make_policy(name, self._desk)
+            self._built_in[name] = make_policy(name, self._view)
         return self._built_in[name]
 
 
-def _by_step(returned: Any, index: pd.DatetimeIndex, steps_per_h: int) -> Array:
+def _by_step(returned: ArrayLike | None, index: pd.DatetimeIndex, steps_per_h: int) -> Array:
     if returned is None:
         raise ValueError("it returned None")
     if isinstance(returned, pd.Series) and isinstance(returned.index, pd.DatetimeIndex):

@@ -1,11 +1,12 @@
-"""The system operator makes the next day's schedule binding at each gate closure."""
+"""At each gate closure the system operator makes the next day's schedule and position binding."""
 
 from collections.abc import Generator
-from typing import Any
 
 import numpy as np
+import simpy
 
-from hotstart.case.calendar import trading_days
+from hotstart.case.calendar import TradingDay, trading_days
+from hotstart.case.day_ahead import day_ahead_keys
 from hotstart.errors import InputError
 from hotstart.simulation.policies.by_name import Schedule, make_policy
 from hotstart.simulation.policies.day_ahead_view import DayAheadView
@@ -13,6 +14,7 @@ from hotstart.simulation.policies.user_policy import UserPolicy
 from hotstart.simulation.run import Run, Turn
 from hotstart_models.settlement.commit import listed_keys
 from hotstart_models.settlement.component import KEY, BindingSchedule
+from hotstart_models.settlement.imbalance import DAY_AHEAD, StandingPosition
 from hotstart_models.settlement.spec import SettlementSpec
 
 #: Rounds off the solver's noise, and stays well inside the tolerance of settlement.
@@ -20,13 +22,15 @@ _DECIMALS = 8
 
 
 def start(run: Run) -> None:
-    if keys := run.case.spec.settlement:
+    if keys := day_ahead_keys(run.case.spec):
         run.env.process(_operator(run, keys))
     elif run.policy is not None:
-        raise InputError("policy: the case needs the key settlement, with at least its penalty_per_mwh")
+        raise InputError(
+            "policy: the case needs the key settlement, with at least its penalty_per_mwh, or imbalance.gate_closure"
+        )
 
 
-def _operator(run: Run, keys: SettlementSpec) -> Generator[Any, Any, None]:
+def _operator(run: Run, keys: SettlementSpec) -> Generator[simpy.Event, None, None]:
     days, by_user = trading_days(run.case.grid, keys.gate_minute), run.policy is not None
     if run.state.step and run.state.parts[KEY].by_user != by_user:
         raise InputError(f"cannot resume, because the run began {'without' if by_user else 'with'} a policy")
@@ -34,10 +38,25 @@ def _operator(run: Run, keys: SettlementSpec) -> Generator[Any, Any, None]:
     policy = UserPolicy(run.policy, view) if by_user else make_policy(keys.schedule, view)
     for day in [day for day in days if day.gate >= run.state.step]:
         yield run.turn(day.gate, Turn.OPERATOR)
-        standing = _extended(run, policy(day), day.steps)._replace(by_user=by_user)
-        run.state = run.state.with_part(KEY, standing)
+        schedule = policy(day)
+        if run.case.spec.imbalance:
+            schedule = _take_position(run, view, day, schedule)
+        run.state = run.state.with_part(KEY, _extended(run, schedule, day.steps)._replace(by_user=by_user))
         # The plant may have to start or stop before midnight.
         run.replan()
+
+
+def _take_position(run: Run, view: DayAheadView, day: TradingDay, schedule: Schedule) -> Schedule:
+    """Sell what the site is not expected to use, level within each product. Returns the schedule that matches."""
+    output_mw = schedule.output_mw[: day.steps]
+    sale_mw = output_mw - view.load_mw(day) if schedule.sale_mw is None else schedule.sale_mw[: day.steps]
+    products = view.products(day)
+    position_mw = np.round(products.spread(products.means(sale_mw)), _DECIMALS) + 0.0
+    standing: StandingPosition = run.state.parts[DAY_AHEAD]
+    run.state = run.state.with_part(
+        DAY_AHEAD, standing._replace(ahead_mw=(*standing.ahead_mw, *position_mw.tolist()))
+    )
+    return schedule._replace(output_mw=output_mw + position_mw - sale_mw)
 
 
 def _extended(run: Run, schedule: Schedule, steps: int) -> BindingSchedule:

@@ -1,12 +1,10 @@
 """Each plant as one block, as in the heuristic that González-Sierra and Wogrin describe."""
 
-from typing import Any
-
 from hotstart_models.commitment.rules import LONG, OFFLINE, STARTING, Rules, Status
 from hotstart_models.core.component import Component
 from hotstart_models.core.system import State, System
 from hotstart_models.core.window import WindowInputs
-from hotstart_models.units.ccgt.plant import Ccgt
+from hotstart_models.units.base import Unit
 from hotstart_models.units.committed import CommittedUnit, UnitState
 
 
@@ -16,8 +14,9 @@ class Blocks:
     def __init__(self, system: System, every_start_hot: bool) -> None:
         originals = system.components[:-1]
         simplified = [_simplified(part, every_start_hot) for part in originals]
-        self._changed: list[tuple[Any, Any]] = [
-            (unit, block) for unit, block in zip(originals, simplified, strict=True) if unit is not block
+        pairs = zip(originals, simplified, strict=True)
+        self._changed = [
+            (a, b) for a, b in pairs if a is not b and isinstance(a, Unit) and isinstance(b, Unit)
         ]
         self.system = System(system.setting, simplified) if self._changed else system
 
@@ -25,32 +24,30 @@ class Blocks:
         """The same window, with the state of each block in place of its plant's."""
         state = State(now.step, now.parts)
         for unit, block in self._changed:
-            state = state.with_part(unit.key, _block_state(unit, now.parts[unit.key], block.rules))
+            state = state.with_part(unit.key, _block_state(unit, now.parts[unit.key], block))
         return now._replace(parts=state.parts)
 
 
-def _simplified(part: Any, every_start_hot: bool) -> Component:
-    if isinstance(part, Ccgt):
-        spec: Any = part.spec.as_block()
-    elif every_start_hot and isinstance(part, CommittedUnit) and len(part.rules.start_types) > 1:
+def _simplified(part: Component, every_start_hot: bool) -> Component:
+    if not isinstance(part, Unit):
+        return part
+    spec = part.block_spec()
+    if (
+        spec is None
+        and every_start_hot
+        and isinstance(part, CommittedUnit)
+        and len(part.rules.start_types) > 1
+    ):
         name = part.rules.start_types[part.rules.possible_types[0]].name
         hottest = part.spec.starts[name].model_copy(update={"offline_below": None})
         spec = part.spec.model_copy(update={"starts": {name: hottest}})
-    else:
-        return part
-    return spec.unit(part.name, part.members, part.setting)
+    return part if spec is None else spec.unit(part.name, part.members, part.setting)
 
 
-def commitment_state(unit: Any, state: Any) -> UnitState:
-    """The state of a committed unit, or that of a `ccgt` as a whole."""
-    return unit.plant_state(state) if isinstance(unit, Ccgt) else state
-
-
-def _block_state(unit: Any, state: Any, block_rules: Rules) -> UnitState:
-    state = commitment_state(unit, state)
-    return state._replace(
-        statuses=tuple(_as_hot(status, unit.rules, block_rules) for status in state.statuses)
-    )
+def _block_state(unit: Unit, state: object, block: Unit) -> UnitState:
+    whole, simple, own = unit.committed, block.committed, unit.commitment_state(state)
+    assert whole and simple
+    return own._replace(statuses=tuple(_as_hot(status, whole.rules, simple.rules) for status in own.statuses))
 
 
 def _as_hot(status: Status, rules: Rules, block_rules: Rules) -> Status:

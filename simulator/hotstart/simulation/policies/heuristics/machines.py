@@ -11,9 +11,7 @@ from hotstart_models.core.component import CARRIERS, PORT_SIGNS
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
-from hotstart_models.markets.contracts import Contract
-from hotstart_models.markets.demand import Demand
-from hotstart_models.networks.loads import Load
+from hotstart_models.markets.customer import Customer
 from hotstart_models.units.base import Unit
 from hotstart_models.units.chp import Chp
 from hotstart_models.units.committed import CommittedUnit
@@ -75,9 +73,8 @@ def production_cost_per_mwh(fleet: list[Machine]) -> float:
 
 def load_mw(system: System, now: WindowInputs, carrier: str) -> Array:
     """The expected demand for a carrier, contracts included."""
-    keys = [part.spec for part in system.components if isinstance(part, Demand | Load | Contract)]
-    loads = [(getattr(load, f"{carrier}_mw", None) or 0.0, getattr(load, "scale", 1.0)) for load in keys]
-    return np.zeros(now.length) + sum(now.value(mw) * now.value(scale) for mw, scale in loads)
+    orders = [part.orders.get(carrier) for part in system.components if isinstance(part, Customer)]
+    return sum((order.expected_mw(now) for order in orders if order), np.zeros(now.length))
 
 
 def _machines_of(unit: Unit, now: WindowInputs) -> Iterator[Machine]:

@@ -1,0 +1,51 @@
+"""The imbalance between the position and the stored trades, settled again."""
+
+import numpy as np
+import pandas as pd
+
+from hotstart.audit.checks.settlement import period_numbers
+from hotstart.audit.evidence import Audit, Values
+
+COVERS = {
+    "imbalance": "price_per_mwh shortfall_price_per_mwh surplus_price_per_mwh gate_closure period product"
+}
+
+
+def check(audit: Audit) -> None:
+    spec, has_surprises = audit.spec, "planned_power_mw" in audit.data.system
+    if spec.market is None or not (spec.imbalance or (has_surprises and not spec.settlement)):
+        return
+    trades, columns = audit.data.sections["markets"]["spot"], audit.data.sections["imbalance"]["spot"]
+    position_mw, keys = columns["planned_sale_mw"], dict(spec.imbalance or ())
+    imbalance_mw = trades["sold_mw"] - trades["bought_mw"] - position_mw
+    audit.equal("imbalance", "spot", columns["imbalance_mw"], imbalance_mw)
+    if product := keys.get("product"):
+        blocks = pd.Series(position_mw).groupby(period_numbers(audit, product))
+        audit.equal("product", "spot", position_mw, blocks.transform("first").to_numpy())
+    if "schedule_mw" in audit.data.system:
+        _check_position(audit, position_mw)
+
+    def price(side: str) -> Values:
+        stated = keys.get("price_per_mwh"), keys.get(f"{side}_price_per_mwh"), spec.market.price_per_mwh
+        return audit.series(next(value for value in stated if value is not None))
+
+    steps = pd.DataFrame(
+        {"mwh": imbalance_mw * audit.step_h, "short": price("shortfall"), "long": price("surplus")}
+    )
+    periods = steps.groupby(period_numbers(audit, keys["period"]) if keys.get("period") else steps.index)
+    means = periods.transform("mean")
+    settled_at = np.where(means["mwh"] < 0, means["short"], means["long"])
+    cost = steps["mwh"].to_numpy() * (audit.series(spec.market.price_per_mwh) - settled_at)
+    audit.equal("imbalance_cost", "spot", columns["imbalance_cost"], cost)
+    audit.equal("imbalance", "summary", audit.data.summary["imbalance_mwh"], periods["mwh"].sum().abs().sum())
+
+
+def _check_position(audit: Audit, position_mw: Values) -> None:
+    """The position is the schedule less the expected load, which is the actual one where nothing is forecast."""
+    if "forecasts" in audit.data.sections or audit.spec.grid:
+        return
+    sections = audit.data.sections
+    customers = [sections["markets"].get("demand", {})]
+    customers += [*sections.get("contracts", {}).values(), *sections.get("loads", {}).values()]
+    load_mw = sum(columns.get("power_use_mw", 0.0) for columns in customers)
+    audit.equal("position", "spot", position_mw, audit.data.system["schedule_mw"] - load_mw)
