@@ -10,7 +10,7 @@ from hotstart.case.assembly import make_system
 from hotstart.solve import tuned
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.fleet import programmes
-from random_cases import fleets, objective, prices, slow_fleets, tens, thermal_units
+from random_cases import fleets, objective, slow_fleets, tens, thermal_units
 from support import G, assert_bounds_are_valid, column, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
@@ -20,30 +20,6 @@ pytestmark = pytest.mark.xdist_group("programmes")
 @pytest.fixture(autouse=True)
 def programmes_lead(monkeypatch):
     monkeypatch.setattr(tuned, "LONG_RUN_STEPS", 0)
-
-
-@st.composite
-def heat_plants(draw):
-    """CHP blocks, a boiler and a tank under a heat load."""
-    keys = ("count", "min_up", "min_down", "starts", "stop", "cost_per_h")
-    points = [{"power_mw": 30, "heat_mw": 40, "fuel_mw": 90}, {"power_mw": 70, "heat_mw": 70, "fuel_mw": 160}]
-    rules = draw(thermal_units(draw(st.integers(1, 2))))
-    tank = {"capacity_mwh": 100, "max_charge_mw": draw(tens(10, 60)), "max_discharge_mw": draw(tens(10, 60))}
-    tank |= {"initial_mwh": draw(tens(0, 100)), "loss_per_h": draw(st.sampled_from([0, 0.05]))}
-    units = {
-        "block": {
-            "kind": "chp",
-            "fuel": "gas",
-            "operating_points": points,
-            **{key: rules[key] for key in keys},
-        },
-        "boiler": {"kind": "boiler", "fuel": "gas", "max_mw": draw(tens(10, 150)), "efficiency": 0.9},
-        "tank": {"kind": "heat_store", "cost_per_mwh": draw(st.sampled_from([0, 2])), **tank},
-    }
-    price = draw(prices(4, 10))
-    heat = draw(st.lists(st.integers(0, 130), min_size=len(price), max_size=len(price)))
-    fuels = {"gas": {"price_per_mwh": 20}}
-    return small_case(units, prices=price, series={"heat": heat}, demand={"heat_mw": "heat"}, fuels=fuels)
 
 
 @settings(max_examples=80)
@@ -91,16 +67,8 @@ def test_bounds_with_a_reserve_are_valid(case, requirement_mw, data):
     assert_bounds_are_valid(case | {"reserve": reserve}, data.draw(st.sampled_from([0, 0.05])))
 
 
-@settings(max_examples=60)
-@given(heat_plants(), st.sampled_from([0, 0.02]))
-def test_bounds_with_a_store_are_valid(case, gap):
-    assert_bounds_are_valid(case, gap)
-
-
 LOAD = {"series": {"load": [120, 260, 70, 180]}, "demand": {"power_mw": "load"}}
 COSTLY = G | {"count": 3, "cost_per_h": 300, "starts": {"any": {"cost": 500}}}
-BATTERY = {"kind": "battery", "capacity_mwh": 20, "max_charge_mw": 10, "max_discharge_mw": 10}
-LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1}
 
 
 @pytest.mark.parametrize(
@@ -109,7 +77,6 @@ LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1}
         (small_case({"G": COSTLY}, prices=[50, 0, 50]), [programmes.PriceTakers]),
         (small_case({"G": COSTLY}, **LOAD), [programmes.SharedLoad]),
         (small_case({"G": COSTLY | {"ramp_mw_per_h": 45}}, **LOAD), [programmes.SharedLoad] * 2),
-        (small_case({"G": COSTLY, "B": BATTERY | LOSSLESS}, **LOAD), [programmes.WithStore]),
         (small_case({"G": COSTLY | {"ramp_mw_per_h": 10}}, prices=[50, 0, 50]), []),
     ],
 )

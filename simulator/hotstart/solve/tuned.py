@@ -26,8 +26,9 @@ LONG_RUN_STEPS, MANY_INTEGERS = 1_000, 300
 def fast_methods() -> dict[str, Preparer]:
     """By name, in the order in which they are tried. They are imported late, since that loads numba."""
     from hotstart.solve.fleet.programmes import Programmes
+    from hotstart.solve.site.method import SiteMethod
 
-    return {"fleet": Programmes}
+    return {"fleet": Programmes, "site": SiteMethod}
 
 
 class TunedSolver(Solver):
