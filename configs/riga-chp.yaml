@@ -1,8 +1,7 @@
 # A combined-cycle CHP plant the size of Riga CHP-1 (Dolgicers et al.): 144 MW of power and 375 MW of heat.
 # Capacities are the paper's. Part-load points, costs, contracts and limits are assumed; all series are synthetic.
 name: riga-chp
-# To the end of the heating season; --set time.end=2026-01-01 runs the year.
-time: {start: 2025-01-01, end: 2025-05-01, step: 1h, timezone: Europe/Riga}
+time: {start: 2025-01-01, end: 2026-01-01, step: 1h, timezone: Europe/Riga}
 horizon: {length: 36h, advance: 24h}
 series:
   heat: {synthetic: {shape: heat, seed: 2, mean: 115, max: 360}}
