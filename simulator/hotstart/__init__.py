@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hotstart.simulation.auditing import audit_results
     from hotstart.simulation.policies.user_policy import DayAhead
     from hotstart.studies.api import montecarlo, sweep
+    from hotstart.studies.backcast.api import Backcast, backcast
     from hotstart.studies.compared_runs import Comparison
     from hotstart.studies.comparison import compare
     from hotstart.studies.comparison_file import open_comparison
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from hotstart.unit_data.fitting import fit_unit
 
 __all__ = [
+    "Backcast",
     "Case",
     "Comparison",
     "DayAhead",
@@ -39,6 +41,7 @@ __all__ = [
     "Study",
     "WriteError",
     "audit_results",
+    "backcast",
     "calibrate_units",
     "compare",
     "draw_scenario",
@@ -58,12 +61,14 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "Backcast": "studies.backcast.api",
     "Case": "case.case",
     "Comparison": "studies.compared_runs",
     "DayAhead": "simulation.policies.user_policy",
     "Results": "results.results",
     "Study": "studies.study",
     "audit_results": "simulation.auditing",
+    "backcast": "studies.backcast.api",
     "calibrate_units": "unit_data.calibration.study",
     "compare": "studies.comparison",
     "draw_scenario": "studies.scenarios.draw",

@@ -29,11 +29,11 @@ def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
     rows = [
         [
             *(name, _source(series)),
-            *(words.number(statistic(case.series[name])) for statistic in (np.min, np.mean, np.max)),
+            *(words.number(statistic(case.series[name])) for statistic in (np.nanmin, np.nanmean, np.nanmax)),
             f"{case.filled_steps.get(name, 0):,}",
         ]
         for name, series in case.spec.series.items()
-        if name in case.series
+        if name in case.series and not np.isnan(case.series[name]).all()
     ]
     if rows:
         headers = ["Series", "Source", "Lowest", "Mean", "Highest", "Steps filled"]

@@ -5,6 +5,7 @@ from hotstart.report.assumptions import assumptions, data_warnings
 from hotstart.report.converting import converted, converted_run
 from hotstart.report.document import Document
 from hotstart.report.run import accounts, money, opening, supply, units, verdict
+from hotstart.report.run.backcast import backcast
 from hotstart.report.run.limits import limits
 from hotstart.report.run.networks import networks
 from hotstart.report.run.schedule import schedule
@@ -24,6 +25,7 @@ def run_report(results: Results) -> Document:
         opening.tiles(data),
         warnings=[*verdict.warnings(data), *data_warnings(case)],
     )
+    document.add("Backcast", backcast(stored))
     document.add("Dispatch", supply.supply(data), supply.emission_factor(data))
     document.add("Accounts", accounts.statements(stored), money.by_period(data))
     document.add(

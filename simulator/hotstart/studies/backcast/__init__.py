@@ -1,0 +1,1 @@
+"""A run beside the record of what the plant really did."""

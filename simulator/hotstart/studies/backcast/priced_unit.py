@@ -1,0 +1,102 @@
+"""What any output of a unit would cost and earn at the case's prices, whether or not it keeps the rules."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hotstart.case.assembly import make_setting
+from hotstart.case.case import Case
+from hotstart.studies.backcast.record import Record, main_output
+from hotstart_models.core.algebra import Amount
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
+from hotstart_models.units.ambient import INPUTS
+
+
+class PricedUnit:
+    """All copies as one, each at the same output, and a plant of several parts as one block.
+
+    It counts the unit's own costs and subsidy. Heat, reserve and `payments` are left out.
+    """
+
+    def __init__(self, case: Case, name: str) -> None:
+        self.setting, self._grid, spec = make_setting(case), case.grid, case.spec.units[name]
+        units = spec.units(name, self.setting)
+        block = units[0].block_spec()
+        self.unit = block.unit(name, units[0].members, self.setting) if block else units[0]
+        self._copies = spec.count
+        self.whole_run = WindowInputs(0, case.grid.steps, case.grid.steps, {}, case.series)
+        points = sorted(self.unit.operating_table().points, key=lambda p: p.get("fuel_mwh", 0), reverse=True)
+        # Of a CHP unit's points with the same power, the one that burns least.
+        self._points = dict(sorted({p["power_mw"]: p for p in points if "power_mw" in p}.items()))
+        market = case.spec.market
+        has_price = market is not None and bool(self._points) and case.spec.objective == "cost"
+        #: None where its power has no price.
+        self.price_per_mwh = self.setting.actual(market.price_per_mwh) if market and has_price else None
+        quantity = main_output(case, name)
+        recorded_mw = case.series[case.spec.recorded[name].series[quantity]]
+        rated_mw = sum(unit.net_power_range_mw()[1] for unit in units) if quantity == "power_mw" else 0
+        self.record = Record(recorded_mw, float(rated_mw or np.nanmax(recorded_mw)), case.grid)
+
+    def cost_of(self, flows: Mapping[str, Amount]) -> Array:
+        """By step, net of what the same flows earn."""
+        flows, cost = self.unit.with_fuel_co2(dict(flows)), np.zeros(self._grid.steps)
+        for account, flow, price, factor in self.unit.charges():
+            if account and not callable(price) and flow in flows:
+                sign = -1 if account.endswith("_revenue") else 1
+                cost += sign * flows[flow] * factor * self.setting.actual(price)
+        return cost
+
+    def running_cost(self, output_mw: Array | float) -> Array:
+        """Of each step, if it is online. Below its minimum, as on a trajectory, its first segment carries on."""
+        each_mw, efficiency = np.asarray(output_mw) / self._copies, self.unit.efficiency(self.whole_run)
+        points = self._points if len(self._points) > 1 else {0.0: {}, **self._points}
+        corners = np.array(list(points))
+        segment = np.clip(np.searchsorted(corners, each_mw) - 1, 0, len(corners) - 2)
+        share = (each_mw - corners[segment]) / np.diff(corners)[segment]
+        flows: dict[str, Amount] = {"online": 1.0}
+        for name in points[corners[-1]]:
+            values = np.array([point.get(name, 0.0) for point in points.values()])
+            amount = values[segment] + share * np.diff(values)[segment]
+            flows[name] = amount / efficiency if name in INPUTS else amount
+        return self._copies * self.cost_of(flows)
+
+    def spark_spread_rule_mw(self) -> Array | None:
+        """Full output whenever the price exceeds the full-load cost."""
+        if self.price_per_mwh is None:
+            return None
+        max_mw = self.record.max_mw
+        return max_mw * (self.price_per_mwh * max_mw * self._grid.step_h > self.running_cost(max_mw))
+
+    def margin(self, output_mw: Array) -> Array | None:
+        """By step: the power at the market price, less running, start and stop costs. Zero where it is NaN."""
+        if self.price_per_mwh is None:
+            return None
+        output = Record(output_mw, self.record.max_mw, self._grid)
+        is_online = output.is_on if self.unit.committed else output.is_known
+        earned = self.price_per_mwh * output_mw * self._grid.step_h - self.running_cost(output_mw)
+        return np.where(is_online, earned, 0.0) - self._switching_cost(output)
+
+    def _switching_cost(self, output: Record) -> Array:
+        cost = np.zeros(self._grid.steps)
+        if self.unit.committed is None:
+            return cost
+        rules = self.unit.committed.rules
+        by_type = [
+            self.setting.actual(s.cost) + self.cost_of({"fuel_mwh": s.fuel_mwh}) for s in rules.start_types
+        ]
+        spells = output.spells(on=False)
+        for stop, run in zip(spells, _next_steps(output, [spell.end for spell in spells]), strict=True):
+            cost[stop.first] += rules.stop_cost * bool(output.is_known[: stop.first].any())
+            if run is not None:
+                offline = (
+                    stop.end - stop.first if stop.first else self._grid.steps + rules.start_types[-1].earliest
+                )
+                cost[run] += by_type[max(rules.type_after(offline), rules.possible_types[0])][run]
+        return self._copies * cost
+
+
+def _next_steps(output: Record, ends: list[int]) -> list[int | None]:
+    """The first known step at or after each end."""
+    known = np.flatnonzero(output.is_known)
+    return [int(known[place]) if place < len(known) else None for place in np.searchsorted(known, ends)]

@@ -1,0 +1,55 @@
+"""How close an output is to a record, over the steps that have one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotstart.solve.kernel import kernel
+from hotstart.studies.backcast.record import Record
+from hotstart_models.core.setting import Array
+
+
+class Scores(NamedTuple):
+    """The errors are shares of the recorded energy, and NaN if that is none."""
+
+    energy_error: float
+    monthly_error: float
+    agreement: float
+    starts: int
+    recorded_starts: int
+    #: The sum of the steps' absolute errors.
+    step_error: float
+
+
+def score(output_mw: Array, record: Record) -> Scores:
+    monthly_mw = np.zeros(record.month[-1] + 1)
+    recorded_mw, absolute_mw, steps, agreed, starts, recorded_starts = _compare(
+        output_mw, record.output_mw, record.month, record.on_above_mw, monthly_mw
+    )
+    share = 1 / recorded_mw if recorded_mw > 0 else np.nan
+    energy, monthly = float(monthly_mw.sum() * share), float(np.abs(monthly_mw).sum() * share)
+    return Scores(energy, monthly, agreed / max(steps, 1), starts, recorded_starts, absolute_mw * share)
+
+
+@kernel
+def _compare(
+    output_mw: Array, recorded_mw: Array, month: NDArray[np.int64], on_above_mw: float, monthly_mw: Array
+) -> tuple[float, float, int, int, int, int]:
+    """Compiled, since `tune` scores thousands of outputs. Adds each month's error to `monthly_mw`."""
+    total_mw = absolute_mw = 0.0
+    steps = agreed = starts = recorded_starts = 0
+    was_on = was_recorded_on = True
+    for t in range(len(output_mw)):
+        if np.isnan(recorded_mw[t]):
+            continue
+        is_on, is_recorded_on = output_mw[t] > on_above_mw, recorded_mw[t] > on_above_mw
+        total_mw += recorded_mw[t]
+        absolute_mw += abs(output_mw[t] - recorded_mw[t])
+        monthly_mw[month[t]] += output_mw[t] - recorded_mw[t]
+        steps += 1
+        agreed += is_on == is_recorded_on
+        starts += is_on and not was_on
+        recorded_starts += is_recorded_on and not was_recorded_on
+        was_on, was_recorded_on = is_on, is_recorded_on
+    return total_mw, absolute_mw, steps, agreed, starts, recorded_starts
