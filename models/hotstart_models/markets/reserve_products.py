@@ -14,7 +14,7 @@ from hotstart_models.core import slack_prices
 from hotstart_models.core.algebra import Block, Expression, plus, total
 from hotstart_models.core.component import Charge, Component, Records, Report
 from hotstart_models.core.setting import Array, ReserveProduct, Setting
-from hotstart_models.core.spec import Minutes, Spec, Varying
+from hotstart_models.core.spec import Minutes, Seconds, Spec, Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.reserve_offer import CALLED_HEAT, HEAT_ROOM, HEAT_SPARE, STANDBY_HEAT
@@ -38,7 +38,7 @@ class ProductSpec(Spec):
     max_sell_mw: NonNegativeVarying | None = Field(
         None, description="Most that can be sold; default no limit."
     )
-    response: Minutes | None = Field(
+    response: Seconds | None = Field(
         None, description="A unit gives what its ramp reaches in this time; default a step."
     )
     block: Minutes | None = Field(
@@ -62,8 +62,8 @@ class ProductSpec(Spec):
             and "price_per_mw_h" not in self.model_fields_set
         ):
             yield "price_per_mw_h", "a product needs a price, a requirement_mw or both"
-        for key, minutes in (("response", self.response), ("block", self.block)):
-            if minutes == 0:
+        for key, length in (("response", self.response), ("block", self.block)):
+            if length == 0:
                 yield key, "must be longer than zero"
         if self.block and _DAY_MINUTES % self.block:
             yield "block", "must divide a day, as 15min, 4h or 24h do"
@@ -73,9 +73,8 @@ class ProductSpec(Spec):
             yield "units", "is empty; leave it out to allow all units"
 
     def product(self, name: str, step_minutes: int) -> ReserveProduct:
-        response_h, duration_h = (
-            step_minutes / 60 if m is None else m / 60 for m in (self.response, self.duration)
-        )
+        response_h = (self.response or 60 * step_minutes) / 3600
+        duration_h = (step_minutes if self.duration is None else self.duration) / 60
         up, down = self.direction != "down", self.direction != "up"
         return ReserveProduct(name, up, down, response_h, duration_h, self.from_standstill)
 

@@ -103,7 +103,8 @@ def _held(audit: Audit, member: Member[Any], side: str) -> list[Held]:
     return [
         Held(
             member.columns[f"{name}_reserve_mw"],
-            *(audit.step_h if m is None else m / 60 for m in (keys.response, keys.duration)),
+            audit.step_h if keys.response is None else keys.response / 3600,
+            audit.step_h if keys.duration is None else keys.duration / 60,
             keys.from_standstill,
         )
         for name, keys in audit.spec.reserves.items()
