@@ -7,7 +7,6 @@ number grows only linearly with the window.
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -15,6 +14,7 @@ from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.commitment.history import count_by_age, distinct_ages, obligations
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, Rules, Status
 from hotstart_models.core.algebra import Amount, Block, Expression
+from hotstart_models.core.setting import Array
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 
 
@@ -28,7 +28,7 @@ class Commitment:
         rules: Rules,
         count: int,
         statuses: Callable[[WindowInputs], Sequence[Status]],
-        may_dispatch: Callable[[WindowInputs], Any] | None = None,
+        may_dispatch: Callable[[WindowInputs], Array] | None = None,
     ) -> None:
         """`may_dispatch` gives 0 in steps where an outage waives what is left of `min_up`."""
         self.window, self.block, self.rules, self.count = window, block, rules, count
@@ -153,7 +153,7 @@ class Commitment:
             first, end = (bisect_left(ages[i], age - t) for age in (types[i].earliest, types[i].expiry - 1))
             return b.pool[i, t] <= sum(tagged[i][age] for age in ages[i][first:end])
 
-    def _tag_stops(self) -> dict[int, dict[int, Any]]:
+    def _tag_stops(self) -> dict[int, dict[int, Expression]]:
         """For each start type, the units that wait for it, by their age at step 0 (negative if yet to stop)."""
         window, block, rules = self.window, self.block, self.rules
         ages = distinct_ages(rules, window.length)
@@ -167,7 +167,7 @@ class Commitment:
         ]
         block.past_tag = pyo.Var(pairs, bounds=(0, None))
         block.tag = pyo.Var(warmer, window.steps, bounds=(0, None))
-        tagged: dict[int, dict[int, Any]] = {i: {} for i in self.types}
+        tagged: dict[int, dict[int, Expression]] = {i: {} for i in self.types}
         # The coldest type takes the rest, among them units that never start again.
         rest_past, rest = dict(zip(ages, idle, strict=True)), [self.stop[t] for t in window.steps]
         for i, age in pairs:

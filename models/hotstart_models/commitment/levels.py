@@ -32,7 +32,7 @@ class Headroom(NamedTuple):
         return plus(self.spinning_mw, self.rise_mw) if self.spinning_mw else self.rise_mw
 
 
-class Levels:
+class LevelRows:
     """`ramped` names the flows, the main output first. `corridors` are those of the others."""
 
     def __init__(
@@ -43,12 +43,8 @@ class Levels:
         has_gaps: bool,
         state: Callable[[WindowInputs], UnitState],
     ) -> None:
-        self._ramped, self._availability, self._corridors, self._state = (
-            ramped,
-            availability,
-            corridors,
-            state,
-        )
+        self._ramped, self._availability = ramped, availability
+        self._corridors, self._state = corridors, state
         self._output, self._ramps = next(iter(ramped.items()))
         #: Bounds on each level alone cannot prove that a derating can be met, so ramps may give way at a price.
         self.may_give_way = availability is not None and (

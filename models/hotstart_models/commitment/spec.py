@@ -1,7 +1,7 @@
 """The keys of a case that say how a unit starts and stops."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import (
     AfterValidator,
@@ -131,7 +131,7 @@ class InitialSpec(Spec):
             yield "start", "needs starting_for, to say how much of it is done"
 
 
-def as_list(value: Any) -> Any:
+def as_list(value: object) -> object:
     """Let a case give one entry where a list is allowed."""
     return [value] if isinstance(value, dict | Spec) else value
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Window, WindowInputs
 
@@ -23,7 +24,7 @@ class Charge(NamedTuple):
 
     account: str | None
     flow: str
-    price: float | str | Callable[[WindowInputs], Any]
+    price: float | str | Callable[[WindowInputs], Amount]
     factor: float = 1.0
 
 
@@ -43,8 +44,8 @@ class Report:
     """A component's share of the results. Quantities carry their unit in their name."""
 
     #: Series by section (`units`, `markets`...), name and quantity. Charges are applied to each.
-    sections: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)
-    system: dict[str, Any] = field(default_factory=dict)
+    sections: dict[str, dict[str, dict[str, Amount]]] = field(default_factory=dict)
+    system: dict[str, Amount] = field(default_factory=dict)
     #: Tables whose rows are not steps, by name and column.
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     #: Entries for the summary.
@@ -62,7 +63,7 @@ class Component(ABC):
         self.setting = setting
 
     @abstractmethod
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         """State the equations on `block`, and return the named flows."""
 
     @abstractmethod

@@ -74,6 +74,11 @@ class Setting:
         return self.step_minutes / 60
 
     @property
+    def breach_per_mwh(self) -> float:
+        """What the prices of breaking a physical rule are multiples of. A low price of shortfall does not lower it."""
+        return max(self.shortfall_per_mwh, self.least_surplus_per_mwh)
+
+    @property
     def needs_heat_room(self) -> bool:
         """Whether units say how much further heat they could take, in case reserve is called."""
         return self.holds_reserve or self.reserve_moves_heat

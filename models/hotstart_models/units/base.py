@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, cast
 import numpy as np
 from pydantic import Field, model_validator
 
+from hotstart_models.commitment.permits import Mask
 from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.rules import Rules
 from hotstart_models.commitment.state import UnitState
@@ -19,6 +20,18 @@ from hotstart_models.units.ambient import INPUTS, AmbientSpec
 from hotstart_models.units.emissions import PollutantSpec
 
 MAX_UNITS = 2000
+
+
+class Conversion(NamedTuple):
+    """A stated steady state: the power, all that is made, and the fuel or steam taken for it."""
+
+    power_mw: float
+    useful_mw: float
+    input_mw: float
+
+
+#: Each key that says what a unit takes, with the steady states that it gives.
+Conversions = Iterator[tuple[str, Sequence[Conversion]]]
 
 
 class UnitSpec(Spec):
@@ -61,6 +74,11 @@ class UnitSpec(Spec):
         return None
 
     @property
+    def host_name(self) -> str | None:
+        """The unit without which it cannot run."""
+        return None
+
+    @property
     def known_share(self) -> float | str:
         """The share of its capacity that the case says is there."""
         return 1.0
@@ -78,6 +96,10 @@ class UnitSpec(Spec):
     def at_lowest_minimum(self, setting: Setting) -> Self:
         """The same keys, with a minimum output that is a series replaced by its lowest value."""
         return self
+
+    def conversions(self) -> Conversions:
+        """What its efficiency is judged by, before any run."""
+        return iter(())
 
     def member_names(self, name: str) -> list[str]:
         return [name] if self.count == 1 else [f"{name}.{i + 1}" for i in range(self.count)]
@@ -124,6 +146,10 @@ class Committed(Protocol):
 
     @property
     def ramps(self) -> Ramps: ...
+
+    def must_run(self, now: WindowInputs) -> Mask: ...
+
+    def trajectory_flows(self, output_mw: Amount) -> dict[str, Amount]: ...
 
 
 class Unit(Component):

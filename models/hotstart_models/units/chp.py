@@ -1,7 +1,7 @@
 """A unit that makes power together with heat or steam, from fuel or steam, within its operating points."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations_with_replacement, pairwise
+from itertools import combinations, pairwise
 from typing import Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from hotstart_models.core.component import Charge
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import Positive, Varying
 from hotstart_models.core.window import Flows, Terms, Window
-from hotstart_models.units.base import OperatingTable
+from hotstart_models.units.base import Conversion, Conversions, OperatingTable
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.performance import PerformanceSpec
 from hotstart_models.units.regions import (
@@ -91,6 +91,11 @@ class ChpSpec(PerformanceSpec):
     def reserve_moves_heat(self) -> bool:
         return bool(self.all_points()[:, HEAT].any())
 
+    def conversions(self) -> Conversions:
+        if (points := self.all_points())[:, FUEL:].any():
+            key = next(key for key, value in self if key in _SHAPES and value)
+            yield key, [Conversion(p[POWER], p[:FUEL].sum(), p[FUEL:].sum()) for p in points]
+
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Chp":
         return Chp(name, members, self, setting)
 
@@ -148,16 +153,12 @@ class Chp(CommittedUnit):
         return extent(self.regions, QUANTITIES.index(flow[1:]), most_output_mw)
 
     def operating_table(self) -> OperatingTable:
-        table = OperatingTable([], [])
+        table, step_h = OperatingTable([], []), self.setting.step_h
         for region in self.regions:
-            pairs = combinations_with_replacement(
-                range(len(table.points), len(table.points) + len(region)), 2
-            )
-            table.chords.extend((a, b) for a, b in pairs if a < b or len(region) == 1)
+            first = len(table.points)
+            table.chords.extend(list(combinations(range(first, first + len(region)), 2)) or [(first, first)])
             for row in region[region[:, POWER].argsort()]:
-                table.points.append(
-                    dict(zip(QUANTITIES, row, strict=True), fuel_mwh=row[FUEL] * self.setting.step_h)
-                )
+                table.points.append(dict(zip(QUANTITIES, row, strict=True), fuel_mwh=row[FUEL] * step_h))
         return table
 
     def heat_per_standby_mw(self) -> float | None:

@@ -88,7 +88,7 @@ class CommittedUnit(LimitedUnit):
         ]
 
     def charges(self) -> Sequence[Charge]:
-        excess = Charge(None, "ramp_excess_mw", slack_prices.FORCED_USE * self.setting.shortfall_per_mwh)
+        excess = Charge(None, "ramp_excess_mw", slack_prices.FORCED_USE * self.setting.breach_per_mwh)
         return [
             *super().charges(),
             Charge("running_cost", self.output, self.spec.cost_per_mwh, self.setting.step_h),

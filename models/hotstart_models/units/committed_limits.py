@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from hotstart_models.commitment.availability import Availability, KnownRange, can_run
 from hotstart_models.commitment.corridor import Corridor
 from hotstart_models.commitment.formulation import Commitment
-from hotstart_models.commitment.levels import Headroom, Levels
+from hotstart_models.commitment.levels import Headroom, LevelRows
 from hotstart_models.commitment.must_run import MustRun
 from hotstart_models.commitment.permits import Mask, Permits
 from hotstart_models.commitment.ramps import Ramps
@@ -106,14 +106,14 @@ class LimitedUnit(Unit):
         return self.availability.permits if self.availability else self._permits_within(self._range_at(1.0))
 
     @cached_property
-    def levels(self) -> Levels:
+    def levels(self) -> LevelRows:
         known, corridors = self.availability, {}
         for flow, ramps in list(self.ramped.items())[1:] if known else ():
             assert known is not None
             range_mw = self.level_range_mw(flow, np.maximum(known.known.capacity_mw, self.ramps.low))
             stop_mw = self.level_range_mw(flow, self.ramps.stop_limit)
             corridors[flow] = Corridor(range_mw, stop_mw, ramps, self.permits, self.rules.min_up)
-        return Levels(self.ramped, known, corridors, self.has_gaps, self.state)
+        return LevelRows(self.ramped, known, corridors, self.has_gaps, self.state)
 
     def add_limits(self, on: Commitment, flows: Flows, headroom: Headroom) -> Flows:
         """may_stop:  no stop that the permits bar, nor one after a step with reserve above the stop limit"""

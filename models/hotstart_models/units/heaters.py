@@ -16,7 +16,7 @@ from hotstart_models.core.algebra import Amount, Block, plus
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Positive, Varying
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
-from hotstart_models.units.base import OperatingTable, Unit
+from hotstart_models.units.base import Conversion, Conversions, OperatingTable, Unit
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.continuous import ContinuousUnit
 from hotstart_models.units.performance import PerformanceSpec
@@ -57,6 +57,10 @@ class HeaterSpec(PerformanceSpec):
     def cop_value(self) -> float | str | None:
         """The COP of a unit that uses power."""
         return None
+
+    @property
+    def host_name(self) -> str | None:
+        return self.only_with
 
     @property
     def gives_reserve(self) -> bool:
@@ -101,6 +105,10 @@ class BoilerSpec(HeaterSpec):
 
     def input_per_mw(self, step_h: float) -> dict[str, float]:
         return {"fuel_mwh": step_h / self.efficiency} if self.fuel else {}
+
+    def conversions(self) -> Conversions:
+        if self.fuel:
+            yield "efficiency", [Conversion(0.0, self.efficiency, 1.0)]
 
 
 class PowerToHeatSpec(HeaterSpec):

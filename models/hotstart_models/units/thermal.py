@@ -16,6 +16,7 @@ from hotstart_models.core.curves import Curve, curve_problems, evaluate
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Number
 from hotstart_models.core.window import Flows, Window
+from hotstart_models.units.base import Conversion, Conversions
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.emissions import add_segment_order
 from hotstart_models.units.performance import PerformanceSpec
@@ -47,6 +48,13 @@ class ThermalSpec(PerformanceSpec):
     def design_fuel_range_mw(self) -> tuple[float, float]:
         fuel_mw = self.hourly_amounts(self.segments()[0])["fuel_mwh"]
         return float(fuel_mw.min()), float(fuel_mw.max())
+
+    def conversions(self) -> Conversions:
+        if self.fuel:
+            outputs_mw = self.segments()[0]
+            points = zip(outputs_mw, outputs_mw, self.hourly_amounts(outputs_mw)["fuel_mwh"], strict=True)
+            key = self._given("fuel_curve", "fuel_mwh_per_mwh", "fuel_mwh_per_h")[0]
+            yield key, [Conversion(*point) for point in points]
 
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Thermal":
         return Thermal(name, members, self, setting)

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from hotstart.case.schema import CaseSpec
 from hotstart_models.commitment.spec import StartSpec
-from hotstart_models.core.spec import format_minutes
+from hotstart_models.core.algebra import Amount
+from hotstart_models.core.spec import SeriesName, format_minutes
 from hotstart_models.units.thermal import ThermalSpec
 
 #: The width over which a plant's curve climbs the step that another unit's hourly amount makes.
@@ -32,12 +32,15 @@ _CURVES = {"fuel_mwh": "fuel_curve", "co2_t": "co2_curve", "running_cost": "cost
 def _plants(spec: CaseSpec) -> dict[str, dict[str, ThermalSpec]]:
     plants: dict[str, dict[str, ThermalSpec]] = defaultdict(dict)
     for name, unit in spec.units.items():
-        if isinstance(unit, ThermalSpec) and unit.plant:
+        if isinstance(unit, ThermalSpec) and unit.plant and unit.count:
             plants[unit.plant][name] = unit
     return plants
 
 
 def approximation_problems(spec: CaseSpec) -> Iterator[str]:
+    for name, unit in spec.units.items() if spec.approximation else ():
+        if isinstance(unit, ThermalSpec) and any(initial.is_on_trajectory for initial in unit.initial):
+            yield f"units.{name}.initial: the approximation {spec.approximation} cannot begin on a trajectory"
     if spec.approximation != "plant_priority_list":
         return
     if not (plants := _plants(spec)):
@@ -48,7 +51,9 @@ def approximation_problems(spec: CaseSpec) -> Iterator[str]:
         if plant in spec.units and plant not in units:
             yield f"approximation: plant {plant} has the name of a unit outside it"
         for name, unit in units.items():
-            varying = [key for key in ("cost_per_mwh", "cost_per_h") if isinstance(getattr(unit, key), str)]
+            varying = [
+                key for key, value in unit if key in _AGGREGATED_KEYS and isinstance(value, SeriesName)
+            ]
             for key in [*sorted(unit.model_fields_set - _AGGREGATED_KEYS), *varying]:
                 yield f"units.{name}.{key}: has no place in the approximation plant_priority_list"
 
@@ -72,12 +77,13 @@ def _coldest(unit: ThermalSpec) -> StartSpec:
 
 
 def _without_phases(unit: ThermalSpec) -> ThermalSpec:
-    """One type of start, at the coldest one's cost, and no trajectories."""
-    stop = unit.stop.model_copy(update={"profile_mw": ()})
-    return unit.model_copy(update={"starts": {"any": StartSpec(cost=_coldest(unit).cost)}, "stop": stop})
+    """One type of start, at the coldest one's cost and fuel, and no trajectories."""
+    stop, coldest = unit.stop.model_copy(update={"profile_mw": ()}), _coldest(unit)
+    start = StartSpec(**coldest.model_dump(include={"cost", "fuel_mwh"}, exclude_defaults=True))
+    return unit.model_copy(update={"starts": {"any": start}, "stop": stop})
 
 
-def _amounts(unit: ThermalSpec, output_mw: Any) -> dict[str, Any]:
+def _amounts(unit: ThermalSpec, output_mw: Amount) -> dict[str, Amount]:
     amounts = unit.hourly_amounts(output_mw)
     direct = float(unit.cost_per_h) + float(unit.cost_per_mwh) * output_mw
     return amounts | {"running_cost": amounts.get("running_cost", 0.0) + direct}
@@ -91,7 +97,9 @@ def _rank(unit: ThermalSpec, spec: CaseSpec) -> tuple[float, float]:
     price, factor = (fuel.price_per_mwh, fuel.co2_t_per_mwh) if fuel else (0.0, 1.0)
     if spec.objective == "emissions" or isinstance(price, str) or isinstance(spec.co2_price_per_t, str):
         return burnt, full["running_cost"]
-    return full["running_cost"] + burnt * (price + factor * spec.co2_price_per_t), burnt
+    return full["running_cost"] + burnt * (
+        price * (fuel.price_factor if fuel else 1) + factor * spec.co2_price_per_t
+    ), burnt
 
 
 def _as_one_unit(units: Sequence[ThermalSpec], spec: CaseSpec) -> ThermalSpec:

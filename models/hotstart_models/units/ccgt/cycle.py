@@ -5,13 +5,13 @@ short to see what a start or a stop would need. So each row here is waived from 
 and a trip costs more than any shortfall.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import pyomo.environ as pyo
 
-from hotstart_models.core.algebra import Amount, Block
+from hotstart_models.core.algebra import Amount, Block, Expression
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.ccgt.envelope import Envelope
 from hotstart_models.units.ccgt.parts import Part, Turbines
@@ -28,7 +28,7 @@ class Built(NamedTuple, Generic[P]):
     window: Window
     flows: Flows
 
-    def starts(self, t: int) -> Any:
+    def starts(self, t: int) -> Expression:
         return sum(self.flows[f"_start{i}"][t] for i in self.part.rules.possible_types)
 
 
@@ -63,7 +63,7 @@ class Cycle:
         having = [built.flows[flow] for built in parts for flow in flows if flow in built.flows]
         return [sum(terms[t] for terms in having) for t in self.window.steps]
 
-    def rows(self, name: str, rule: Any, *indices: Any) -> None:
+    def rows(self, name: str, rule: Callable[..., Expression], *indices: Iterable[object]) -> None:
         """Add a row for each step; `rule` takes the indices, then the step."""
         self.block.add_component(
             name, pyo.Constraint(*indices, self.window.steps, rule=lambda _, *i: rule(*i))

@@ -125,9 +125,7 @@ class Ccgt(Unit):
                 for c in part.start_charges()
             ),
             Charge("start_cost", "_start_cost", 1.0),
-            Charge(
-                None, "_trip", slack_prices.TRIP * self.setting.shortfall_per_mwh, self.ramps.high * step_h
-            ),
+            Charge(None, "_trip", slack_prices.TRIP * self.setting.breach_per_mwh, self.ramps.high * step_h),
         ]
 
     def least_step_flows(self) -> Mapping[str, float]:

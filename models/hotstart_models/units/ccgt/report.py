@@ -1,7 +1,6 @@
 """The results of a combined cycle: the plant under `units`, and each turbine by name under `turbines`."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from hotstart_models.commitment.permits import Mask
 from hotstart_models.commitment.rules import DISPATCHABLE
 from hotstart_models.core.algebra import Amount
 from hotstart_models.core.component import Records, Report
+from hotstart_models.core.setting import Array
 from hotstart_models.units.base import Unit
 from hotstart_models.units.ccgt.block import duct_rates
 from hotstart_models.units.ccgt.envelope import Envelope
@@ -75,7 +75,7 @@ def _part_reports(
         first = end
 
 
-def _total(entries: list[Columns], quantity: str) -> Any:
+def _total(entries: list[Columns], quantity: str) -> Array:
     return np.sum([columns[quantity] for columns in entries], axis=0)
 
 

@@ -1,7 +1,7 @@
 """The keys of a combined cycle's turbines and duct burners."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field
 
@@ -27,10 +27,10 @@ class TurbineSpec(CommitmentSpec):
     cost_per_mwh: Number = Field(0.0, description="Direct cost of a MWh of the turbine's output.")
     cost_per_h: Number = Field(0.0, description="Direct cost of a turbine's hour online.")
 
-    def as_thermal(self, **changes: Any) -> ThermalSpec:
+    def as_thermal(self, fuel: str | None = None) -> ThermalSpec:
         """These turbines as a unit of their own, which is how each is committed."""
         keys = {key: value for key, value in self if key in ThermalSpec.model_fields}
-        return ThermalSpec.model_construct(**keys | changes)
+        return ThermalSpec.model_construct(**keys, fuel=fuel)
 
     def initials_in(self, plant: int) -> tuple[InitialSpec, ...]:
         """The stated state of each turbine in one copy of the plant, counted from 0."""
@@ -83,10 +83,10 @@ class SteamTurbineSpec(TurbineSpec):
         default_factory=dict, max_length=20, description="Types of start by name. Time offline decides which."
     )
 
-    def as_thermal(self, **changes: Any) -> ThermalSpec:
+    def as_thermal(self, fuel: str | None = None) -> ThermalSpec:
         """Start fuel is refused with a cause of its own, so the unit has none."""
         starts = {name: start.model_copy(update={"fuel_mwh": 0.0}) for name, start in self.starts.items()}
-        return super().as_thermal(starts=starts, **changes)
+        return super().as_thermal(fuel).model_copy(update={"starts": starts})
 
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from super().problems()

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from hotstart_models.core.setting import Array
@@ -37,8 +38,9 @@ class SurfaceSpec(Spec):
         rows, columns = len(self.gas_turbine_mw), len(self.ratios)
         if (self.fuel_mw is None) == (self.co2_t_per_h is None):
             yield "fuel_mw", "give exactly one of fuel_mw and co2_t_per_h"
+        stated = dict(self)
         for key in ("gas_turbine_mw", "ratios", "fuel_mw", "co2_t_per_h"):
-            values = getattr(self, key) or ()
+            values = stated[key] or ()
             if any(later <= earlier for earlier, later in pairwise(values)):
                 yield key, "must rise from each value to the next"
             elif values and key != "ratios" and len(values) != rows:
@@ -46,7 +48,7 @@ class SurfaceSpec(Spec):
         if self.ratios[-1] > 1:
             yield "ratios", f"must be shares from 0 to 1, not {self.ratios[-1]:g}"
         for key in ("power_mw", "heat_mw"):
-            if [len(row) for row in getattr(self, key)] != [columns] * rows:
+            if [len(row) for row in stated[key]] != [columns] * rows:
                 yield key, f"needs {rows} lists (one for each gas_turbine_mw) of {columns} values (ratios)"
         if not any(map(any, self.power_mw)):
             yield "power_mw", "is zero everywhere"
@@ -70,7 +72,7 @@ class Surface:
         self._table = np.stack([burns, np.array(spec.power_mw), np.array(spec.heat_mw) * uses_heat], axis=-1)
         self.max_mw = float(np.max(spec.power_mw))
 
-    def points(self, loads_mw: Any, ratios: Any) -> Array:
+    def points(self, loads_mw: ArrayLike, ratios: ArrayLike) -> Array:
         """The points by (load, ratio)."""
         rows, columns = _weights(loads_mw, self.loads_mw), _weights(ratios, self.ratios)
         return np.einsum("gk,krq,ar->gaq", rows, self._table, columns, optimize=True)
@@ -96,6 +98,6 @@ def between(knots: Array, low: float, high: float) -> Array:
     return np.unique([low, *knots[(knots > low) & (knots < high)], high])
 
 
-def _weights(values: Any, knots: Array) -> Array:
+def _weights(values: ArrayLike, knots: Array) -> Array:
     """By (value, knot): the weights of linear interpolation."""
     return np.stack([np.interp(values, knots, unit) for unit in np.eye(len(knots))], axis=-1)

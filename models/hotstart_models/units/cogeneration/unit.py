@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,8 +14,8 @@ from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.component import Records, Report
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.spec import NonNegative
-from hotstart_models.core.window import Flows, Window
-from hotstart_models.units.base import UnitSpec
+from hotstart_models.core.window import Flows, Terms, Window
+from hotstart_models.units.base import Conversion, Conversions, UnitSpec
 from hotstart_models.units.cogeneration.patches import (
     MAX_PATCHES,
     Patches,
@@ -71,6 +71,12 @@ class CogenerationSpec(CommittedSpec):
     def output_range_mw(self) -> tuple[float, float]:
         power_mw = np.concatenate([vertices[:, 1] for vertices in self.patches().vertices.values()])
         return float(power_mw.min()), float(power_mw.max())
+
+    def conversions(self) -> Conversions:
+        if self.fuel:
+            table = Surface(self.surface)
+            points = table.points(table.loads_mw, table.ratios).reshape(-1, 3)
+            yield "surface.fuel_mw", [Conversion(power, power + heat, fuel) for fuel, power, heat in points]
 
     def unit(self, name: str, members: Mapping[str, int], setting: Setting) -> "Cogeneration":
         return Cogeneration(name, members, self, setting)
@@ -142,7 +148,7 @@ class Cogeneration(CommittedUnit):
         points = np.concatenate(list(self.patches.vertices.values())) * [self.setting.step_h, 1, 1]
         block.weight = pyo.Var(range(len(places)), window.steps, bounds=(0, None))
 
-        def mix(values: Sequence[float]) -> list[Any]:
+        def mix(values: Sequence[float]) -> Terms:
             terms = [(v, value) for v, value in enumerate(values) if value]
             return [sum(value * block.weight[v, t] for v, value in terms) for t in window.steps]
 

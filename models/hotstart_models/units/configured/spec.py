@@ -11,7 +11,7 @@ from hotstart_models.core.curves import Curve, CurvePoint, curve_problems, evalu
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Number, Positive, Spec
 from hotstart_models.units.ambient import AmbientPoint, AmbientSpec
-from hotstart_models.units.base import UnitSpec
+from hotstart_models.units.base import Conversion, Conversions, UnitSpec
 from hotstart_models.units.committed_spec import CommittedSpec
 from hotstart_models.units.emissions import PollutantName, PollutantSpec, pollutant_problems
 from hotstart_models.units.thermal import ThermalSpec
@@ -84,12 +84,13 @@ class LoadRangeSpec(Spec):
             yield "min_load_fuel_mwh_per_mwh", "give either this or fuel_curve, not both"
         elif causes := self.fuel_curve and list(curve_problems(self.fuel_curve, self.min_mw, self.max_mw)):
             yield "fuel_curve", causes[0]
-        elif wrong := [(mw, fuel_mw) for mw, fuel_mw in self.corners().items() if fuel_mw < mw]:
-            key = "fuel_curve" if self.fuel_curve else "fuel_mwh_per_mwh"
-            yield (
-                key,
-                "gives {:g} MW from only {:g} MW of fuel; a heat rate is fuel over output".format(*wrong[0]),
-            )
+
+    def conversions(self) -> Conversions:
+        if self.fuel_curve:
+            yield "fuel_curve", [Conversion(mw, mw, fuel) for mw, fuel in LoadRangeSpec.corners(self).items()]
+        for key, heat_rate in self:
+            if key.endswith("fuel_mwh_per_mwh") and heat_rate:
+                yield key, [Conversion(1.0, 1.0, heat_rate)]
 
 
 class ConfigurationSpec(LoadRangeSpec):
@@ -105,6 +106,11 @@ class ConfigurationSpec(LoadRangeSpec):
                 corners[self.max_mw] + self.duct.max_mw * self.duct.fuel_mwh_per_mwh
             )
         return corners
+
+    def conversions(self) -> Conversions:
+        yield from super().conversions()
+        if self.duct is not None:
+            yield "duct.fuel_mwh_per_mwh", [Conversion(1.0, 1.0, self.duct.fuel_mwh_per_mwh)]
 
 
 class OpenCycleSpec(LoadRangeSpec):
@@ -165,6 +171,11 @@ class ConfiguredKeys(CommittedSpec):
             fuel_curve=curve,
             pollutants=self.pollutants,
         )
+
+    def conversions(self) -> Conversions:
+        ranges: dict[str, LoadRangeSpec] = {f"configurations.{n}": k for n, k in self.configurations.items()}
+        for place, keys in (ranges | ({"open_cycle": self.open_cycle} if self.open_cycle else {})).items():
+            yield from ((f"{place}.{key}", points) for key, points in keys.conversions())
 
     def can_share_counts(self, setting: Setting) -> bool:
         return False

@@ -1,6 +1,7 @@
 """A combined cycle that runs in one of its configurations, or in open cycle while it is offline."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from hotstart_models.core.algebra import Amount, Block, Expression, plus
 from hotstart_models.core.component import Charge, Records, Report
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
+from hotstart_models.units.base import OperatingTable
 from hotstart_models.units.committed import CommittedUnit
 from hotstart_models.units.configured.spec import ConfiguredKeys, LoadRangeSpec, OpenCycleSpec
 from hotstart_models.units.emissions import add_segment_order
@@ -75,6 +77,15 @@ class ConfiguredCcgt(CommittedUnit):
             max(block.design_fuel_range_mw()[1] for block in self._rising),
         )
         return {"power_mw": output_mw, "fuel_mwh": fuel_mw[()] * self.setting.step_h}
+
+    def operating_table(self) -> OperatingTable:
+        """In combined cycle, at the stated figures."""
+        table, step_h = OperatingTable([], []), self.setting.step_h
+        for keys in self._ranges:
+            first, corners = len(table.points), keys.corners()
+            table.chords.extend(list(pairwise(range(first, first + len(corners)))) or [(first, first)])
+            table.points.extend({"power_mw": mw, "fuel_mwh": fuel * step_h} for mw, fuel in corners.items())
+        return table
 
     def charges(self) -> Sequence[Charge]:
         own = [Charge("start_cost", "turbine_starts", self.spec.turbine_start.cost)]

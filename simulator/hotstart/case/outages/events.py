@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.case.outages.spec import FailureSpec, OutageSpec, SpellSpec
+from hotstart.case.keys.outages import FailureSpec, OutageSpec, SpellSpec
 from hotstart.draws import stream
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.setting import Array

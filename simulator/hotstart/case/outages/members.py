@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from hotstart.case.outages.spec import OutageSpec
+from hotstart.case.keys.outages import OutageSpec
 from hotstart.errors import InputError
 from hotstart.io.problems import unknown_name
 from hotstart_models.units.base import Unit
@@ -42,6 +42,6 @@ def outages_by_member(
 
 
 def _merged(general: OutageSpec, own: OutageSpec) -> OutageSpec:
-    changes = {key: getattr(own, key) for key in own.model_fields_set}
+    changes = {key: value for key, value in own if key in own.model_fields_set}
     changes |= {"maintenance": general.maintenance + own.maintenance, "trips": general.trips + own.trips}
     return general.model_copy(update=changes)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.case.keys.outages import OutageSpec
 from hotstart.case.outages.events import Event, doomed_starts, share_left, stated, surprises
-from hotstart.case.outages.spec import OutageSpec
 from hotstart.timegrid import TimeGrid
+from hotstart_models.core.algebra import Amount, Block
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.window import Flows, Window
@@ -47,7 +48,7 @@ class OutageRecord(Component):
         self.members = [OutageMember(name, unit, spec, seed, grid) for name, (unit, spec) in members.items()]
         self.starters = [member for member in self.members if member.spec.failed_starts]
 
-    def build(self, window: Window, block: Any) -> Flows:
+    def build(self, window: Window, block: Block) -> Flows:
         return {}
 
     def initial_state(self) -> FailedStarts | None:
@@ -61,7 +62,7 @@ class OutageRecord(Component):
         for member in self.members:
             planned = list(stated(member.spec.maintenance, "maintenance", self._grid))
             failed = self._failed_starts(member, records)
-            columns: dict[str, Any] = {"maintenance_share": share_left(planned, steps)} if planned else {}
+            columns: dict[str, Amount] = {"maintenance_share": share_left(planned, steps)} if planned else {}
             if member.spec.has_surprises:
                 columns["outage_share"] = share_left(member.surprises + failed, steps)
             if member.spec.failed_starts:
