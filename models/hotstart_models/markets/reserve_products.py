@@ -62,7 +62,7 @@ class ProductSpec(Spec):
             and "price_per_mw_h" not in self.model_fields_set
         ):
             yield "price_per_mw_h", "a product needs a price, a requirement_mw or both"
-        for key, length in (("response", self.response), ("block", self.block)):
+        for key, length in (("response", self.response), ("block", self.block), ("duration", self.duration)):
             if length == 0:
                 yield key, "must be longer than zero"
         if self.block and _DAY_MINUTES % self.block:
@@ -74,7 +74,7 @@ class ProductSpec(Spec):
 
     def product(self, name: str, step_minutes: int) -> ReserveProduct:
         response_h = (self.response or 60 * step_minutes) / 3600
-        duration_h = (step_minutes if self.duration is None else self.duration) / 60
+        duration_h = (self.duration or step_minutes) / 60
         up, down = self.direction != "down", self.direction != "up"
         return ReserveProduct(name, up, down, response_h, duration_h, self.from_standstill)
 

@@ -132,6 +132,8 @@ class Store(Unit):
         if self.spec.can_burn_energy:
             self._add_one_way(window, block)
         rates_mw = self._add_rates(window, block)
+        if (call_h := min((p.duration_h for p in self.products), default=np.inf)) < self.setting.step_h:
+            rates_mw = self._rates_of_a_call(window, call_h)
         if self.final_mwh is not None:
             flows["_missed_mwh"] = self._add_final_level(window, block)
         terms = StoreTerms(
@@ -160,6 +162,15 @@ class Store(Unit):
         block.rate_in = pyo.Constraint(window.steps, rule=lambda b, t: b.charge_mw[t] <= in_mw[t])
         block.rate_out = pyo.Constraint(window.steps, rule=lambda b, t: b.discharge_mw[t] <= out_mw[t])
         return in_mw, out_mw
+
+    def _rates_of_a_call(self, window: Window, call_h: float) -> tuple[Terms, Terms]:
+        """For less than a step, a store may keep up a rate that would move more than its capacity in a whole one."""
+        share = np.ones(self.setting.steps) if self.share is None else self.share
+        in_mw, out_mw = (mw * len(self.members) for mw in self.spec.rates_mw(call_h, share))
+        return (
+            window.parameters(window.length, lambda now: now.ahead(in_mw)),
+            window.parameters(window.length, lambda now: now.ahead(out_mw)),
+        )
 
     @cached_property
     def _final_reach_mwh(self) -> Array:

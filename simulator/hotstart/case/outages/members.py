@@ -27,7 +27,10 @@ def outages_by_member(
             for name in {part, part.rpartition(".")[0]} - {*unit.members}:  # a turbine, or all of its type
                 meant.setdefault(name, []).append((unit, part))
     found: dict[str, tuple[Unit, OutageSpec]] = {}
+    names = [unit.name for unit in units]
     for key in sorted(outages, key=len):
+        if owner_of(key, names) is None:
+            continue  # a unit of no size
         if key not in meant:
             raise InputError(f"outages.{key}: {unknown_name('unit, copy or turbine', key, meant)}")
         for unit, member in meant[key]:
