@@ -26,7 +26,7 @@ from hotstart.studies.scenarios.draw import draw_scenario
 MAX_VARIANTS = 1000
 #: The name of the one variant of a study that has neither policies nor swept keys.
 BASE = "base"
-_KEYS_THAT_READ_FILES = ("time", "series", "scenarios")
+_KEYS_THAT_READ_FILES = ("time", "series", "scenarios", "start_from")
 
 
 @dataclass(frozen=True)
