@@ -111,6 +111,8 @@ class RunData(CaseHolder):
     summary: Summary = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     ratings: Ratings | None = None
+    #: Raised whenever a release changes the artificial prices in a window's objective, such as those of slacks.
+    objective_version: int = 2
 
     def members(self, section: str | None = None) -> Iterator[tuple[str, Columns]]:
         """The entries of one section, or of all, without those that only add up others."""

@@ -26,6 +26,7 @@ def write_run_group(file: h5py.Group, data: RunData) -> None:
     grid, minutes = data.case.grid, data.case.grid.minutes[: data.steps]
     file.attrs.update(name=data.case.name, timezone=grid.timezone, step_minutes=grid.step_minutes)
     file.attrs.update(summary=json.dumps(data.summary), findings=json.dumps(data.findings))
+    file.attrs["objective_version"] = data.objective_version
     write_case(file, data.case)
     if data.ratings:
         file["inputs"].attrs["ratings"] = json.dumps(data.ratings._asdict())
@@ -70,6 +71,7 @@ def read_run_group(file: h5py.Group) -> RunData:
     data = RunData(read_case(file), len(file["time"]), read_columns(file))
     data.summary = json.loads(file.attrs["summary"])
     data.findings = [Finding(*finding) for finding in json.loads(file.attrs["findings"])]
+    data.objective_version = int(file.attrs.get("objective_version", 1))
     if ratings := file["inputs"].attrs.get("ratings"):
         data.ratings = Ratings(**json.loads(ratings))
     data.tables = {name: read_columns(group) for name, group in file["tables"].items()}

@@ -48,7 +48,17 @@ class Comparison:
         """Penalties, deviations, starts by type, CO2 and profit, a row a policy."""
         everything = pd.DataFrame.from_dict(self.summaries, orient="index").rename_axis("policy")
         start_types = [name for name in everything if name.startswith("starts_")]
-        return everything.reindex(columns=[*_LEADING, *start_types, *_TRAILING, *_SHORTFALLS])
+        imbalance = [name for name in ("imbalance_cost", "imbalance_mwh") if name in everything]
+        return everything.reindex(
+            columns=[_LEADING[0], *imbalance, *_LEADING[1:], *start_types, *_TRAILING, *_SHORTFALLS]
+        )
+
+    @property
+    def deviation_causes(self) -> pd.DataFrame:
+        """What deviating cost each policy, split by its cause."""
+        from hotstart.studies.deviation_causes import deviation_causes
+
+        return deviation_causes(self.results)
 
     def worst_days(self, policy: str, count: int = 5) -> pd.DataFrame:
         """A policy's days with the highest penalty, and the rule that its schedule broke in each."""

@@ -48,6 +48,7 @@ def _is_carried(keys: Keys, whole: RunData) -> bool:
     periods = [limit.per for limit in spec.limits] + [
         p.period for p in spec.payments.values() if p.has_periods
     ]
+    periods += [spec.allowances.per] if spec.allowances else []
     units = keys["units"].values()
     return (
         not any(keys.get(key) for key in _NOT_CARRIED)
