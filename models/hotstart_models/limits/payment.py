@@ -31,6 +31,11 @@ class Payment(Component):
     def charges(self) -> list[Charge]:
         return [Charge(self.spec.account(self.name), "_amount", self.spec.price)]
 
+    @property
+    def on_units(self) -> Charge:
+        """The same charge on a metered unit's own flow."""
+        return Charge(self.spec.account(self.name), self.meter.flow, self.spec.price, self.meter.factor)
+
     def paid_share(self, amount: Array) -> Array:
         """payment:  paid[t] = min(so_far[t], first) - min(so_far[t] - amount[t], first),  as a share of the amount"""
         if self.spec.first is None:
@@ -45,9 +50,11 @@ class Payment(Component):
         total = sum(amounts.values(), np.zeros(records.steps))
         price = self.setting.actual(self.spec.price)[: records.steps] * self.paid_share(total)
         account = self.spec.account(self.name)
+        columns = {} if self.spec.first is None else {f"{self.spec.per}_so_far": self.allowance.so_far(total)}
         if self.meter.of_market or not amounts:
-            return Report({"payments": {self.name: {account: price * total}}})
-        return Report({"units": {member: {account: price * own} for member, own in amounts.items()}})
+            return Report({"payments": {self.name: columns | {account: price * total}}})
+        by_unit = {"units": {member: {account: price * own} for member, own in amounts.items()}}
+        return Report(by_unit | ({"payments": {self.name: columns}} if columns else {}))
 
 
 class FixedPayment(Component):
@@ -76,9 +83,13 @@ class PaymentCap(Quota):
     def __init__(self, payment: Payment, site: Site, setting: Setting) -> None:
         super().__init__("payments", payment.name, payment.meter, payment.allowance, setting)
         self._payment, self._site = payment.spec, site
+        price, sign = payment.spec.price, payment.spec.sign
+        income = -sign * setting.actual(price)
+        self.can_be_guided = price not in setting.uncertain and bool(income.min() >= 0)
         #: A steady income. The objective then writes off no more than it must, and no binary is needed.
-        self.is_convex = isinstance(price := payment.spec.price, float) and payment.spec.sign * price <= 0
-        self.excess_price = abs(float(price)) if self.is_convex else 0.0
+        self.is_convex = self.can_be_guided and not isinstance(price, str)
+        # Guidance takes an income that varies at its mean over the steps that have one.
+        self.excess_price = float(income.sum()) / max(np.count_nonzero(income), 1) * self.can_be_guided
 
     def build(self, window: Window, block: Block) -> Flows:
         """payment:  excess[t] <= most * ended[t],  carried[t] + closed[t] >= first * ended[t]"""

@@ -66,7 +66,7 @@ class Quota(Component):
     #: Whether guidance, rather than the maximum, says how much may be carried out of a window.
     is_guided = False
     #: Whether what it costs rises ever faster with the amount, which guidance needs.
-    is_convex = True
+    can_be_guided = True
 
     def __init__(self, section: str, name: str, meter: Meter, allowance: Allowance, setting: Setting) -> None:
         super().__init__(f"{section}/{name}", setting)

@@ -1,10 +1,9 @@
 """Which policies suit a case."""
 
-from typing import Any
-
 from hotstart.case.market import orders_of
 from hotstart.case.schema import CaseSpec
 from hotstart.io.problems import suggestion
+from hotstart_models.commitment.spec import CommitmentSpec
 from hotstart_models.settlement.spec import POLICIES
 
 
@@ -13,7 +12,7 @@ def _has_load(spec: CaseSpec, carrier: str) -> bool:
 
 
 def _has_kind(spec: CaseSpec, kind: str) -> bool:
-    return any(unit.kind == kind for unit in spec.units.values())
+    return any(unit.kind == kind and unit.count for unit in spec.units.values())
 
 
 def _is_chp_plant(spec: CaseSpec) -> bool:
@@ -44,7 +43,9 @@ def usual_heuristic(spec: CaseSpec) -> str:
 
 def compared_policies(spec: CaseSpec) -> list[str]:
     """`heuristic`, the rival that an operator of such a plant might use instead, and `optimised`."""
-    has_start_types = any(len(getattr(unit, "starts", ())) > 1 for unit in spec.units.values())
+    has_start_types = any(
+        isinstance(unit, CommitmentSpec) and len(unit.starts) > 1 for unit in spec.units.values()
+    )
     rivals = {
         "heat_led": ["random_search"],
         "block": ["price_threshold"] if spec.market and _has_kind(spec, "ccgt") else [],
@@ -53,10 +54,10 @@ def compared_policies(spec: CaseSpec) -> list[str]:
     return ["heuristic", *rivals.get(usual_heuristic(spec), []), "optimised"]
 
 
-def unfit_policy(name: Any, spec: CaseSpec) -> str | None:
+def unfit_policy(name: object, spec: CaseSpec) -> str | None:
     """Why a name cannot be this case's `settlement.schedule`; None if it can."""
     known = [*POLICIES, *spec.series]
-    if name not in known:
+    if not isinstance(name, str) or name not in known:
         hint = suggestion(str(name), known) or f"; known: {', '.join(known[:20])}"
         return f"{name!r} is neither a policy nor a series{hint}"
     if name in POLICIES and name in spec.series:

@@ -1,17 +1,17 @@
 """The days on which schedules cost most, and what kept the plant from them."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hotstart.case.assembly import make_system
 from hotstart.case.policy_choice import demand_fixes_output
 from hotstart.run_data import Columns, RunData
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Status
-from hotstart_models.units.ccgt.plant import Ccgt
-from hotstart_models.units.committed import CommittedUnit
+from hotstart_models.core.setting import Array
+from hotstart_models.units.base import Committed, Unit
 
 _NOTICEABLE_MW = _NOTICEABLE_COST = 1e-4
 _COLUMNS = ["penalty", "deviation_mwh", "periods_outside_band", "time", "rule"]
@@ -43,7 +43,7 @@ def worst_days(data: RunData, count: int) -> pd.DataFrame:
     return days[_COLUMNS].rename_axis("day")
 
 
-def _rule_at(data: RunData, units: list[Any], step: int) -> str:
+def _rule_at(data: RunData, units: list[Unit], step: int) -> str:
     """The first rule at whose limit the plant stood, against the direction in which it missed the schedule."""
     if demand_fixes_output(data.case.spec):
         return "balance (the demand was not the schedule)"
@@ -54,30 +54,29 @@ def _rule_at(data: RunData, units: list[Any], step: int) -> str:
     found = (
         f"{name}: {rule}"
         for unit in generators
-        for position, name in enumerate(unit.members)
-        for rule in _unit_rules(data, unit, position, step, is_short, is_alone=len(generators) == 1)
+        for name in unit.members
+        for rule in _unit_rules(data, unit, name, step, is_short, is_alone=len(generators) == 1)
     )
     return next(found, None) or next(_plant_rules(data, generators, step, is_short), "none found")
 
 
 def _unit_rules(
-    data: RunData, unit: Any, position: int, step: int, is_short: bool, is_alone: bool
+    data: RunData, unit: Unit, member: str, step: int, is_short: bool, is_alone: bool
 ) -> Iterator[str]:
-    columns = data.sections["units"][list(unit.members)[position]]
+    columns = data.sections["units"][member]
     shares = [columns[name][step] for name in ("outage_share", "maintenance_share") if name in columns]
-    if is_short and min([*shares, unit.setting.actual(getattr(unit.spec, "availability", 1.0))[step]]) < 1:
+    if is_short and min([*shares, unit.setting.actual(unit.spec.known_share)[step]]) < 1:
         yield "availability"
-    if isinstance(unit, Ccgt):
-        # Only a plant that is alone has a schedule of its own.
-        if is_alone and (rule := unit.broken_rule(data.system["schedule_mw"], step)):
-            yield rule
-        unit = unit.envelope
-    if isinstance(unit, CommittedUnit):
-        yield from _commitment_rules(unit, unit.initial_state().statuses[position], columns, step, is_short)
+    # Only a unit that is alone has a schedule of its own.
+    if is_alone and (rule := unit.broken_rule(data.system["schedule_mw"], step)):
+        yield rule
+    if unit.committed:
+        initial = unit.commitment_state(unit.initial_state()).statuses[list(unit.members).index(member)]
+        yield from _commitment_rules(unit.committed, initial, columns, step, is_short)
 
 
 def _commitment_rules(
-    unit: CommittedUnit, initial: Status, columns: Columns, step: int, is_short: bool
+    unit: Committed, initial: Status, columns: Columns, step: int, is_short: bool
 ) -> Iterator[str]:
     status, rules = columns["status"], unit.rules
     # A late start shows as a shortfall before its trajectory or just after it.
@@ -98,13 +97,15 @@ def _commitment_rules(
             yield "min_up"
 
 
-def _steps_before(status: Any, initial: Status, phases: tuple[int, ...], step: int) -> int:
+def _steps_before(status: NDArray[np.int8], initial: Status, phases: tuple[int, ...], step: int) -> int:
     """How long a unit had been in these phases when a step began."""
     others = np.flatnonzero(~np.isin(status[:step], phases))
     return int(step - others[-1] - 1) if others.size else step + initial.elapsed * (initial.phase in phases)
 
 
-def _ramp_rules(unit: CommittedUnit, runs: Any, power_mw: Any, step: int, is_short: bool) -> Iterator[str]:
+def _ramp_rules(
+    unit: Committed, runs: NDArray[np.bool_], power_mw: Array, step: int, is_short: bool
+) -> Iterator[str]:
     ramps = unit.ramps
     for t in range(step, min(step + 2, len(runs))):
         rise_mw = power_mw[t] - power_mw[t - 1]
@@ -118,10 +119,10 @@ def _ramp_rules(unit: CommittedUnit, runs: Any, power_mw: Any, step: int, is_sho
                 yield "start_limit" if t == step else "stop_limit"
 
 
-def _plant_rules(data: RunData, generators: list[Any], step: int, is_short: bool) -> Iterator[str]:
+def _plant_rules(data: RunData, generators: list[Unit], step: int, is_short: bool) -> Iterator[str]:
     """What is left, likeliest first, when no unit stood at a limit of time or rate."""
     spec, schedule_mw = data.case.spec, data.system["schedule_mw"][step]
-    committed = [unit for unit in generators if isinstance(unit, CommittedUnit | Ccgt)]
+    committed = [unit.committed for unit in generators if unit.committed]
     if schedule_mw > sum(unit.net_power_range_mw()[1] for unit in generators) + _NOTICEABLE_MW:
         yield "max_output"
     if 0 < schedule_mw < min((unit.ramps.low for unit in committed), default=0):
@@ -129,22 +130,22 @@ def _plant_rules(data: RunData, generators: list[Any], step: int, is_short: bool
     if spec.settlement and spec.settlement.mode == "weigh":
         yield "none (deviating paid)"
     if spec.market and spec.market.max_sell_mw is not None and is_short:
-        most_mw = data.case.series.get(str(spec.market.max_sell_mw), spec.market.max_sell_mw)
-        if (data.sections["markets"]["spot"]["sold_mw"] > np.resize(most_mw, data.steps) - _NOTICEABLE_MW)[
-            step
-        ]:
+        limit = spec.market.max_sell_mw
+        most_mw = data.case.series[limit][step] if isinstance(limit, str) else limit
+        if data.sections["markets"]["spot"]["sold_mw"][step] > most_mw - _NOTICEABLE_MW:
             yield "market_limit"
     if limits := data.tables.get("limits"):
         covers = (limits["step"] <= step) & (step < limits["step"] + limits["steps"])
-        binds = np.isclose(limits["amount"], limits["max" if is_short else "min"], rtol=1e-4)
+        binds = np.isclose(
+            limits["amount"] + limits.get("used", 0.0), limits["max" if is_short else "min"], rtol=1e-4
+        )
         yield from (f"limit ({name})" for name in limits["limit"][covers & binds])
     if "unserved_heat_mw" in data.system:
         yield "balance (no use for the heat)" if is_short else "balance (the heat was needed)"
-    if any(isinstance(unit, Ccgt) for unit in committed):
+    if any(unit.block_spec() for unit in generators):
         yield "turbine rules"
     # The plant stayed on because it could not have come back in time, or off because it could not have stopped.
-    rule = "min_up" if is_short else "min_down"
-    if any(getattr(unit.rules, rule) > 1 for unit in committed):
-        yield rule
+    if any((unit.rules.min_up if is_short else unit.rules.min_down) > 1 for unit in committed):
+        yield "min_up" if is_short else "min_down"
     if not is_short and any(start.profile_mw for unit in committed for start in unit.rules.start_types):
         yield "start_trajectory (a restart would have been late)"

@@ -16,7 +16,7 @@ from hotstart_models.units.stores import Store
 
 class GuidanceSection(Section):
     def components(self, case: Case, setting: Setting, before: Sequence[Component]) -> Sequence[Component]:
-        quotas = [part for part in before if isinstance(part, Quota) and part.is_convex]
+        quotas = [part for part in before if isinstance(part, Quota) and part.can_be_guided]
         peaks = [part for part in before if isinstance(part, PeakCharge) and setting.objective == "cost"]
         for carried in (*quotas, *peaks):
             carried.is_guided = needs_guidance(case, carried)

@@ -45,10 +45,10 @@ class CoarseLp:
             )
             for j, typical in enumerate(slices.typical.tolist())
         ]
-        joined = {
-            side: np.concatenate([getattr(problem, side) for problem in problems])
-            for side in ("row_lower", "row_upper", "lower", "upper")
-        }
+        sides = zip(*((p.row_lower, p.row_upper, p.lower, p.upper) for p in problems), strict=True)
+        joined = dict(
+            zip(("row_lower", "row_upper", "lower", "upper"), map(np.concatenate, sides), strict=True)
+        )
         cost = np.concatenate([n * problem.cost for n, problem in zip(slices.size, problems, strict=True)])
         matrix = _diagonal([problem.matrix for problem in problems])
         self._highs = new_highs(problems[0]._replace(cost=cost, offset=0.0, matrix=matrix, **joined))

@@ -73,7 +73,7 @@ class LongTermPlanner:
     def __init__(self, case: Case, system: System) -> None:
         self._case, self._system, self._setting = case, system, system.setting
         self._guided = guided_parts(system)
-        self._quotas = [part for part in system.components if isinstance(part, Quota) and part.is_convex]
+        self._quotas = [part for part in system.components if isinstance(part, Quota) and part.can_be_guided]
         self._stores = [part for part in system.components if isinstance(part, Store)]
         self._peaks = [
             part
@@ -88,6 +88,7 @@ class LongTermPlanner:
         ]
         self._model = _steady_model(case, system)
         self._is_certain = not (uncertain_names(case.spec) or system.setting.separate_units)
+        self._unknown = unknown_series(case.spec)
         self._day = system.setting.to_steps(1440)
 
     def next_renewal(self, state: State) -> int:
@@ -136,7 +137,7 @@ class LongTermPlanner:
         periods = [part.ends for part in (*self._quotas, *self._peaks)]
         period_ends = [ends[(ends > step) & (ends <= step + end)] - step for ends in periods]
         maintenance = [share[step : step + end] for share in self._setting.planned_availability.values()]
-        known = [values for name, values in now.series.items() if name not in unknown_series(self._case.spec)]
+        known = [values for name, values in now.series.items() if name not in self._unknown]
         features = features_of([*known, *maintenance], end)
         if not self._in_order:
             return make_slices(stage_edges(near, end, window_ends, period_ends), near, features), 0

@@ -65,7 +65,7 @@ def _by_rule(name: str, view: DayAheadView, blocks: Blocks, day: TradingDay) -> 
     fleet, demand_mw = machines(system, now), load_mw(system, now, "power")
     if name == "priority_list":
         target = spec.settlement.target_mw if spec.settlement else None
-        return Schedule(*priority_list(fleet, now, demand_mw + now.value(target or 0.0)))
+        return Schedule(*priority_list(fleet, demand_mw + now.value(target or 0.0)))
     if spec.market and spec.objective == "cost":
         price = now.value(spec.market.price_per_mwh) + np.zeros(now.length)
     else:

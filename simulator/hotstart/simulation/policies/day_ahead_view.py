@@ -1,17 +1,18 @@
 """What is known at a gate closure. Policies see the run only through this, so no actual future value leaks."""
 
 from functools import cached_property
+from typing import Literal, Protocol
 
 import numpy as np
 
 from hotstart.case.calendar import TradingDay, settlement_periods
+from hotstart.case.case import Case
 from hotstart.case.market import site_of
 from hotstart.errors import RunError
-from hotstart.simulation.run import Run
 from hotstart.solve.plan import NoPlanError, Plan, Solver
 from hotstart.solve.solvers import make_solver
 from hotstart_models.core.setting import Array
-from hotstart_models.core.system import State
+from hotstart_models.core.system import State, System
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.settlement.periods import Periods
 
@@ -19,8 +20,21 @@ from hotstart_models.settlement.periods import Periods
 _LOOK_PAST_MINUTES = 12 * 60
 
 
+class Ongoing(Protocol):
+    """The run whose gate closes."""
+
+    case: Case
+    system: System
+    state: State
+    steps: int
+
+    def window_inputs(self, length: int, state: State | None = None) -> WindowInputs: ...
+
+    def make_solver(self, system: System, length: int, role: Literal["schedule"]) -> Solver: ...
+
+
 class DayAheadView:
-    def __init__(self, run: Run, days: list[TradingDay]) -> None:
+    def __init__(self, run: Ongoing, days: list[TradingDay]) -> None:
         self._run, self._days = run, days
         self.case, self.system = run.case, run.system
         longest = max(day.steps for day in days) + self.system.setting.to_steps(_LOOK_PAST_MINUTES)

@@ -1,11 +1,11 @@
 """Each plant as one block, as in the heuristic that González-Sierra and Wogrin describe."""
 
 from hotstart_models.commitment.rules import LONG, OFFLINE, STARTING, Rules, Status
+from hotstart_models.commitment.state import UnitState
 from hotstart_models.core.component import Component
 from hotstart_models.core.system import State, System
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.base import Unit
-from hotstart_models.units.committed import CommittedUnit, UnitState
 
 
 class Blocks:
@@ -31,16 +31,7 @@ class Blocks:
 def _simplified(part: Component, every_start_hot: bool) -> Component:
     if not isinstance(part, Unit):
         return part
-    spec = part.block_spec()
-    if (
-        spec is None
-        and every_start_hot
-        and isinstance(part, CommittedUnit)
-        and len(part.rules.start_types) > 1
-    ):
-        name = part.rules.start_types[part.rules.possible_types[0]].name
-        hottest = part.spec.starts[name].model_copy(update={"offline_below": None})
-        spec = part.spec.model_copy(update={"starts": {name: hottest}})
+    spec = part.block_spec(every_start_hot)
     return part if spec is None else spec.unit(part.name, part.members, part.setting)
 
 

@@ -1,17 +1,25 @@
 """A CHP plant's schedule from the best steady loading of each step, made to keep its units' minimum times."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
-from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, STEAM, Machine, load_mw, machines
+from hotstart.simulation.policies.heuristics.machines import (
+    HEAT,
+    POWER,
+    STEAM,
+    CommittedMachine,
+    Mask,
+    committed_generators,
+    load_mw,
+    machines,
+    stores,
+)
 from hotstart.simulation.policies.heuristics.price_threshold import price_taking_mw
 from hotstart.simulation.policies.heuristics.random_search import RandomSearch
 from hotstart.simulation.policies.heuristics.spells import (
     Spells,
     bridge_short_gaps,
-    is_running,
     output_mw,
     spells,
     steer,
@@ -20,7 +28,6 @@ from hotstart.simulation.policies.heuristics.steady_plant import SteadyPlant
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
-from hotstart_models.units.stores import Store
 
 
 def chp_schedule_mw(
@@ -32,12 +39,10 @@ def chp_schedule_mw(
     others_mw = price_taking_mw(
         system, [machine for machine in fleet if machine not in with_heat], now, price
     )
-    turbines = [machine for machine in with_heat if machine.makes_power]
+    turbines = committed_generators(with_heat)
     if not turbines:
         return others_mw
-    helpers = [
-        m for m in with_heat if not m.makes_power and not (is_heat_led and m.unit.spec.kind == "cooler")
-    ]
+    helpers = [m for m in with_heat if not m.makes_power and not (is_heat_led and m.rejects_heat)]
     heat_mw = _heat_to_make_mw(system, now, turbines, price, day_steps)
     seen_price = np.full(now.length, price[:day_steps].mean()) if is_heat_led else price
     plant = SteadyPlant(turbines, helpers, heat_mw, seen_price, system.setting.shortfall_per_mwh)
@@ -47,9 +52,9 @@ def chp_schedule_mw(
 def _power_mw(plant: SteadyPlant, now: WindowInputs) -> Array:
     turbines = plant.turbines
     may_run = np.array([turbine.capacity_mw > 0 for turbine in turbines])
-    must_run = may_run & np.array([[turbine.unit.spec.must_run] for turbine in turbines])
+    must_run = may_run & np.array([turbine.must_run for turbine in turbines])
     loading = RandomSearch(plant, now.step, must_run, may_run).best()
-    courses = _courses(turbines, now, loading.chord > 0)
+    courses = _courses(turbines, loading.chord > 0)
     runs = np.array([course.is_dispatchable for course in courses])
     if (runs != (loading.chord > 0)).any():
         # A steam turbine runs on what the gas turbines give, so it stays free.
@@ -57,15 +62,15 @@ def _power_mw(plant: SteadyPlant, now: WindowInputs) -> Array:
         loading = RandomSearch(
             plant, now.step, runs & ~takes_steam, np.where(takes_steam, may_run, runs)
         ).best()
-        courses = [steer(t, now, on) for t, on in zip(turbines, loading.chord > 0, strict=True)]
+        courses = [steer(t, on) for t, on in zip(turbines, loading.chord > 0, strict=True)]
     power_mw = plant.settle(loading)[1]
     for index, (turbine, course) in enumerate(zip(turbines, courses, strict=True)):
         steady_mw = plant.turbine_mw(index, loading)[POWER]
-        power_mw += output_mw(turbine, now, course, steady_mw) - steady_mw
+        power_mw += output_mw(turbine, course, steady_mw) - steady_mw
     return power_mw
 
 
-def _courses(turbines: list[Machine], now: WindowInputs, wanted: Any) -> list[Spells]:
+def _courses(turbines: list[CommittedMachine], wanted: Mask) -> list[Spells]:
     """Equal turbines are called on in a fixed order, running ones first, lest they take turns by chance."""
     courses: dict[int, Spells] = {}
 
@@ -73,37 +78,36 @@ def _courses(turbines: list[Machine], now: WindowInputs, wanted: Any) -> list[Sp
         machine = turbines[index]
         return machine.net_mw.tobytes() + machine.cost_per_h.tobytes() + machine.capacity_mw.tobytes()
 
-    order = sorted(range(len(turbines)), key=lambda i: (likeness(i), not is_running(turbines[i], now)))
+    order = sorted(range(len(turbines)), key=lambda i: (likeness(i), not turbines[i].is_running))
     for _, group in groupby(order, key=likeness):
         indices = list(group)
         needed = wanted[indices].sum(axis=0)
         for index in indices:
             turbine = turbines[index]
-            courses[index] = steer(turbine, now, _without_short_spells(turbine, now, needed > 0))
+            courses[index] = steer(turbine, _without_short_spells(turbine, needed > 0))
             needed = needed - courses[index].is_dispatchable
     return [courses[index] for index in range(len(turbines))]
 
 
-def _without_short_spells(turbine: Machine, now: WindowInputs, wanted: Any) -> Any:
-    wanted, rules = bridge_short_gaps(turbine, now, wanted), turbine.unit.rules
+def _without_short_spells(turbine: CommittedMachine, wanted: Mask) -> Mask:
+    wanted, rules = bridge_short_gaps(turbine, wanted), turbine.whole.rules
     least = rules.start_types[rules.possible_types[0]].least_dispatch
     for spell in list(spells(wanted)):
-        needs_start = spell.start or not is_running(turbine, now)
+        needs_start = spell.start or not turbine.is_running
         if needs_start and spell.stop - spell.start < least and spell.stop < len(wanted):
             wanted[spell] = False
     return wanted
 
 
 def _heat_to_make_mw(
-    system: System, now: WindowInputs, turbines: list[Machine], price: Array, day_steps: int
+    system: System, now: WindowInputs, turbines: list[CommittedMachine], price: Array, day_steps: int
 ) -> Array:
     """The heat load, levelled over the day as far as the tanks allow.
 
     A level below the plant's least heat is made at that heat instead, in one spell over the dearest hours.
     """
     heat_mw, step_h = load_mw(system, now, "heat"), system.setting.step_h
-    tanks = [unit for unit in system.units if isinstance(unit, Store) and unit.spec.carrier == "heat"]
-    if not tanks:
+    if not (tanks := stores(system, "heat")):
         return heat_mw
     today_mw, least_mw = heat_mw[:day_steps], _least_heat_mw(turbines)
 
@@ -123,7 +127,7 @@ def _heat_to_make_mw(
     return np.resize(made_mw, now.length)
 
 
-def _least_heat_mw(turbines: list[Machine]) -> float:
+def _least_heat_mw(turbines: list[CommittedMachine]) -> float:
     """Of any one unit that burns fuel, with its steam counted as heat."""
     outputs_mw = [t.net_mw[:, HEAT] + t.net_mw[:, STEAM] for t in turbines if t.net_mw[:, STEAM].min() >= 0]
     return float(min((mw.min() for mw in outputs_mw), default=0.0))

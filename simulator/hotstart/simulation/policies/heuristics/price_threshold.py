@@ -1,66 +1,55 @@
 """A price taker runs each unit while the price is above its cost, in spells that pay for their start."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from hotstart.simulation.policies.heuristics.machines import POWER, Machine
-from hotstart.simulation.policies.heuristics.spells import (
-    bridge_short_gaps,
-    is_running,
-    output_mw,
-    spells,
-    status_of,
-    steer,
-)
+from hotstart.simulation.policies.heuristics.machines import POWER, CommittedMachine, Machine, Mask, stores
+from hotstart.simulation.policies.heuristics.spells import bridge_short_gaps, output_mw, spells, steer
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.stores import Store
 
 
-def price_taking_mw(system: System, fleet: list[Machine], now: WindowInputs, price: Array) -> Array:
+def price_taking_mw(system: System, fleet: Sequence[Machine], now: WindowInputs, price: Array) -> Array:
     """The net output of the generators in `fleet`, and of the system's batteries."""
-    generators = [_generator_mw(machine, now, price) for machine in fleet if machine.makes_power]
-    stores = [unit for unit in system.units if isinstance(unit, Store) and unit.spec.carrier == "power"]
-    return sum(generators + [_battery_mw(store, now, price) for store in stores], np.zeros(now.length))
+    generators = [_generator_mw(machine, price) for machine in fleet if machine.makes_power]
+    batteries = [_battery_mw(store, now, price) for store in stores(system, "power")]
+    return sum(generators + batteries, np.zeros(now.length))
 
 
-def _generator_mw(machine: Machine, now: WindowInputs, price: Array) -> Array:
+def _generator_mw(machine: Machine, price: Array) -> Array:
     power_mw = machine.net_mw[:, POWER]
     margins_per_h = power_mw[:, None] * price - machine.cost_per_h
-    if not machine.is_committed:
-        least_mw = now.value(machine.unit.spec.min_mw) * len(machine.unit.members)
-        return np.where(margins_per_h[0] > 0, machine.capacity_mw, np.minimum(least_mw, machine.capacity_mw))
+    if not isinstance(machine, CommittedMachine):
+        return np.where(margins_per_h[0] > 0, machine.capacity_mw, machine.least_mw)
     margin = margins_per_h.max(axis=0) * machine.unit.setting.step_h
-    course = steer(machine, now, _paying_steps(machine, now, margin))
-    return output_mw(machine, now, course, power_mw[margins_per_h.argmax(axis=0)])
+    course = steer(machine, _paying_steps(machine, margin))
+    return output_mw(machine, course, power_mw[margins_per_h.argmax(axis=0)])
 
 
-def _paying_steps(machine: Machine, now: WindowInputs, margin: Array) -> Any:
-    rules, running = machine.unit.rules, is_running(machine, now)
-    wanted = bridge_short_gaps(machine, now, margin > 0)
+def _paying_steps(machine: CommittedMachine, margin: Array) -> Mask:
+    rules, running = machine.whole.rules, machine.is_running
+
+    def cycle_cost(stop: int, start: int) -> float:
+        return machine.cycle_cost[rules.type_after(max(start - stop, rules.min_down)), start]
+
+    wanted = bridge_short_gaps(machine, margin > 0)
     for gap in list(spells(~wanted)):
-        is_cheaper_to_stay = -margin[gap].sum() < _cycle_cost(machine, gap.stop - gap.start)
-        if is_cheaper_to_stay and gap.stop < len(wanted) and (gap.start or running):
+        is_between_spells = gap.stop < len(wanted) and (gap.start or running)
+        if is_between_spells and -margin[gap].sum() < cycle_cost(gap.start, gap.stop):
             wanted[gap] = True
-    stopped_at = 0 if running else -rules.age(status_of(machine, now))
+    stopped_at = 0 if running else -rules.age(machine.status)
     least = rules.start_types[rules.possible_types[0]].least_dispatch
     for spell in list(spells(wanted)):
         earned = margin[spell.start : max(spell.stop, spell.start + least)].sum()
-        if (spell.start or not running) and earned <= _cycle_cost(machine, spell.start - stopped_at):
+        if (spell.start or not running) and earned <= cycle_cost(stopped_at, spell.start):
             wanted[spell] = False
         else:
             stopped_at = spell.stop
     return wanted
-
-
-def _cycle_cost(machine: Machine, steps_offline: int) -> float:
-    """A stop and the start after it. They cost nothing where the objective is CO2."""
-    rules = machine.unit.rules
-    start = rules.start_types[rules.type_after(max(steps_offline, rules.min_down))]
-    return (start.cost + rules.stop_cost) * (machine.unit.setting.objective == "cost")
 
 
 def _battery_mw(store: Store, now: WindowInputs, price: Array) -> Array:

@@ -4,11 +4,9 @@ The outer level draws the loads of the units that deliver heat, and leaves the r
 draw, the inner level draws how the gas turbines share the steam, and leaves the rest to supplementary firing.
 """
 
-from typing import Any
-
 import numpy as np
 
-from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, STEAM
+from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, STEAM, Ints, Mask
 from hotstart.simulation.policies.heuristics.steady_plant import SteadyLoading, SteadyPlant
 from hotstart_models.core.setting import Array
 
@@ -17,7 +15,7 @@ _OUTER, _INNER, _ONLY_LEVEL = (8, 8), (3, 8), (8, 40)
 
 
 class RandomSearch:
-    def __init__(self, plant: SteadyPlant, seed: int, must_run: Any, may_run: Any) -> None:
+    def __init__(self, plant: SteadyPlant, seed: int, must_run: Mask, may_run: Mask) -> None:
         """The masks are by (turbine, step)."""
         self._plant, self._random = plant, np.random.default_rng(seed)
         self._must_run, self._may_run = must_run, may_run
@@ -34,7 +32,7 @@ class RandomSearch:
         return self._improve(start, outer, *_OUTER, inner=inner)[0]
 
     def _improve(
-        self, best: SteadyLoading, moved: Any, rounds: int, draws: int, inner: Any = None
+        self, best: SteadyLoading, moved: Ints, rounds: int, draws: int, inner: Ints | None = None
     ) -> tuple[SteadyLoading, Array]:
         count = len(best.step)
         for _ in range(rounds):
@@ -47,7 +45,7 @@ class RandomSearch:
             best = trials.take(winners)
         return best, profit[winners]
 
-    def _draw(self, trials: SteadyLoading, moved: Any, kept: int) -> SteadyLoading:
+    def _draw(self, trials: SteadyLoading, moved: Ints, kept: int) -> SteadyLoading:
         """Vary all trials but the first `kept`, in place."""
         new = SteadyLoading(trials.chord[:, kept:], trials.fraction[:, kept:], trials.step[kept:])
         random, size = self._random, len(new.step)

@@ -1,10 +1,17 @@
 """A CHP plant in one steady step: given its turbines' loads, boilers and coolers close the balances."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, STEAM, Machine
+from hotstart.simulation.policies.heuristics.machines import (
+    HEAT,
+    POWER,
+    STEAM,
+    CommittedMachine,
+    Ints,
+    Machine,
+)
 from hotstart_models.core.setting import Array
 
 
@@ -12,12 +19,12 @@ class SteadyLoading(NamedTuple):
     """Trials. Each turbine is on a chord between two of its points, or on chord 0, which is off."""
 
     #: By (turbine, trial).
-    chord: Any
+    chord: Ints
     fraction: Array
     #: By trial.
-    step: Any
+    step: Ints
 
-    def take(self, trials: Any) -> "SteadyLoading":
+    def take(self, trials: Ints) -> "SteadyLoading":
         return SteadyLoading(self.chord[:, trials], self.fraction[:, trials], self.step[trials])
 
 
@@ -30,7 +37,7 @@ class _Chords(NamedTuple):
     rise_cost: Array
 
     @classmethod
-    def of(cls, machine: Machine) -> "_Chords":
+    def of(cls, machine: CommittedMachine) -> "_Chords":
         first, last = np.array([(-1, -1), *machine.chords]).T + 1
         net_mw, cost = (np.insert(table, 0, 0.0, axis=0) for table in (machine.net_mw, machine.cost_per_h))
         return cls(net_mw[first].T, (net_mw[last] - net_mw[first]).T, cost[first], cost[last] - cost[first])
@@ -39,7 +46,7 @@ class _Chords(NamedTuple):
 class SteadyPlant:
     def __init__(
         self,
-        turbines: list[Machine],
+        turbines: list[CommittedMachine],
         helpers: list[Machine],
         heat_mw: Array,
         price: Array,
@@ -60,10 +67,10 @@ class SteadyPlant:
         )
 
     def _helper(self, machine: Machine) -> "_Helper":
-        output = machine.unit.ramps.high if machine.is_committed else 1.0
+        output = machine.whole.ramps.high if isinstance(machine, CommittedMachine) else 1.0
         per_mw, cost_per_mwh = machine.net_mw[-1] / output, machine.cost_per_h[-1] / output
-        host = getattr(machine.unit.spec, "only_with", None)
-        hosts = [i for i, t in enumerate(self.turbines) if host in (t.unit.name, _member_name(t))]
+        host = machine.unit.spec.host_name
+        hosts = [i for i, t in enumerate(self.turbines) if host in (t.unit.name, t.member)]
         # Steam is settled before heat, since an exchanger turns the one into the other; power is used first.
         rank = not per_mw[STEAM], per_mw[HEAT] <= 0, not per_mw[POWER], float(cost_per_mwh.mean())
         return _Helper(rank, per_mw, cost_per_mwh, machine.capacity_mw, hosts)
@@ -107,13 +114,9 @@ class SteadyPlant:
 
 
 class _Helper(NamedTuple):
-    rank: tuple[Any, ...]
+    rank: tuple[bool, bool, bool, float]
     per_mw: Array
     cost_per_mwh: Array
     capacity_mw: Array
     #: The turbines of which one must run.
     hosts: list[int]
-
-
-def _member_name(machine: Machine) -> str:
-    return list(machine.unit.members)[machine.position]
