@@ -113,7 +113,9 @@ def main() -> None:
         for label, settings in (("guided", []), ("unguided", ["guidance=false"])):
             results, seconds = run(case, [*options.set, *settings])
             profit = results.summary["profit"]
-            print(f"  {label:<9}  {profit:>12,.0f}  loses {(best - profit) / abs(best):.2%}  {seconds:.0f} CPU s")
+            print(
+                f"  {label:<9}  {profit:>12,.0f}  loses {(best - profit) / abs(best):.2%}  {seconds:.0f} CPU s"
+            )
 
 
 if __name__ == "__main__":

@@ -1,8 +1,14 @@
 """How `settlement` and `imbalance` together say what is fixed a day ahead."""
 
 from hotstart.case.schema import CaseSpec
+from hotstart.io.problems import walk
+from hotstart.io.series.formulas import with_inputs
+from hotstart_models.core.spec import SeriesName
 from hotstart_models.settlement.imbalance import ImbalancePrices
 from hotstart_models.settlement.spec import SettlementSpec
+
+#: Keys that name a series without putting it before the planner.
+_NO_READERS = ("imbalance", "series", "forecasts", "stochastic", "scenarios", "recorded")
 
 
 def has_day_ahead_position(spec: CaseSpec) -> bool:
@@ -26,17 +32,34 @@ def imbalance_prices(spec: CaseSpec) -> ImbalancePrices:
     return ImbalancePrices(spot, *(spot if price is None else price for price in stated))
 
 
+def _own_prices(spec: CaseSpec) -> dict[str, set[str]]:
+    """Each series of imbalance prices, with those of itself and its formula's inputs that nothing else reads."""
+    if not (has_day_ahead_position(spec) and spec.market and spec.imbalance):
+        return {}
+    prices = [price for price in spec.imbalance.prices if isinstance(price, str)]
+    readers = {key: value for key, value in spec if key not in _NO_READERS} if prices else {}
+    named = (name for _, name in walk(readers) if isinstance(name, SeriesName) and name in spec.series)
+    shared = set(with_inputs(spec.series, named))
+    return {price: set(with_inputs(spec.series, [price])) - shared for price in prices}
+
+
 def foreseen_prices(spec: CaseSpec) -> set[float | str]:
-    """The imbalance prices for which the case gives a forecast, be it a perfect one, or scenarios."""
+    """The imbalance prices for which the case gives a forecast, be it a perfect one, or scenarios.
+
+    A formula without one needs one for each series that only it reads.
+    """
     scenarios = spec.stochastic.scenarios.values() if spec.stochastic else ()
     declared = {*spec.forecasts, *(name for outcome in scenarios for name in outcome.series)}
-    spot, *own = imbalance_prices(spec)
-    return {price for price in own if price in declared and price != spot}
+    foreseen: set[float | str] = set()
+    for price, own in _own_prices(spec).items():
+        sources = {name for name in own if not spec.series[name].formula}
+        if price in declared or (sources and sources <= declared):
+            foreseen.add(price)
+    return foreseen - {spec.market.price_per_mwh} if spec.market else foreseen
 
 
 def unknown_series(spec: CaseSpec) -> set[str]:
-    """Imbalance prices that nothing may see before they are settled."""
-    if not (has_day_ahead_position(spec) and spec.market):
-        return set()
-    spot, *own = imbalance_prices(spec)
-    return {price for price in own if isinstance(price, str) and price != spot} - foreseen_prices(spec)
+    """Imbalance prices, and what they are computed from, that nothing may see before they are settled."""
+    foreseen = foreseen_prices(spec)
+    hidden = (own for price, own in _own_prices(spec).items() if price not in foreseen)
+    return set().union(*hidden) - spec.forecasts.keys()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from hotstart.case.assembly import make_system
 from hotstart.case.case import Case
 from hotstart.case.day_ahead import day_ahead_keys, has_day_ahead_position
+from hotstart.case.forecasts.forecaster import Forecaster
 from hotstart.case.loading import CaseSource, load_case
 from hotstart.case.policy_choice import compared_policies, has_buyer, unfit_policy
 from hotstart.errors import InputError
@@ -81,7 +82,8 @@ def _advance(progress: Progress, runs_done: int, runs: int, steps_done: int, ste
 def _default_settlement(case: Case) -> SettlementSpec:
     by_cost = replace(case, spec=case.spec.model_copy(update={"objective": "cost"}))
     system = Blocks(make_system(by_cost), every_start_hot=False).system
-    means = {name: values.mean(keepdims=True) for name, values in case.series.items()}
+    expected = Forecaster(case).expected(0, 0, case.grid.steps)
+    means = {name: values.mean(keepdims=True) for name, values in expected.items()}
     on_average = WindowInputs(0, 1, 1, system.initial_state().parts, means)
     cost_per_mwh = round(production_cost_per_mwh(machines(system, on_average)), 2)
     return SettlementSpec(penalty_per_mwh=cost_per_mwh if cost_per_mwh > 0 else _FALLBACK_PENALTY_PER_MWH)

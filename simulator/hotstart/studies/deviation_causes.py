@@ -10,7 +10,7 @@ from hotstart.case.case import Case
 from hotstart.case.day_ahead import day_ahead_keys, unknown_series
 from hotstart.case.forecasts.forecaster import uncertain_names
 from hotstart.case.forecasts.spec import PerfectSpec
-from hotstart.case.outages.spec import OutageSpec
+from hotstart.case.keys.outages import OutageSpec
 from hotstart.results.results import Results, run_data
 
 TABLE = "deviation_causes"

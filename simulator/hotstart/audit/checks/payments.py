@@ -81,7 +81,10 @@ def _peak_charge(audit: Audit, keys: PaymentSpec, bought_mw: Values, price: Valu
 
 
 def _check_table(audit: Audit, name: str, keys: PaymentSpec, total: Values) -> None:
-    table, (periods, _) = audit.data.tables["payments"], _by_period(audit, keys, total)
+    table, (periods, used) = audit.data.tables["payments"], _by_period(audit, keys, total)
+    if keys.first is not None:
+        so_far = audit.data.sections["payments"][name][f"{keys.per}_so_far"]
+        audit.equal("payment", f"{name} so far", so_far, periods.cumsum().to_numpy() + used)
     stored = table["amount"][table["payment"] == name]
     amounts = (periods.max() if keys.per == "peak_purchase_mw" else periods.sum()).to_numpy()
     if len(stored) == len(amounts):

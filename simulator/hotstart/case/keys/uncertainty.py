@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from hotstart.case.forecasts.spec import ForecastSpec, StochasticSpec
-from hotstart.case.outages.spec import OutageSpec
+from hotstart.case.keys.outages import OutageSpec
 from hotstart_models.core.spec import Spec
 from hotstart_models.settlement.imbalance_spec import ImbalanceSpec
 

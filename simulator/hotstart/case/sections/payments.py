@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.case.case import Case
-from hotstart.case.long_term import period_ends, year_share
+from hotstart.case.long_term import cut_period_warnings, period_ends, year_share
 from hotstart.case.market import site_of
 from hotstart.case.metering import meter_problems, selection_problems, unit_meter, unit_quantities
 from hotstart.case.schema import CaseSpec
@@ -42,6 +42,12 @@ class PaymentSection(Section):
                 yield f"payments.{name}.per: {payment.per} needs a market"
             if payment.account(name) in taken:
                 yield f"payments.{name}: results already have an account {payment.account(name)}; rename it"
+
+    def warnings(self, case: Case) -> Iterator[str]:
+        for name, payment in case.spec.payments.items():
+            if payment.first is not None:
+                causes = cut_period_warnings(case.grid, payment.period, "used" in payment.model_fields_set)
+                yield from (f"payments.{name}.first: {cause}" for cause in causes)
 
     def adjust(self, case: Case, setting: Setting) -> Setting:
         payments = case.spec.payments.values()

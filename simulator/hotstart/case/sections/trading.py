@@ -9,7 +9,7 @@ import numpy as np
 
 from hotstart.case.case import Case
 from hotstart.case.day_ahead import day_ahead_keys
-from hotstart.case.long_term import period_ends, year_share
+from hotstart.case.long_term import cut_period_warnings, period_ends, year_share
 from hotstart.case.market import orders_of
 from hotstart.case.metering import meter_problems, selection_problems, unit_meter, unit_quantities
 from hotstart.case.schema import CaseSpec
@@ -38,7 +38,9 @@ def _interlock_problems(spec: CaseSpec, name: str, heater: HeaterSpec, host_name
     if (host := spec.units.get(host_name)) is None:
         yield unknown_name("unit", host_name, spec.units)
     elif (
-        host_name == name or not isinstance(host, PerformanceSpec) or not getattr(host, "is_committed", True)
+        host_name == name
+        or not isinstance(host, PerformanceSpec)
+        or (isinstance(host, HeaterSpec) and not host.is_committed)
     ):
         yield f"{host_name!r} must be another unit: a chp, a thermal unit, or a heater that is started and stopped"
     has_trajectory = heater.stop.profile_mw or any(s.profile_mw or s.duration for s in heater.starts.values())
@@ -70,12 +72,18 @@ class TradingSection(Section):
 
     def load_data(self, case: Case, base_dir: Path) -> Mapping[str, Array]:
         volumes = {f"contracts.{name}.power_mw": deal.power_mw for name, deal in case.spec.contracts.items()}
-        for key in ("requirement_mw", "max_sell_mw"):
-            volumes[f"reserve.{key}"] = getattr(case.spec.reserve, key, None) or 0.0
+        if reserve := case.spec.reserve:
+            volumes["reserve.requirement_mw"] = reserve.requirement_mw
+            volumes["reserve.max_sell_mw"] = reserve.max_sell_mw or 0.0
         for key, volume in volumes.items():
             if np.min(case.series[volume] if isinstance(volume, str) else volume) < 0:
                 raise InputError(f"{key}: must not be negative")
         return {}
+
+    def warnings(self, case: Case) -> Iterator[str]:
+        for index, limit in enumerate(case.spec.limits):
+            causes = cut_period_warnings(case.grid, limit.per, "used" in limit.model_fields_set)
+            yield from (f"limits.{index}.per: {cause}" for cause in causes)
 
     def adjust(self, case: Case, setting: Setting) -> Setting:
         limits = case.spec.limits

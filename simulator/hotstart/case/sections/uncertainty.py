@@ -106,8 +106,8 @@ def _outage_problems(spec: CaseSpec) -> Iterator[str]:
     for name, keys in spec.outages.items():
         if owner_of(name, list(spec.units)) is None:
             yield f"outages.{name}: {unknown_name('unit', name, spec.units)}"
-        for key in ("maintenance", "trips"):
-            for index, spell in enumerate(getattr(keys, key)):
+        for key, spells in (("maintenance", keys.maintenance), ("trips", keys.trips)):
+            for index, spell in enumerate(spells):
                 try:
                     spell.minutes(spec.time.timezone)
                 except ValueError as error:

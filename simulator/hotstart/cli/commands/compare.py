@@ -26,6 +26,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run a case under each scheduling policy, and tabulate penalties and profit."""
+    from hotstart.case.day_ahead import day_ahead_keys
     from hotstart.case.loading import load_case
     from hotstart.cli.comparison_summary import findings, print_comparison
     from hotstart.cli.display import progress_bar
@@ -39,7 +40,7 @@ def command(
         print(json.dumps(comparison.summaries, indent=2))
     else:
         print_comparison(comparison)
-        if loaded.spec.settlement is None and any("policy" in s for s in comparison.summaries.values()):
+        if day_ahead_keys(loaded.spec) is None and any("policy" in s for s in comparison.summaries.values()):
             print("The case has no settlement, so default terms apply; see --set settlement.penalty_per_mwh.")
         if output:
             print(f"Results are in {output}")
