@@ -17,6 +17,7 @@ from hotstart.case.sections.settlement import SettlementSection
 from hotstart.case.sections.size import SizeSection
 from hotstart.case.sections.trading import TradingSection
 from hotstart.case.sections.uncertainty import UncertaintySection
+from hotstart.case.sections.unit_slips import UnitSlipSection
 
 SECTIONS: tuple[Section, ...] = (
     ConfigurationSection(),  # first, so that quantities are read by the keys of the right kind
@@ -35,4 +36,5 @@ SECTIONS: tuple[Section, ...] = (
     RecordedSection(),
     ContinuationSection(),
     SizeSection(),
+    UnitSlipSection(),
 )
