@@ -64,6 +64,13 @@ def test_a_unit_starts_in_time_for_the_steps_in_which_it_must_run(horizon):
 
 
 @pytest.mark.parametrize("horizon", HORIZONS)
+def test_a_unit_that_cannot_be_in_time_starts_at_once(horizon):
+    starts = {"any": {"profile_mw": [10, 20, 30]}}
+    results = run_with([0] * 6, {"duty": [0, 1, 1, 1, 1, 0]}, horizon, must_run="duty", starts=starts)
+    assert column(results, "G.power_mw") == [10, 20, 30, 50, 50, 0]
+
+
+@pytest.mark.parametrize("horizon", HORIZONS)
 def test_a_unit_does_not_stop_if_min_down_would_keep_it_from_its_duty(horizon):
     results = run_with([0] * 5, {"duty": [1, 0, 0, 0, 1]}, horizon, must_run="duty", min_down="4h")
     assert column(results, "G.power_mw") == [50] * 5

@@ -1,9 +1,11 @@
 """A unit that must run: always, or in the steps that a series marks."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.permits import Mask, Permits, later, next_step
@@ -28,6 +30,7 @@ class MustRun:
         """A unit that `stops_freely` can stop from any output, so it need not wait for an outage to do so."""
         self.marked, self._rules, self._permits = marked, rules, permits
         self._statuses, self._may_start = statuses, may_start
+        self._delays = {i: len(rules.start_types[i].profile_mw) for i in rules.possible_types}
         self._is_always = bool(marked.all())
         self._is_wanted = permits.is_wanted(marked)
         self._stays = self._is_wanted | ~permits.stop if stops_freely else permits.dispatch
@@ -50,30 +53,51 @@ class MustRun:
             return
         least = window.parameters(n, lambda now: self._path(now)[-2] * window_of(self.marked, now.step, n))
         block.must_run = pyo.Constraint(window.steps, rule=lambda b, t: b.dispatchable[t] >= least[t])
-        if any(self._rules.start_types[i].profile_mw for i in on.types):
+        if any(self._delays.values()):
             self._add_timely_start(on)
 
     def _add_timely_start(self, on: Commitment) -> None:
-        """must_start:  a start is under way in the window's last step, if a later one might arrive too late"""
-        delays = {i: len(self._rules.start_types[i].profile_mw) for i in on.types}
-        due, steps = next_step(self.marked & self._permits.dispatch), np.arange(len(self.marked))
-        is_late = [later(next_step(self._permits.start[i]), 1, len(due)) + d > due for i, d in delays.items()]
-        is_urgent = self._is_wanted & (due > steps) & np.any(is_late, axis=0)
+        """must_start:  if a start after the window might be too late for a marked step, the unit is dispatchable
+        or starting in the window's last step
+        late_start:  and that start arrives in time
+        """
+        window, n, delays = on.window, on.window.length, self._delays
+        numbers = window.parameters((len(self._leads) + 1) * n, lambda now: self._timely(now).ravel())
+        on.block.late_start = pyo.Constraint(
+            on.types, window.steps, rule=lambda b, i, t: b.start[i, t] <= numbers[i * n + t]
+        )
 
-        def needed(now: WindowInputs) -> Array:
-            last, counts = now.active - 1, np.zeros(now.length)
-            if is_urgent[now.step + last]:
-                still_starting = [s for s in self._statuses(now) if s.phase == STARTING]
-                under_way = sum(s.elapsed + last < delays[s.start_type] for s in still_starting)
-                counts[last] = self._path(now)[-1, last] - under_way
-            return counts
-
-        least = on.window.parameters(on.window.length, needed)
-
-        @on.block.Constraint(on.window.steps)
+        @on.block.Constraint(window.steps)
         def must_start(b: Block, t: int) -> Expression:
             starting = sum(b.start[i, t - k] for i, delay in delays.items() for k in range(min(delay, t + 1)))
-            return b.dispatchable[t] + starting >= least[t]
+            return b.dispatchable[t] + starting >= numbers[t - n]
+
+    @cached_property
+    def _due(self) -> NDArray[np.int64]:
+        """By step: the next in which the unit must run and may."""
+        return next_step(self.marked & self._permits.dispatch)
+
+    @cached_property
+    def _ready_by(self) -> NDArray[np.int64]:
+        """By step: when the slowest type of start would arrive, if it began as soon as it may from then on."""
+        return np.max([next_step(self._permits.start[i]) + d for i, d in self._delays.items()], axis=0)
+
+    def _timely(self, now: WindowInputs) -> Array:
+        """By step: the most starts of each type, and the least units that are dispatchable or begin to start."""
+        numbers = np.vstack([np.ones((len(self._leads), now.length)), np.zeros(now.length)])
+        last, after = now.active - 1, now.step + now.active
+        if after >= len(self.marked) or not self._is_wanted[after] or self._ready_by[after] <= self._due[after]:
+            return numbers
+        reach = min(int(self._ready_by[after]), len(self.marked)) - now.step
+        path = self._path(now._replace(length=reach))
+        met = np.flatnonzero(path[-2, now.active :] * self.marked[after : now.step + reach])
+        if met.size:
+            for i, delay in self._delays.items():
+                numbers[i, max(now.active + met[0] - delay + 1, 0) :] = 0
+            starting = [s for s in self._statuses(now) if s.phase == STARTING]
+            under_way = sum(s.elapsed + last < len(self._rules.start_types[s.start_type].profile_mw) for s in starting)
+            numbers[-1, last] = path[-1, last] - under_way
+        return numbers
 
     def _path(self, now: WindowInputs) -> Array:
         """By step: the starts of each type, the units dispatchable, and those dispatchable or starting."""

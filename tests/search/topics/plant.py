@@ -19,6 +19,19 @@ def _minimum(d, unit):
         d.case["series"][name]["values"][d.randrange(d.steps)] = low
 
 
+def _initial(d, unit):
+    """A run that begins in the middle of a start or a stop, or with a chp unit's heat and fuel stated."""
+    ways = [{"stopping_for": "1h"}] if unit.get("stop", {}).get("profile_mw") else []
+    for name, start in unit.get("starts", {}).items():
+        if start.get("profile_mw") or start.get("duration"):
+            ways.append({"starting_for": d.duration(1, 1), "start": name})
+    for point in unit.get("operating_points", ())[:2]:
+        levels = {key: point[key] for key in ("heat_mw", "fuel_mw") if key in point}
+        ways.append({"online_for": "9h", "mw": point["power_mw"], **levels})
+    if ways and "gas_turbines" not in unit and d.maybe(1.5):
+        unit["initial"] = [d.choice(ways)]
+
+
 def draw(d):
     for unit in d.units().values():
         _starts(d, unit, "fuel" in unit)
@@ -34,6 +47,7 @@ def draw(d):
             unit["must_run"] = d.series([0, 0, 1], forecastable=False)
         if unit["kind"] != "renewable" and "min_mw" in unit and d.maybe(0.7):
             _minimum(d, unit)
+        _initial(d, unit)
         if unit["kind"] == "thermal" and "co2_t_per_mwh" in unit and d.maybe():
             unit["co2_t_per_mwh"] = -0.3
     for unit in d.units("renewable").values():
