@@ -80,6 +80,20 @@ def test_open_cycle_takes_a_spike_too_short_for_the_combined_cycle(horizon):
     assert results.summary["profit"] == pytest.approx(3500)
 
 
+def test_open_cycle_that_ran_before_the_run_needs_no_start():
+    keys = {
+        "open_cycle": OPEN,
+        "min_down": "9h",
+        "initial": {"offline_for": "1h", "configuration": "open_cycle"},
+    }
+    assert run(case_of(plant=keys, prices=[60])).summary["profit"] == pytest.approx(1800)
+
+
+def test_the_output_before_the_run_may_be_above_the_stated_one_in_the_cold():
+    keys = {"ambient": AMBIENT | {"temperature_c": 0}, "initial": {"mw": 220}, "ramp_mw_per_h": 30}
+    assert column(run(case_of(plant=keys | {"must_run": True}, prices=[0])), "P.power_mw") == [190]
+
+
 def test_an_outage_stops_open_cycle_too():
     outages = {"P": {"trips": [{"start": "2025-01-01 01:00", "duration": "1h"}]}}
     keys = {"open_cycle": OPEN, "starts": {"any": {"cost": 99_000}}}

@@ -84,9 +84,17 @@ class Availability:
     def headroom_mw(self, now: WindowInputs) -> Array:
         """The most output and reserve together. The window's last step must leave the unit able to stop."""
         most_mw, last = now.ahead(self._capacity_mw).copy(), now.step + now.active - 1
-        if self.corridor.ceiling.may_force_stop[last] or self.corridor.negated_floor.may_force_stop[last]:
+        if self.corridor.ceiling.may_force_stop[last]:
             most_mw[now.active - 1] = min(most_mw[now.active - 1], self._ramps.stop_limit)
         return self._derated(now, most_mw)
+
+    def _most_reserve_mw(self, now: WindowInputs) -> Array:
+        """An output too low to meet a later minimum leaves only a stop, which the last step's reserve must not bar."""
+        floor, last = self.corridor.negated_floor, now.step + now.active - 1
+        most_mw = np.full(now.length, self._ramps.high)
+        if floor.may_force_stop[last]:
+            most_mw[now.active - 1] = max(self._ramps.stop_limit + floor.owing(1)[last], 0.0)
+        return most_mw
 
     def _derated(self, now: WindowInputs, most_mw: Array) -> Array:
         if steps := (outage := self._state(now).outage).steps:
@@ -152,6 +160,11 @@ class Availability:
         if self.corridor.has_floor:
             self.corridor.add_rows(
                 block, on, -1, output_mw, window.parameters(n, lambda now: -self.least_mw(now))
+            )
+        if self.corridor.has_floor and promised_mw and self._ramps.stop_limit < self._ramps.high:
+            spare_mw = window.parameters(n, self._most_reserve_mw)
+            block.last_reserve = pyo.Constraint(
+                window.steps, rule=lambda _, t: upper_mw[t] - output_mw[t] <= spare_mw[t]
             )
         if self.corridor.has_floor and lowest_mw is not output_mw:
             least_mw = window.parameters(n, self._footroom_mw)

@@ -86,7 +86,11 @@ class MustRun:
         """By step: the most starts of each type, and the least units that are dispatchable or begin to start."""
         numbers = np.vstack([np.ones((len(self._leads), now.length)), np.zeros(now.length)])
         last, after = now.active - 1, now.step + now.active
-        if after >= len(self.marked) or not self._is_wanted[after] or self._ready_by[after] <= self._due[after]:
+        if (
+            after >= len(self.marked)
+            or not self._is_wanted[after]
+            or self._ready_by[after] <= self._due[after]
+        ):
             return numbers
         reach = min(int(self._ready_by[after]), len(self.marked)) - now.step
         path = self._path(now._replace(length=reach))
@@ -95,7 +99,9 @@ class MustRun:
             for i, delay in self._delays.items():
                 numbers[i, max(now.active + met[0] - delay + 1, 0) :] = 0
             starting = [s for s in self._statuses(now) if s.phase == STARTING]
-            under_way = sum(s.elapsed + last < len(self._rules.start_types[s.start_type].profile_mw) for s in starting)
+            under_way = sum(
+                s.elapsed + last < len(self._rules.start_types[s.start_type].profile_mw) for s in starting
+            )
             numbers[-1, last] = path[-1, last] - under_way
         return numbers
 

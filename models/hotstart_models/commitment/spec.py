@@ -108,7 +108,8 @@ class InitialSpec(Spec):
     heat_mw: NonNegative | None = Field(None, description="A chp unit's heat beside mw, for its heat ramp.")
     fuel_mw: NonNegative | None = Field(None, description="Likewise its fuel, at the stated efficiency.")
     configuration: str | None = Field(
-        None, description="The configuration that a ccgt runs in; default the first that gives mw."
+        None,
+        description="The configuration that a ccgt runs in, or open_cycle; default the first that gives mw.",
     )
 
     @property

@@ -43,6 +43,8 @@ class ChpSpec(PerformanceSpec):
     """An engine, a gas turbine with heat recovery, a steam turbine, or a whole CHP block."""
 
     kind: Literal["chp"] = "chp"
+    own_initial_keys = ("heat_mw", "fuel_mw")
+
     operating_points: Points | None = Field(
         None, description="Two give a line (a coupled unit); three or more the convex region between them."
     )

@@ -35,10 +35,16 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
 
     #: The flow that is its main output.
     output_flow: ClassVar[str] = "power_mw"
+    #: The keys of `initial` that only this kind reads.
+    own_initial_keys: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def output_range_mw(self) -> tuple[float, float]:
         """The least and the most of the main output while dispatchable."""
+
+    def initial_range_mw(self) -> tuple[float, float]:
+        """What its output may have been before the run."""
+        return self.output_range_mw()
 
     @property
     def minimum_series(self) -> str | None:
@@ -102,9 +108,13 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
             yield "initial", f"has {len(self.initial)} entries, but count is {self.count}"
         for name in (name for name, start in self.starts.items() if start.fuel_mwh and not self.fuel):
             yield f"starts.{name}.fuel_mwh", "needs the key fuel, to say what is burnt"
+        least, most = self.initial_range_mw()
         for initial in self.initial:
-            if initial.is_online and initial.mw is not None and not low <= initial.mw <= high:
-                yield "initial.mw", f"{initial.mw:g} is outside the unit's range of {low:g} to {high:g} MW"
+            if initial.is_online and initial.mw is not None and not least <= initial.mw <= most:
+                yield "initial.mw", f"{initial.mw:g} is outside the unit's range of {least:g} to {most:g} MW"
+            for key in ("heat_mw", "fuel_mw", "configuration"):
+                if dict(initial)[key] is not None and key not in self.own_initial_keys:
+                    yield f"initial.{key}", f"means nothing for this {self.kind} unit"
         profiles = {f"starts.{name}": start.profile_mw for name, start in self.starts.items()}
         for key, profile in {**profiles, "stop": self.stop.profile_mw}.items():
             if max(profile or [0]) > high:

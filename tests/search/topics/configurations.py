@@ -39,3 +39,5 @@ def draw(d):
         for initial in unit.get("initial", ()):
             if initial.get("mw") == 40:
                 initial |= d.some(3, configuration=["large"])
+            elif "offline_for" in initial and "open_cycle" in unit:
+                initial |= d.some(3, configuration=["open_cycle"])

@@ -17,6 +17,7 @@ from hotstart_models.units.emissions import PollutantName, PollutantSpec, pollut
 from hotstart_models.units.thermal import ThermalSpec
 
 Problems = Iterator[tuple[str, str]]
+OPEN_CYCLE = "open_cycle"
 
 
 class CorrectionPoint(AmbientPoint):
@@ -122,6 +123,8 @@ class OpenCycleSpec(LoadRangeSpec):
 class ConfiguredKeys(CommittedSpec):
     """Starts, minimum times, ramps and trajectories are those of the combined cycle as a whole."""
 
+    own_initial_keys = ("configuration",)
+
     configurations: dict[str, ConfigurationSpec] = Field(
         min_length=1, max_length=12, description="Each way to run in combined cycle, by name. It runs in one."
     )
@@ -148,6 +151,16 @@ class ConfiguredKeys(CommittedSpec):
         ranges = self.configurations.values()
         return min(keys.min_mw for keys in ranges), max(keys.top_mw for keys in ranges)
 
+    def initial_range_mw(self) -> tuple[float, float]:
+        low_mw, high_mw = self.output_range_mw()
+        scales = [point.capacity for point in self.ambient.points] if self.ambient else []
+        return low_mw * min([1.0, *scales]), high_mw * max([1.0, *scales])
+
+    @property
+    def ways_to_run(self) -> dict[str, LoadRangeSpec]:
+        """The configurations by name, and last any open cycle."""
+        return {**self.configurations, **({OPEN_CYCLE: self.open_cycle} if self.open_cycle else {})}
+
     def scale(self, setting: Setting) -> Array:
         """Its output over the stated one in each step of the run."""
         if self.ambient is None:
@@ -173,8 +186,8 @@ class ConfiguredKeys(CommittedSpec):
         )
 
     def conversions(self) -> Conversions:
-        ranges: dict[str, LoadRangeSpec] = {f"configurations.{n}": k for n, k in self.configurations.items()}
-        for place, keys in (ranges | ({"open_cycle": self.open_cycle} if self.open_cycle else {})).items():
+        for name, keys in self.ways_to_run.items():
+            place = name if name == OPEN_CYCLE else f"configurations.{name}"
             yield from ((f"{place}.{key}", points) for key, points in keys.conversions())
 
     def can_share_counts(self, setting: Setting) -> bool:
@@ -192,8 +205,19 @@ class ConfiguredKeys(CommittedSpec):
         if not self.fuel:
             yield "fuel", "is needed, to say what is burnt"
         yield from pollutant_problems(self.pollutants)
-        for name in {initial.configuration for initial in self.initial} - {None, *self.configurations}:
-            yield "initial.configuration", f"{name!r} is none of {', '.join(self.configurations)}"
+        if OPEN_CYCLE in self.configurations:
+            yield f"configurations.{OPEN_CYCLE}", "is a key of the unit itself, beside configurations"
+        for initial in (initial for initial in self.initial if initial.configuration is not None):
+            if initial.configuration not in self.ways_to_run:
+                yield (
+                    "initial.configuration",
+                    f"{initial.configuration!r} is none of {', '.join(self.ways_to_run)}",
+                )
+            elif initial.is_on_trajectory or initial.is_online == (initial.configuration == OPEN_CYCLE):
+                yield (
+                    "initial.configuration",
+                    f"goes with online_for or mw, but {OPEN_CYCLE} with offline_for",
+                )
 
     def series_problems(self, setting: Setting) -> Problems:
         yield from super().series_problems(setting)

@@ -19,7 +19,7 @@ from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.window import Flows, Terms, Window, WindowInputs
 from hotstart_models.units.base import OperatingTable
 from hotstart_models.units.committed import CommittedUnit
-from hotstart_models.units.configured.spec import ConfiguredKeys, LoadRangeSpec, OpenCycleSpec
+from hotstart_models.units.configured.spec import OPEN_CYCLE, ConfiguredKeys, LoadRangeSpec, OpenCycleSpec
 from hotstart_models.units.emissions import add_segment_order
 
 #: Counts the configurations from 1, in the order of the case; open cycle comes last, and 0 is none.
@@ -249,12 +249,10 @@ class ConfiguredCcgt(CommittedUnit):
 
     def initial_state(self) -> UnitState:
         state, initial = super().initial_state(), self.spec.initial_of(*self.members.values())
-        if state.statuses[0].phase != DISPATCHABLE:
+        if state.statuses[0].phase != DISPATCHABLE and initial.configuration != OPEN_CYCLE:
             return state
         if initial.configuration is not None:
-            return state._replace(
-                configuration=1 + list(self.spec.configurations).index(initial.configuration)
-            )
+            return state._replace(configuration=1 + list(self.spec.ways_to_run).index(initial.configuration))
         stated_mw = initial.mw or self.start_ends_mw()
         misses_mw = [max(keys.min_mw - stated_mw, stated_mw - keys.top_mw, 0) for keys in self._ranges]
         return state._replace(configuration=1 + int(np.argmin(misses_mw)))

@@ -88,7 +88,8 @@ def _check_turbine_starts(audit: Audit, member: Member[Any]) -> tuple[Values, Va
     cost, fuel_mwh = audit.series(spec.turbine_start.cost) * joined, spec.turbine_start.fuel_mwh * joined
     if spec.open_cycle is None:
         return cost, fuel_mwh
-    opened = 1.0 * (np.diff(1 * (code > len(spec.configurations)), prepend=0) > 0)
+    was_open = dict(initial_of(member) or {}).get("configuration") == "open_cycle"
+    opened = 1.0 * (np.diff(1 * (code > len(spec.configurations)), prepend=int(was_open)) > 0)
     audit.equal("turbine_start", name, columns["open_cycle_starts"], opened)
     start = spec.open_cycle.start
     return cost + audit.series(start.cost) * opened, fuel_mwh + start.fuel_mwh * opened
