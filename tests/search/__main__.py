@@ -1,6 +1,8 @@
-"""The long search. It prints each case that disagrees, shrunk, in the form of the files in `found/`."""
+"""The long search. It prints a line for each range of seeds, and each case that disagrees, shrunk."""
 
 import argparse
+import gc
+import hashlib
 import json
 import time
 from collections import Counter
@@ -10,8 +12,12 @@ from pathlib import Path
 
 import yaml
 
+import hotstart
+import hotstart_models
 from search.generator import draw_case
 from search.shrinking import outcome, shrunk
+
+DISAGREE = "cases that disagree"
 
 
 def _as_yaml(case):
@@ -19,43 +25,98 @@ def _as_yaml(case):
     return yaml.safe_dump(json.loads(json.dumps(case)), sort_keys=False, default_flow_style=None, width=118)
 
 
-def _examine(label, case, shrinks):
-    """The counts that one case adds, and a report if it disagrees."""
+def _examine(source, shrinks):
+    """The counts that a seed or a case file adds, and a report if it disagrees."""
+    is_file = isinstance(source, Path)
+    case = yaml.safe_load(source.read_text()) if is_file else draw_case(source)
     counts, began = Counter(), time.process_time()
     found = outcome(case, reached=counts)
     counts.update({"CPU seconds": time.process_time() - began, "refused" if found is None else "cases": 1})
     if not found:
         return counts, ""
-    counts["cases that disagree"] += 1
+    counts[DISAGREE] += 1
     if shrinks:
         case = shrunk(case, found[0].property)
         found = outcome(case)
+    label = source if is_file else f"seed {source}"
     return counts, "".join(f"# {label}: {each}\n" for each in found) + (_as_yaml(case) if shrinks else "")
 
 
-def _examine_source(source, shrinks):
-    case = yaml.safe_load(source.read_text()) if isinstance(source, Path) else draw_case(source)
-    return _examine(source if isinstance(source, Path) else f"seed {source}", case, shrinks)
+def _collect_less_often():
+    """Building a model makes so many objects that collecting at Python's default rate is a fifth of the time."""
+    gc.set_threshold(100_000, 20, 100)
 
 
-def main():
+def _code_digest():
+    """Ranges that passed on other code say nothing about this code."""
+    folders = [Path(file).parent for file in (hotstart.__file__, hotstart_models.__file__, __file__)]
+    files = (file for folder in folders for file in sorted(folder.rglob("*.py")))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+def _line(counts):
+    return "; ".join(f"{name}: {count:.0f}" for name, count in sorted(counts.items()))
+
+
+def _passed_ranges(log):
+    """The counts of each range that passed, by the label that begins its line."""
+    passed = {}
+    for line in log.read_text().splitlines() if log and log.exists() else ():
+        label, _, figures = line.partition(" | ")
+        if figures.endswith(".") and DISAGREE not in figures:
+            pairs = (pair.rsplit(": ", 1) for pair in figures.removesuffix(".").split("; "))
+            passed[label] = Counter({name: int(count) for name, count in pairs})
+    return passed
+
+
+def search_ranges(examine_all, first, cases, seeds_a_range, log=None):
+    """Search range after range until so many valid cases are done. Those that passed in `log` are only counted."""
+    totals, passed, digest = Counter(), _passed_ranges(log), _code_digest()
+    while totals["cases"] < cases:
+        seeds = range(first, first := first + seeds_a_range)
+        label = f"seeds {seeds[0]} to {seeds[-1]} on code {digest}"
+        counts = passed.get(label) or examine_all(seeds)
+        print(line := f"{label} | {_line(counts)}.", flush=True)
+        if log and label not in passed:
+            with log.open("a") as file:
+                print(line, file=file)
+        totals.update(counts)
+    return totals
+
+
+def _options():
     parser = argparse.ArgumentParser(prog="python -m search", description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--cases", type=int, default=5000, help="how many valid or refused cases to draw")
+    parser.add_argument("--cases", type=int, default=5000, help="the least number of valid cases")
+    parser.add_argument("--range", type=int, default=100, help="seeds for each line")
+    parser.add_argument("--log", type=Path, help="keeps the lines; ranges that passed on this code are skipped")
     parser.add_argument("--workers", type=int, default=1, help="processes")
     parser.add_argument("--no-shrink", action="store_true", help="only name the seeds that disagree")
     parser.add_argument("only", nargs="*", help="seeds or case files to test instead")
-    options = parser.parse_args()
-    sources = [int(each) if each.isdigit() else Path(each) for each in options.only]
-    sources = sources or range(options.first, options.first + options.cases)
-    examine, totals = partial(_examine_source, shrinks=not options.no_shrink), Counter()
-    with ProcessPoolExecutor(options.workers) as pool:
-        for counts, report in (pool.map if options.workers > 1 else map)(examine, sources):
-            totals.update(counts)
-            if report:
-                print(report, flush=True)
-    print(*(f"{name}: {count:,.0f}" for name, count in sorted(totals.items())), sep="; ")
-    return 1 if totals["cases that disagree"] else 0
+    return parser.parse_args()
+
+
+def main():
+    options = _options()
+    examine = partial(_examine, shrinks=not options.no_shrink)
+    _collect_less_often()
+    with ProcessPoolExecutor(options.workers, initializer=_collect_less_often) as pool:
+
+        def examine_all(sources):
+            totals = Counter()
+            for counts, report in (pool.map if options.workers > 1 else map)(examine, sources):
+                totals.update(counts)
+                if report:
+                    print(report, flush=True)
+            return totals
+
+        if options.only:
+            totals = examine_all([int(each) if each.isdigit() else Path(each) for each in options.only])
+        else:
+            size = max(min(options.range, options.cases + options.cases // 10), 1)
+            totals = search_ranges(examine_all, options.first, options.cases, size, options.log)
+    print(f"in all | {_line(totals)}.")
+    return 1 if totals[DISAGREE] else 0
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ A results file holds no window's inputs, which keeps runs fast and files small. 
 stored case again gives back each window's state and forecasts, for as long as it executes the stored steps.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,19 +15,30 @@ from hotstart.errors import RunError
 from hotstart.results.collect import collect
 from hotstart.run_data import Columns, Finding, RunData
 from hotstart.simulation.policies.user_policy import DayAhead
-from hotstart.simulation.run import Run
+from hotstart.simulation.run import Progress, Run
 from hotstart.solve.plan import NoPlanError, Plan
 from hotstart.solve.solvers import make_solver
+from hotstart.solve.status import SolveStatus
 from hotstart_models.core.setting import Array
+from hotstart_models.core.system import System
 from hotstart_models.core.window import WindowInputs
+from hotstart_models.limits.end_value import EndValue
 
 #: Two solvers' objectives may differ by this share of a window's objective and scale, and by this much besides.
 _RELATIVE_NOISE, _ABSOLUTE_NOISE = 1e-6, 1e-4
+#: Only a plan can refute a bound, and a solver has its best ones long before it has proven them.
+_SEARCH_S = 10.0
+_LONGEST_DAY_H = 25
 
 
 class _Window(NamedTuple):
     inputs: WindowInputs
+    #: That of the repeated run's plan; infinite if it cannot be compared with the stored bound.
     objective: float
+
+
+class _OtherCourseError(Exception):
+    pass
 
 
 @dataclass
@@ -49,30 +61,54 @@ def objective_noise(windows: Columns) -> Array:
     return _ABSOLUTE_NOISE + _RELATIVE_NOISE * size
 
 
-def resolve_windows(
-    data: RunData, count: int, progress: Callable[[int, int], None] | None = None
-) -> Resolved:
+def resolve_windows(data: RunData, count: int, progress: Progress | None = None) -> Resolved:
     """Solve `count` windows again on the plain path. A recorded bound above any plan at hand is a finding.
 
     The repeated run's own plans are at hand too, so every recovered window's bound meets at least one.
     """
     table = data.tables["windows"]
     run = Run(data.case, None, progress, _stored_policy(data))
-    windows = _recovered_windows(run, data)
+    # Only the first release stored no ratings. Its artificial prices were not today's.
+    is_of_first_release = data.ratings is None
+    objective_of = _real_objective(run.system) if is_of_first_release else lambda _, plan: plan.objective
+    windows = _recovered_windows(run, data, objective_of)
     resolved = Resolved(len(table["step"]), len(windows))
     if resolved.recovered < resolved.windows:
         resolved.notes.append(
-            f"the windows from {data.case.grid.stamp(table['step'][resolved.recovered])} on: the run takes another "
-            "course when it is repeated, as after a time limit or in another version"
+            f"the bounds from {data.case.grid.stamp(table['step'][resolved.recovered])} on, since the run takes "
+            "another course when it is repeated, as after a time limit or in another release"
         )
     if run.weighs_scenarios("planner"):
-        resolved.notes.append(
-            "the plain path, which weighs no scenarios; the windows were solved as in the run"
-        )
+        resolved.notes.append("the plain path, which weighs no scenarios; each window was solved as in the run")
     else:
-        _solve_plainly(run, windows, _chosen_rows(table, windows, count), resolved)
-    resolved.findings = _false_bounds(data, windows, resolved.plain_objectives)
+        for row, plan in _plain_plans(run, windows, _chosen_rows(table, windows, count), resolved.notes):
+            if np.isfinite(objective := objective_of(windows[row].inputs, plan)):
+                resolved.plain_objectives[row] = objective
+    best = np.array([min(w.objective, resolved.plain_objectives.get(row, np.inf)) for row, w in enumerate(windows)])
+    if skipped := int(np.isinf(best).sum()):
+        resolved.notes.append(
+            f"the bounds of {skipped:,} windows whose objective holds artificial prices (of slacks, guidance or "
+            "deviations), which the release that stored them set otherwise; run the case again to test those"
+        )
+    resolved.findings = _false_bounds(data, best)
     return resolved
+
+
+def _real_objective(system: System) -> Callable[[WindowInputs, Plan], float]:
+    """A plan's objective where that is only real money or CO2, and so the same in any release; else infinity."""
+    is_guided = any(isinstance(component, EndValue) for component in system.components)
+    steering = [
+        row
+        for component in system.components
+        for charge in component.charges()
+        if charge.account is None and (row := system.flow_rows[component.key].get(charge.flow)) is not None
+    ]
+
+    def objective(now: WindowInputs, plan: Plan) -> float:
+        weights, flows = system.weights(now)[0, steering, : now.active], plan.flows[steering, : now.active]
+        return np.inf if is_guided or np.abs(weights * flows).sum() > _ABSOLUTE_NOISE else plan.objective
+
+    return objective
 
 
 def _stored_policy(data: RunData) -> Callable[[DayAhead], Array] | None:
@@ -83,21 +119,29 @@ def _stored_policy(data: RunData) -> Callable[[DayAhead], Array] | None:
     return lambda day: schedule_mw[data.case.grid.index.get_indexer(day.index)]
 
 
-def _recovered_windows(run: Run, data: RunData) -> list[_Window]:
+def _recovered_windows(
+    run: Run, data: RunData, objective_of: Callable[[WindowInputs, Plan], float]
+) -> list[_Window]:
     """Repeat the run. Returns its windows, by row, up to the first whose past differs from the stored one."""
     by_step: dict[int, _Window] = {}
+    compare_at = 100
+
+    def steps_in_common() -> int:
+        return _steps_in_common(data, collect(run.case, run.system, run.log, run.state.step))
 
     def keep(now: WindowInputs, plan: Plan) -> None:
-        by_step[now.step] = _Window(now, plan.objective)
+        nonlocal compare_at
+        by_step[now.step] = _Window(now, objective_of(now, plan))
+        if now.step >= compare_at:
+            compare_at = 4 * now.step
+            # The latest steps may be booked otherwise while their settlement period is open.
+            if steps_in_common() < now.step - _LONGEST_DAY_H / data.case.grid.step_h:
+                raise _OtherCourseError
 
     run.on_window = keep
-    try:
+    with suppress(RunError, _OtherCourseError):
         run.to_end()
-    except RunError:
-        if run.state.step == 0:
-            return []
-    same_steps = _steps_in_common(data, collect(run.case, run.system, run.log, run.state.step))
-    windows = []
+    same_steps, windows = steps_in_common() if run.state.step else 0, []
     for step in data.tables["windows"]["step"].tolist():
         if step > same_steps or step not in by_step:
             break
@@ -136,23 +180,38 @@ def _chosen_rows(table: Columns, windows: list[_Window], count: int) -> list[int
     return sorted(int(row) for row in (*chosen, *spread))
 
 
-def _solve_plainly(run: Run, windows: list[_Window], rows: list[int], resolved: Resolved) -> None:
-    spec = run.case.spec.solver
+def _plain_plans(run: Run, windows: list[_Window], rows: list[int], notes: list[str]) -> list[tuple[int, Plan]]:
+    spec, plans = run.case.spec.solver, []
     # Closer than the run's own gap, or most false bounds would hide inside it.
-    plain = spec.model_copy(update={"method": "plain", "gap": spec.gap / 4})
-    solver = make_solver(run.system, run.case.window_steps, plain)
+    patient = spec.model_copy(update={"method": "plain", "gap": spec.gap / 4})
+    quick = patient.model_copy(update={"time_limit": min(spec.time_limit, _SEARCH_S)})
+    first, second = (make_solver(run.system, run.case.window_steps, each) for each in (quick, patient))
+
+    def plan(now: WindowInputs) -> Plan:
+        try:
+            return first.plan(now)
+        except NoPlanError as cause:
+            if cause.status is not SolveStatus.TIME_LIMIT or quick == patient:
+                raise
+            return second.plan(now)
+
     for row in rows:
         try:
-            resolved.plain_objectives[row] = solver.plan(windows[row].inputs).objective
+            plans.append((row, plan(windows[row].inputs)))
         except NoPlanError as cause:
             when = run.case.grid.stamp(windows[row].inputs.step)
-            resolved.notes.append(f"the window at {when}, for which the plain path found no plan: {cause}")
+            notes.append(f"the window at {when}, for which the plain path found no plan: {cause}")
+    if gaps := [found.gap for _, found in plans if found.hit_limit]:
+        notes.append(
+            f"whether {len(gaps)} of these windows have plans still better than those that the plain path found "
+            f"within its time, at gaps of up to {100 * max(gaps):.2g} %"
+        )
+    return plans
 
 
-def _false_bounds(data: RunData, windows: list[_Window], plain: Mapping[int, float]) -> list[Finding]:
-    table, best = data.tables["windows"], np.array([window.objective for window in windows])
-    for row, objective in plain.items():
-        best[row] = min(best[row], objective)
+def _false_bounds(data: RunData, best: Array) -> list[Finding]:
+    """`best` holds the least objective at hand for each of the first windows."""
+    table = data.tables["windows"]
     bounds = table["bound"][: len(best)]
     rows = np.flatnonzero(bounds > best + objective_noise(table)[: len(best)])
     if not rows.size:
