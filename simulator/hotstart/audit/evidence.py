@@ -32,6 +32,11 @@ class Member(NamedTuple, Generic[Keys]):
     #: Its stored series, by quantity.
     columns: Columns
 
+    @property
+    def unit(self) -> str:
+        """The name of its unit in the case."""
+        return self.name.rpartition(".")[0] if self.key("count", 1) > 1 else self.name
+
     def key(self, name: str, default: Default) -> Default:
         """The value of a key that only some kinds of unit have."""
         value = getattr(self.spec, name, None)

@@ -21,7 +21,7 @@ _HEATER_KEYS = f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw makes only_wi
 COVERS = {
     **{f"units.{kind}": _HEATER_KEYS for kind in HEATERS},
     "units.cooler": "takes max_mw cost_per_mwh power_per_mwh",
-    "units.renewable": "min_mw max_mw cost_per_mwh",
+    "units.renewable": "min_mw max_mw cost_per_mwh makes",
 }
 
 
@@ -33,10 +33,9 @@ def check(audit: Audit) -> None:
         _check_continuous(audit, member, output, 0.0)
         audit.equal("efficiency", member.name, fans_mw, member.spec.power_per_mwh * member.columns[output])
     for member in audit.members("renewable"):
-        capacity_mw = _check_continuous(audit, member, "power_mw", member.spec.min_mw)
-        audit.equal(
-            "curtailed", member.name, member.columns["curtailed_mw"], capacity_mw - member.columns["power_mw"]
-        )
+        output = f"{member.spec.makes}_mw"
+        unused_mw = _check_continuous(audit, member, output, member.spec.min_mw) - member.columns[output]
+        audit.equal("curtailed", member.name, member.columns["curtailed_mw"], unused_mw)
     for name, spec in audit.spec.units.items():
         if spec.count and (host := dict(spec).get("only_with")):
             _check_interlock(audit, name, spec, host)

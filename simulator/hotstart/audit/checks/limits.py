@@ -37,10 +37,11 @@ def _periods(audit: Audit, per: str | int) -> Any:
 def _amounts(audit: Audit, limit: LimitSpec) -> Values:
     total, quantity = np.zeros(audit.steps), limit.quantity
     rate = "online" if quantity == "online_h" else quantity.removesuffix("h")
-    for name, spec in audit.spec.units.items():
-        burns_it = not limit.fuel or limit.fuel == spec.model_dump().get("fuel")
-        if spec.count and name in (limit.units or [name]) and burns_it:
-            columns = audit.unit(name)
+    for member in audit.members():
+        columns, burns_it = member.columns, not limit.fuel or limit.fuel == member.key("fuel", "")
+        # Only a unit that is started has hours online.
+        has_it = quantity != "online_h" or "status" in columns
+        if member.unit in (limit.units or [member.unit]) and burns_it and has_it:
             total += columns[quantity] if quantity in columns else columns.get(rate, 0.0) * audit.step_h
     return total
 

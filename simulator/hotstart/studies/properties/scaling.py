@@ -35,7 +35,7 @@ def scaled(keys: Keys, money: float, size: float) -> Keys:
     def dimension_of(path: str, section: Keys) -> Dimension:
         if re.search(f"{_ARTIFICIAL_PRICES}$", path):
             return _PRICE if keys.get("objective", "cost") == "cost" else _NONE
-        if re.search(r"^\.limits\.(min|max|used)$|^\.payments\..*\.first$", path):
+        if re.search(r"^\.limits\.(min|max|used)$|^\.payments\..*\.(first|used)$", path):
             return _NONE if section.get("quantity", section.get("per")) in _COUNTS else _SIZE
         if re.search(r"^\.payments\..*\.(cost|revenue)$", path):
             return _AMOUNT if section["per"] in _COUNTS else _PRICE
