@@ -89,7 +89,9 @@ def _options():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--cases", type=int, default=5000, help="the least number of valid cases")
     parser.add_argument("--range", type=int, default=100, help="seeds for each line")
-    parser.add_argument("--log", type=Path, help="keeps the lines; ranges that passed on this code are skipped")
+    parser.add_argument(
+        "--log", type=Path, help="keeps the lines; ranges that passed on this code are skipped"
+    )
     parser.add_argument("--workers", type=int, default=1, help="processes")
     parser.add_argument("--no-shrink", action="store_true", help="only name the seeds that disagree")
     parser.add_argument("only", nargs="*", help="seeds or case files to test instead")

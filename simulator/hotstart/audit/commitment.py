@@ -72,7 +72,7 @@ def first_descent(audit: Audit, member: Member[CommittedSpec], low_mw: float) ->
         return None
     initial, past_steps = initial_of(member), np.inf if minutes is None else audit.to_steps(minutes)
     return Descent(
-        (initial.mw if initial else None) or low_mw,
+        (initial.mw if initial else None) or max(low_mw, float(audit.series(member.key("min_mw", 0.0))[0])),
         ramps_mw(audit, member)[1],
         member.key("stop_limit_mw", np.inf),
         np.inf if member.key("must_run", False) else audit.to_steps(member.spec.min_up) - past_steps,

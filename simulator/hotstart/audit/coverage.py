@@ -13,7 +13,7 @@ from hotstart.run_data import RunData
 #: Keys that give data or steer the search for a plan. They state no rule that stored results could break.
 _WITHOUT_RULES = (
     "format name currency time.* horizon.* solver.* objective approximation strategy series.* seed guidance.* "
-    "stochastic.* scenarios.* recorded.* start_from extensions"
+    "stochastic.* scenarios.* recorded.* extensions"
 )
 _PORT = re.compile(r"(?!_)(.+)_(?:use|charge|discharge)_mw")
 

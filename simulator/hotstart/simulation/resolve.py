@@ -68,9 +68,8 @@ def resolve_windows(data: RunData, count: int, progress: Progress | None = None)
     """
     table = data.tables["windows"]
     run = Run(data.case, None, progress, _stored_policy(data))
-    # Only the first release stored no ratings. Its artificial prices were not today's.
-    is_of_first_release = data.ratings is None
-    objective_of = _real_objective(run.system) if is_of_first_release else lambda _, plan: plan.objective
+    is_priced_as_today = data.objective_version == RunData.objective_version
+    objective_of = (lambda _, plan: plan.objective) if is_priced_as_today else _real_objective(run.system)
     windows = _recovered_windows(run, data, objective_of)
     resolved = Resolved(len(table["step"]), len(windows))
     if resolved.recovered < resolved.windows:
@@ -79,12 +78,17 @@ def resolve_windows(data: RunData, count: int, progress: Progress | None = None)
             "another course when it is repeated, as after a time limit or in another release"
         )
     if run.weighs_scenarios("planner"):
-        resolved.notes.append("the plain path, which weighs no scenarios; each window was solved as in the run")
+        resolved.notes.append(
+            "the plain path, which weighs no scenarios; each window was solved as in the run"
+        )
     else:
-        for row, plan in _plain_plans(run, windows, _chosen_rows(table, windows, count), resolved.notes):
+        rows = [row for row in _chosen_rows(table, windows, count) if np.isfinite(windows[row].objective)]
+        for row, plan in _plain_plans(run, windows, rows, resolved.notes):
             if np.isfinite(objective := objective_of(windows[row].inputs, plan)):
                 resolved.plain_objectives[row] = objective
-    best = np.array([min(w.objective, resolved.plain_objectives.get(row, np.inf)) for row, w in enumerate(windows)])
+    best = np.array(
+        [min(w.objective, resolved.plain_objectives.get(row, np.inf)) for row, w in enumerate(windows)]
+    )
     if skipped := int(np.isinf(best).sum()):
         resolved.notes.append(
             f"the bounds of {skipped:,} windows whose objective holds artificial prices (of slacks, guidance or "
@@ -167,7 +171,10 @@ def _chosen_rows(table: Columns, windows: list[_Window], count: int) -> list[int
     if count >= len(windows):
         return list(range(len(windows)))
     objective, rung = table["objective"][: len(windows)], table["rung"][: len(windows)]
-    has_changed = np.abs(objective - [w.objective for w in windows]) > objective_noise(table)[: len(windows)]
+    repeated = np.array([window.objective for window in windows])
+    has_changed = np.isfinite(repeated) & (
+        np.abs(objective - repeated) > objective_noise(table)[: len(windows)]
+    )
     # A plan that a false bound ended too soon tends to be dear, or to lean on a slack.
     dearest_first = np.argsort(-objective, kind="stable")
     dearest_of_each_rung = dearest_first[np.unique(rung[dearest_first], return_index=True)[1]]
@@ -180,7 +187,9 @@ def _chosen_rows(table: Columns, windows: list[_Window], count: int) -> list[int
     return sorted(int(row) for row in (*chosen, *spread))
 
 
-def _plain_plans(run: Run, windows: list[_Window], rows: list[int], notes: list[str]) -> list[tuple[int, Plan]]:
+def _plain_plans(
+    run: Run, windows: list[_Window], rows: list[int], notes: list[str]
+) -> list[tuple[int, Plan]]:
     spec, plans = run.case.spec.solver, []
     # Closer than the run's own gap, or most false bounds would hide inside it.
     patient = spec.model_copy(update={"method": "plain", "gap": spec.gap / 4})

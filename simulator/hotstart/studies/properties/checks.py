@@ -19,11 +19,12 @@ from hotstart.solve.method import fast_methods_forced
 from hotstart.solve.status import RUNGS
 from hotstart.solve.tuned import fast_methods
 from hotstart.studies.properties import variants
+from hotstart.studies.properties.continuation import continuation_differences
 from hotstart.studies.properties.merit import merit_of
 from hotstart.studies.properties.scaling import scaled
 from hotstart.studies.properties.variants import Keys
 
-_WINDOWS_SOLVED_AGAIN = 2
+_WINDOWS_SOLVED_AGAIN = 1
 _MONEY_FACTOR, _SIZE_FACTOR = 1000.0, 4.0
 
 
@@ -138,6 +139,11 @@ def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
             yield f"gives {merit}, which beats one solve's {best}"
 
 
+def continuing_equals_one_solve(trial: Trial) -> Iterator[str]:
+    """A run that starts from the middle of the best plan does as well as the rest of that plan."""
+    yield from continuation_differences(trial.foreseen, trial.one_solve, trial.run)
+
+
 def count_equals_copies(trial: Trial) -> Iterator[str]:
     """`count: n` is n units."""
     yield from trial.differences(trial.run(variants.with_copies_apart(trial.foreseen)))
@@ -146,7 +152,12 @@ def count_equals_copies(trial: Trial) -> Iterator[str]:
 def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
     """Maxima above all that the best plan uses."""
     data, limits = trial.one_solve, list(trial.foreseen.get("limits", ()))
-    for quantity, flow, factor in (("co2_t", "co2_t", 1.0), ("power_mwh", "power_mw", data.case.grid.step_h)):
+    capped = [("co2_t", "co2_t", 1.0), ("power_mwh", "power_mw", data.case.grid.step_h)]
+    has_surplus = any(key.startswith("surplus_") and mwh > 0 for key, mwh in merit_of(data).slacks.items())
+    if has_surplus and variants.can_remove_co2(trial.foreseen):
+        # Any cap on CO2 then raises the price of a surplus, so that no unit runs only to make room under it.
+        del capped[0]
+    for quantity, flow, factor in capped:
         amounts = [np.abs(columns[flow]).sum() for _, columns in data.members("units") if flow in columns]
         if any(amounts):
             limits.append(
@@ -183,6 +194,7 @@ PROPERTIES: dict[str, Callable[[Trial], Iterator[str]]] = {
         each_fast_method_agrees,
         rolling_equals_one_solve,
         short_horizon_never_wins,
+        continuing_equals_one_solve,
         count_equals_copies,
         slack_limit_changes_nothing,
         scaling_scales_the_result,

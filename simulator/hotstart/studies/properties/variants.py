@@ -26,6 +26,12 @@ def sections_in(keys: object) -> Iterator[Keys]:
             yield from sections_in(value)
 
 
+def can_remove_co2(keys: Keys) -> bool:
+    """Whether a factor or a curve of CO2 has a negative number."""
+    sections = sections_in([keys["units"], keys.get("fuels")])
+    return any("-" in json.dumps(v) for part in sections for key, v in part.items() if key.startswith("co2_"))
+
+
 def with_horizon(keys: Keys, length_minutes: int, advance_minutes: int) -> Keys:
     return keys | {"horizon": {"length": f"{length_minutes}min", "advance": f"{advance_minutes}min"}}
 
@@ -93,18 +99,15 @@ def with_other_future(keys: Keys, case: Case, step: int) -> tuple[Keys, Keys, in
             values = case.series[name]
             # Each value keeps its sign, so that the case stays valid.
             factors = np.where(np.arange(len(values)) < step, 1.0, np.resize([3.0, 0.5], len(values)))
-            before["series"][name] = {"values": values.tolist()}
+            if "values" not in before["series"][name]:
+                before["series"][name] = {"values": values.tolist()}
             after["series"][name] = {"values": (values * factors).tolist()}
             known_minutes = case.spec.forecasts[name].known_ahead  # type: ignore[union-attr]
             shared_steps = min(shared_steps, step + -known_minutes // case.grid.step_minutes)
     for name, outages in case.spec.outages.items():
-        after["outages"][name]["trips"] = [
-            trip.model_dump(mode="json", exclude_unset=True)
-            | ({"share": 0.0 if trip.share else 0.9} if is_later else {})
-            for trip in outages.trips
-            for is_later in [utc_minute(trip.start, case.grid.timezone) >= case.grid.minutes[step]]
-        ]
-        before["outages"][name]["trips"] = [
-            t.model_dump(mode="json", exclude_unset=True) for t in outages.trips
-        ]
+        trips = [trip.model_dump(mode="json", exclude_unset=True) for trip in outages.trips]
+        for trip, stated in zip(trips, outages.trips, strict=True):
+            if utc_minute(stated.start, case.grid.timezone) >= case.grid.minutes[step]:
+                trip["share"] = 0.0 if stated.share else 0.9
+                after["outages"][name]["trips"] = trips
     return before, after, shared_steps
