@@ -1,11 +1,12 @@
 """Payments, the buying price, and limits on starts and hours, solved by hand. G gives 50 to 100 MW at 30 a MWh."""
 
+import pandas as pd
 import pytest
 
 import hotstart
 from heat_plants import BOILER, ENGINE, GAS, TANK, heat_case, shifted
 from hotstart.errors import InputError
-from support import G, broken_rules, column, run, small_case
+from support import G, broken_rules, column, interrupt, run, small_case
 
 #: Burns 2 MWh for each MWh, at 10 each, and emits 0.4 t and 2 kg of NOx.
 BURNER = G | {"cost_per_mwh": 10, "fuel": "gas", "fuel_mwh_per_mwh": 2}
@@ -216,3 +217,20 @@ def test_an_unknown_quantity_is_listed_with_the_other_errors():
         hotstart.load_case(case)
     assert "units.H.max_mw" in str(refused.value)
     assert "limits.0.quantity: unknown quantity 'strats'" in str(refused.value)
+
+
+def test_a_ccgt_pays_for_its_own_starts_and_hours_and_not_its_turbines():
+    plant = {"kind": "ccgt", "fuel": "gas", "min_mw": 30, "max_mw": 120, "steam_ratio": 0.5}
+    plant["gas_turbines"] = {"GT": {"count": 2, "min_mw": 20, "max_mw": 40, "fuel_mwh_per_mwh": 3}}
+    plant["steam_turbines"] = {"ST": {"min_mw": 10, "max_mw": 40}}
+    payments = {per: {"cost": 1, "per": per} for per in ("starts", "online_h", "power_mwh", "fuel_mwh")}
+    summary = run(small_case({"C": plant}, prices=[90, 90], fuels=GAS, payments=payments)).summary
+    assert [summary[f"{per}_cost"] for per in payments] == pytest.approx([1, 2, 240, 480])
+
+
+def test_a_resumed_run_keeps_its_peak_its_bonus_and_its_position(tmp_path, monkeypatch):
+    case = site(PEAK, [60, 100, 20, 80], **HOURLY, imbalance={"gate_closure": "12:00", "price_per_mwh": 70})
+    case["payments"]["bonus"] = BONUS | {"first": 50}
+    interrupt(case, tmp_path / "run.h5", 2, monkeypatch)
+    resumed = hotstart.simulate(case, tmp_path / "run.h5", resume=True)
+    pd.testing.assert_frame_equal(resumed.steps, run(case).steps)

@@ -60,3 +60,9 @@ def test_a_fuel_that_removes_co2_meets_a_negative_cap():
     for horizon in ("3h", "1h"):
         results = run(small_case({"G": unit}, prices=[10, 0, 20], length=horizon, **keys))
         assert column(results, "G.power_mw") == [5, 0, 10]
+
+
+def test_no_load_is_shed_to_save_a_peak_charge():
+    payments = {"peak": {"cost": 5e6, "per": "peak_purchase_mw"}}
+    results = run(small_case({"G": SMALL}, prices=[50], demand={"power_mw": 30}, payments=payments))
+    assert column(results, "markets.spot.bought_mw") == [20]

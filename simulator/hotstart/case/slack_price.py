@@ -14,6 +14,7 @@ from hotstart_models.core.real_prices import dearest
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.system import System
 from hotstart_models.limits.limit import Limit
+from hotstart_models.limits.peak import PeakCharge
 
 LEAST_SHORTFALL_PRICE = 1e6
 #: Prices that may steer without being an account's, so that a system's equations do not show them.
@@ -42,6 +43,9 @@ def _dearest_per_mwh(case: Case, system: System) -> float:
         for location, value in walk(case.spec)
         if isinstance(value, float | str) and str(location[-1]).endswith(_PRICE_KEYS)
     ]
+    for part in system.components:
+        if isinstance(part, PeakCharge):  # a single step's purchase can set the peak
+            stated.append(float(part.price_per_mw.max()) / system.setting.step_h)
     per_mwh, per_decision = dearest(system, peaks)
     return max(per_mwh, _MARGIN * slack_prices.REAL_PRICES * per_decision / system.setting.step_h, *stated)
 

@@ -23,7 +23,7 @@ from hotstart_models.units.base import Unit
 
 #: The accounts that results hold anyway.
 _ACCOUNTS = frozenset(
-    [f"{name}_cost" for name in ("fuel", "co2", "running", "start", "purchase", "imbalance")]
+    [f"{name}_cost" for name in ("fuel", "co2", "running", "start", "failed_start", "purchase", "imbalance")]
     + [
         f"{name}_revenue"
         for name in ("sales", "demand", "heat", "contract", "subsidy", "reserve", "allowance")
@@ -35,6 +35,7 @@ class PaymentSection(Section):
     def problems(self, spec: CaseSpec) -> Iterator[str]:
         known = [*unit_quantities(spec), "power_use_mwh", *TRADES, YEAR]
         taken = _ACCOUNTS | {f"{q.removesuffix('_kg')}_emission_cost" for q in known if q.endswith("_kg")}
+        taken |= {f"{name}_revenue" for name in spec.reserves}
         for name, payment in spec.payments.items():
             for problem in selection_problems(spec, payment, "per", payment.per, known):
                 yield f"payments.{name}.{problem}"
