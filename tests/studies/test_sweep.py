@@ -5,6 +5,7 @@ import pytest
 from hotstart import InputError, load_case
 from hotstart.cli.study_options import parse_axes, parse_policies
 from hotstart.studies.api import montecarlo, sweep
+from hotstart.studies.study import study_record
 from support import ONLINE, G, small_case
 
 TWO_HOURS = small_case({"G": G | {"initial": ONLINE, "co2_t_per_mwh": 0.5}}, prices=[80, 80])
@@ -77,3 +78,22 @@ def test_a_loaded_case_is_swept_unless_its_series_would_change():
         sweep(case, {"series.price.scale": [2]})
     with pytest.raises(InputError, match="did you mean max_mw"):
         sweep(case, {"units.G.maxx_mw": [2]})
+
+
+def test_a_sweep_takes_a_unit_and_a_store_down_to_none(cli, tmp_path):
+    """G earns 2,000 in the dear hour. The battery buys 10 MWh at 20 and sells them at 50, for 300 more."""
+    case = small_case({"G": G, "B": {"kind": "battery", "capacity_mwh": 5}}, prices=[20, 50])
+    over = {"units.G.max_mw": [100, 0], "units.B.capacity_mwh": [0, 10]}
+    study = sweep(case, over, tmp_path / "s.h5", workers=0)
+    assert study.totals["profit"].tolist() == pytest.approx([2000, 2300, 0, 300])
+    assert study.against_first["difference"].tolist() == pytest.approx([300, -2000, -1700])
+    assert not study.against_first["within_gap"].any()
+    assert "+300" in cli("summary", tmp_path / "s.h5").out
+
+
+def test_a_difference_that_the_gap_could_explain_is_marked():
+    """At a gap of 1 % of a gross cost of 3,000, a difference of 10 says nothing, and one of 100 does."""
+    study = sweep(small_case({"G": G}, prices=[50]), {"units.G.subsidy_per_mwh": [0, 0.1, 1]}, workers=0)
+    for outcome in study_record(study).outcomes.values():
+        outcome.summary["worst_gap"] = 0.01
+    assert study.against_first[["gap_margin", "within_gap"]].to_numpy().tolist() == [[30, True], [30, False]]

@@ -6,10 +6,12 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
-from hotstart import InputError
+from hotstart import InputError, RunError
+from hotstart.studies import cluster as dask_workers
 from hotstart.studies import local
 from hotstart.studies.api import montecarlo
 from hotstart.studies.study import open_study
@@ -124,6 +126,55 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(
     )
     assert progress.has_killed and timeless(study.summary) == expected
     assert study.results(4).summary["profit"] == expected["scenarios"][4]["profit"]
+
+
+def test_a_cluster_refuses_other_code_blames_the_right_run_and_reports_its_last_loss(
+    cluster, merchant, monkeypatch, tmp_path
+):
+    """One cluster serves all three, since each worker takes seconds to start."""
+    address, path = cluster[0], tmp_path / "s.h5"
+
+    def pose_as(version):
+        from hotstart.studies import cluster as module
+
+        module.code_version = lambda: version
+
+    def die_in(scenario):
+        import os
+
+        from hotstart.studies import cluster as module
+        from hotstart.studies.job import run_job
+
+        module.run_job = lambda plan, job: os._exit(1) if job.scenario == scenario else run_job(plan, job)
+
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+        client.run(pose_as, "0.1+other", workers=list(client.nthreads())[:1])
+        with pytest.raises(RunError, match=r"a worker has Hotstart 0\.1\+other, but this machine has"):
+            montecarlo(merchant, runs=4, scheduler=address)
+        client.run(pose_as, dask_workers.code_version())
+        client.run(die_in, 1)
+    monkeypatch.setattr(dask_workers, "MOST_ATTEMPTS", 1)
+    errors = montecarlo(merchant, runs=5, scheduler=address).totals["error"]
+    assert errors.notna().tolist() == [False, True, False, False, False]
+
+    monkeypatch.setattr(dask_workers, "WAIT_FOR_WORKER_S", 0.5)
+    lost = pytest.raises(RunError, match="no workers left. The runs so far are in .* --resume")
+    with lost, pytest.warns(UserWarning, match="lost its last worker"):
+        montecarlo(merchant, path, runs=5, scheduler=address)
+    assert open_study(path).totals["error"].isna().tolist() == [True, False]
+
+
+def test_more_workers_than_windows_can_wait_for_are_all_heard(monkeypatch):
+    def wait_as_on_windows(pipes, timeout=None):
+        if len(pipes) > 63:
+            raise ValueError("need at most 63 handles")
+        return multiprocessing.connection.wait(pipes, timeout)
+
+    monkeypatch.setattr(local, "wait", wait_as_on_windows)
+    ends = [multiprocessing.Pipe(duplex=False) for _ in range(70)]
+    workers = [SimpleNamespace(pipe=near, number=number) for number, (near, _) in enumerate(ends)]
+    ends[69][1].send("done")
+    assert [worker.number for worker in local._ready(workers)] == [69]
 
 
 def test_without_dask_the_message_says_what_to_install(merchant, monkeypatch, tmp_path):

@@ -116,6 +116,7 @@ def _missed_limits(data: RunData) -> Iterator[str]:
     for key, what in (
         ("final_missed_mwh", "Stores missed final_mwh"),
         ("unserved_reserve_mwh", "Reserve fell short"),
+        ("unserved_reserves_mwh", "Reserve products fell short"),
     ):
         if data.summary.get(key, 0) > 1e-4:
             yield f"{what} by {data.summary[key]:,.2f} MWh."

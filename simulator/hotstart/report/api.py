@@ -17,7 +17,6 @@ from hotstart.report.run.report import run_report
 from hotstart.report.study import study_report
 from hotstart.results.quantities import Presentation, UnitChoice
 from hotstart.results.results import Results
-from hotstart.studies import comparison
 from hotstart.studies.any_file import AnyResults, open_any, sources_of
 from hotstart.studies.study import Study
 
@@ -54,7 +53,7 @@ def figures(source: AnyResults | str | Path, *, units: UnitChoice = "metric") ->
 def _opened(source: AnyResults | str | Path) -> AnyResults:
     if isinstance(source, str | PathLike):
         return open_any(Path(source))
-    if not isinstance(source, AnyResults | comparison.Comparison):
+    if not isinstance(source, AnyResults):
         raise InputError(
             f"expected a run, a comparison, a study or the path of one, not a {type(source).__name__}"
         )

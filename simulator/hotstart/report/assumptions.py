@@ -8,10 +8,12 @@ import numpy as np
 import yaml
 
 from hotstart.case.case import Case
+from hotstart.case.keys.continuation import StartFromSpec
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.report import words
 from hotstart.report.document import Block, Listing, PageTable
 from hotstart_models.core.spec import format_minutes
+from hotstart_models.limits.payment_spec import PaymentSpec
 
 #: Longer lists of numbers are series, which the table of series describes.
 _MAX_LISTED_VALUES = 100
@@ -47,7 +49,9 @@ def _price(value: float | str, per: str = "power_mwh") -> str:
     """A price for each unit of the quantity `per`, as that is shown."""
     if isinstance(value, str):
         return f"the series {value}"
-    return f"{value / words.factor(per):,.5g} {words.unit('cost')}/{words.unit(per).removesuffix('s')}"
+    amount = value / words.factor(per)
+    figure = words.number(amount) if abs(amount) >= 1e4 else f"{amount:,.5g}"
+    return f"{figure} {words.unit('cost')}/{(words.unit(per) or per).removesuffix('s')}"
 
 
 def _settings(case: Case) -> Iterator[tuple[str, str]]:
@@ -64,6 +68,8 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
         yield "Outages", f"of {words.listed(spec.outages)}"
     if spec.market:
         yield "Market price", _price(spec.market.price_per_mwh)
+        if spec.market.buy_price_per_mwh is not None:
+            yield "Buying price", _price(spec.market.buy_price_per_mwh)
     for name, fuel in spec.fuels.items():
         yield (
             f"Fuel: {name}",
@@ -72,6 +78,9 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
             f"a {words.unit('fuel_mwh')} on the {fuel.basis}",
         )
     yield "CO₂ price", _price(spec.co2_price_per_t, "co2_t")
+    yield from ((f"Payment: {name}", _terms(payment)) for name, payment in spec.payments.items())
+    if isinstance(spec.start_from, StartFromSpec):
+        yield "First state", f"that of {PurePath(spec.start_from.file).name} at {spec.start_from.at}"
     if terms := spec.settlement:
         surplus, shortfall = (_price(price) for price in terms.penalties)
         price = surplus if surplus == shortfall else f"{surplus} for surplus and {shortfall} for shortfall"
@@ -83,11 +92,30 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
     yield "Money", f"in {spec.currency}" if spec.currency else "in the currency of the case's prices"
 
 
+def _terms(payment: PaymentSpec) -> str:
+    per, unit = payment.per, words.unit(payment.per) or payment.per
+    parts = ["costs" if payment.sign > 0 else "earns", _price(payment.price, per)]
+    if words.unit(per) and per != "online_h":
+        parts.append(f"of {words.label(per).lower()}")
+    if payment.units:
+        parts.append(f"for {words.listed(payment.units)}")
+    if payment.first is not None:
+        parts.append(f"up to {words.number(payment.first * words.factor(per))} {unit}")
+    if payment.has_periods:
+        period = payment.period
+        parts.append(f"in each {period if isinstance(period, str) else format_minutes(period)}")
+    return " ".join(parts)
+
+
 def _source(series: SeriesSpec) -> str:
     if series.synthetic:
         return f"synthetic {series.synthetic.shape}, seed {series.synthetic.seed}"
+    if series.formula:
+        return f"= {series.formula}"
     if not series.file:
-        return "a daily profile in the case" if series.daily else "values in the case"
+        return {"daily": "a daily profile", "monthly": "monthly values"}.get(
+            series.source, "values"
+        ) + " in the case"
     files = [series.file] if isinstance(series.file, str) else series.file
     return words.listed(PurePath(file).name for file in files) + (
         f", {series.column}" if series.column else ""

@@ -8,13 +8,17 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+from hotstart.simulation.run import Progress
 
 FIRST_NOTICE_S = 15.0
 #: Beyond this, a notice gives the causes too.
 LONG_S = 600.0
 _POLL_S = 0.25
 _log = logging.getLogger("hotstart")
+_is_announced = ContextVar("is_announced", default=False)
 
 
 @dataclass
@@ -71,7 +75,13 @@ class Pace:
 
 @contextmanager
 def announcing(work: Work) -> Iterator[None]:
-    """A thread keeps the time, since one solve can take longer than the user should wait for word."""
+    """A thread keeps the time, since one solve can take longer than the user should wait for word.
+
+    Work that is part of other work, as a run is of a comparison, says nothing itself.
+    """
+    if _is_announced.get():
+        yield
+        return
     pace, began, finished = Pace(work), time.perf_counter(), threading.Event()
 
     def watch() -> None:
@@ -81,11 +91,28 @@ def announcing(work: Work) -> Iterator[None]:
 
     thread = threading.Thread(target=watch, daemon=True)
     thread.start()
+    token = _is_announced.set(True)
     try:
         yield
     finally:
+        _is_announced.reset(token)
         finished.set()
         thread.join()
+
+
+@contextmanager
+def paced(name: str, causes: list[str], progress: Progress | None) -> Iterator[Progress]:
+    """Announces several runs as one piece of work. They report to the function given, which tells `progress`."""
+    share = 0.0
+
+    def advance(done: int, total: int) -> None:
+        nonlocal share
+        share = done / total
+        if progress:
+            progress(done, total)
+
+    with announcing(Work(name, "window", lambda: share, lambda _: causes, warms_up=True)):
+        yield advance
 
 
 def in_words(seconds: float) -> str:

@@ -21,7 +21,9 @@ def limits(data: RunData) -> Iterator[Block]:
     if "limits" not in data.tables:
         return
     table = pd.DataFrame(data.tables["limits"])
-    amounts = ["amount", "min", "max", "missed"]
+    table["used"] = table.get("used", 0.0)
+    table["amount"] += table["used"]
+    amounts = ["amount", "used", "min", "max", "missed"]
     table[amounts] = table[amounts].mul(table["quantity"].map(words.factor), axis=0)
     by_limit = list(table.groupby("limit", sort=False))
     for name, periods in by_limit[:_MAX_CHARTS]:
@@ -61,18 +63,18 @@ def _bounds(periods: pd.DataFrame, ends: np.ndarray) -> list[Trace]:
 
 
 def _running(data: RunData, name: str, periods: pd.DataFrame) -> list[Trace]:
-    """Each period's line rises from zero, and is broken after its end."""
+    """Each period's line rises from what was used before the run, and is broken after its end."""
     edges, stride = drawing.local_edges(data), data.steps // _RUNNING_POINTS + 1
     quantity = periods["quantity"].iloc[0]
     so_far = data.sections["limits"][name][f"{quantity}_so_far"] * words.factor(quantity)
     target = periods[["max", "min"]].iloc[0].dropna().iloc[0]
     at, used, even = [], [], []
-    for first, length in zip(periods["step"], periods["steps"], strict=True):
+    for first, length, before in zip(periods["step"], periods["steps"], periods["used"], strict=True):
         done = min(length, data.steps - first)
         elapsed = np.append(np.arange(0, done, stride), done)
         at += [first + elapsed, [first + done]]
-        used += [[0.0], so_far[first + elapsed[1:] - 1], [np.nan]]
-        even += [target * elapsed / length, [np.nan]]
+        used += [[before], so_far[first + elapsed[1:] - 1], [np.nan]]
+        even += [before + (target - before) * elapsed / length, [np.nan]]
     times = edges[np.concatenate(at)]
     return [
         drawing.line("Used", times, np.concatenate(used), drawing.BLUE, width=2.2),

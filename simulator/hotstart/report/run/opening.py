@@ -10,6 +10,7 @@ from hotstart.report.run.supply import load_mw
 from hotstart.report.run.units import CARRIERS
 from hotstart.results.ratings import ratings_of
 from hotstart.run_data import RunData, Summary
+from hotstart_models.limits.payment_spec import YEAR
 
 
 class Purpose(Enum):
@@ -53,10 +54,8 @@ def lead(data: RunData) -> str:
 
 
 def _fixed_costs(data: RunData) -> str:
-    payments = data.case.spec.model_dump().get("payments", {})
-    if fixed := sum(
-        data.summary.get(f"{name}_cost", 0.0) for name, keys in payments.items() if keys["per"] == "year"
-    ):
+    yearly = [name for name, payment in data.case.spec.payments.items() if payment.per == YEAR]
+    if fixed := sum(data.summary.get(f"{name}_cost", 0.0) for name in yearly):
         return f"Fixed costs of {words.amount(fixed, 'cost')} are included."
     return "No fixed costs are included."
 

@@ -47,7 +47,11 @@ def warnings(data: RunData) -> Iterator[str]:
     if missed := summary.get("limits_missed"):
         yield f"Limits were missed in {words.counted(missed, 'period')}."
     for key, value in summary.items():
-        is_miss = key.startswith("surplus_") or key in ("final_missed_mwh", "unserved_reserve_mwh")
+        is_miss = key.startswith("surplus_") or key in (
+            "final_missed_mwh",
+            "unserved_reserve_mwh",
+            "unserved_reserves_mwh",
+        )
         if is_miss and key.endswith("_mwh") and value > words.NOISE:
             what = "Stores missed their final level by" if key[0] == "f" else f"{words.label(key)} came to"
             yield f"{what} {words.number(value)} MWh."

@@ -1,0 +1,68 @@
+"""A long run says how long it will take, and why."""
+
+import logging
+import time
+
+import pytest
+
+import hotstart
+from hotstart.simulation import pace
+from hotstart.simulation.pace import Pace, Work
+from support import G, small_case
+
+
+def notices(done_at, seconds):
+    """Each notice with its second, of a run whose share done is that function of the time."""
+    clock = [0]
+    watch = Pace(Work("run", "window", lambda: done_at(clock[0]), lambda _: ["a cause"], warms_up=True))
+    found = []
+    for clock[0] in range(seconds):
+        found += [(clock[0], text)] if (text := watch.notice(clock[0])) else []
+    return found
+
+
+def test_a_run_of_five_minutes_says_so_once_within_half_a_minute():
+    assert notices(lambda s: s / 315, 300) == [(15, "At this pace the run needs about 5 minutes more.")]
+
+
+def test_beyond_ten_minutes_it_gives_the_causes_and_leaves_the_first_window_out_of_its_pace():
+    ((second, text),) = notices(lambda s: max(s - 9, 0) / 7200, 600)
+    assert second <= 30
+    assert text == "At this pace the run needs about 2 hours more. What costs the time:\n  a cause"
+
+
+def test_a_first_window_that_takes_long_does_not_keep_it_silent():
+    first, second = notices(lambda s: s // 100 / 10, 250)
+    assert first[0] <= 30 and "still on its first windows" in first[1]
+    assert second == (
+        200,
+        "At this pace the run needs about 13 minutes more. What costs the time:\n  a cause",
+    )
+
+
+def test_an_estimate_that_has_doubled_is_corrected():
+    assert len(notices(lambda s: min(s, 20) / 100 + s / 10_000, 100)) > 1
+
+
+@pytest.fixture
+def impatient(monkeypatch, caplog):
+    """Every run counts as long. Gives the notices so far."""
+    for name, seconds in (("FIRST_NOTICE_S", 0), ("LONG_S", 0), ("_POLL_S", 0.005)):
+        monkeypatch.setattr(pace, name, seconds)
+    caplog.set_level(logging.WARNING, "hotstart")
+    return lambda: "\n".join(caplog.messages)
+
+
+def test_a_run_names_the_settings_that_cost_its_time(impatient):
+    case = small_case({"G": G}, prices=[50] * 8, length="2h", advance="1h", solver={"method": "plain"})
+    hotstart.simulate(case, progress=lambda *_: time.sleep(0.02))
+    assert (
+        "solver.method: plain" in impatient() and "horizon.advance: 1h makes 8 windows of 2h" in impatient()
+    )
+
+
+def test_several_runs_are_announced_as_one(impatient):
+    with pace.paced("comparison", ["it has 2 runs"], None) as advance:
+        hotstart.simulate(small_case({"G": G}, prices=[50]), progress=lambda *_: time.sleep(0.05))
+        advance(1, 2)
+    assert "the comparison" in impatient() and "the run " not in impatient()
