@@ -1,5 +1,6 @@
 """Accounts and key figures on a plant solved by hand, over the turn of a local month."""
 
+import json
 from datetime import datetime
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import hotstart
+from hotstart.report.run.report import run_report
 from support import G, run, small_case
 
 #: 100 MW burn 200 MWh an hour: 4,000 of fuel, 400 of CO2 and 100 more, so 45 a MWh.
@@ -47,11 +49,36 @@ def test_each_account_is_booked_by_local_month_and_owner(results):
     assert accounts.xs("B", level="owner")["fuel_cost"].tolist() == pytest.approx([2000, 2000])
 
 
-def test_the_months_add_up_to_the_summary_in_every_account(results):
-    summary, by_owner = results.summary, results.accounts.sum()
+@pytest.fixture(scope="module")
+def paid(results):
+    """The same hours with a load to buy for, every kind of payment, and a reserve product."""
+    payments = {
+        "service": {"cost": 5, "per": "online_h", "units": ["G"]},
+        "staff": {"cost": 87_600, "per": "year"},
+        "tariff": {"cost": 2, "per": "purchase_mwh"},
+        "peak": {"cost": 7, "per": "peak_purchase_mw", "period": "month"},
+        "bonus": {"revenue": 3, "per": "power_mwh", "units": ["G"], "first": 120, "period": "month"},
+    }
+    reserves = {"afrr": {"direction": "up", "price_per_mw_h": 25, "response": "5min", "max_sell_mw": 10}}
+    keys = json.loads(results.case.to_json()) | {"payments": payments, "reserves": reserves}
+    return run(keys, demand__power_mw=20)
+
+
+def test_the_months_add_up_to_the_summary_in_every_account(paid, tmp_path):
+    summary, by_owner = paid.summary, paid.accounts.sum()
+    paid.export(tmp_path / "run.xlsx")
+    sheet = pd.read_excel(tmp_path / "run.xlsx", "accounts_by_month", index_col=0, engine="openpyxl")
+    own = {"service_cost", "staff_cost", "tariff_cost", "peak_cost", "bonus_revenue", "afrr_revenue"}
+    assert own < set(sheet.index) and sheet.shape[1] == 3
     for account in (key for key in summary if key.endswith(("cost", "revenue", "_penalty", "profit"))):
-        assert results.monthly[account].sum() == pytest.approx(summary[account])
-        assert by_owner.get(account, 0) == pytest.approx(summary[account])
+        in_sheet = sheet.reindex([account]).iloc[0, 1:].sum()
+        sums = [paid.monthly[account].sum(), by_owner.get(account, 0), in_sheet]
+        assert sums == pytest.approx([summary[account]] * 3, abs=1e-6)
+
+
+def test_the_report_says_whether_fixed_costs_are_in_the_profit(results, paid):
+    assert "No fixed costs are included." in run_report(results).lead
+    assert "Fixed costs of 40 are included." in run_report(paid).lead
 
 
 def test_the_key_figures_of_each_unit_and_of_the_plant(results):

@@ -158,7 +158,7 @@ def test_a_cluster_refuses_other_code_blames_the_right_run_and_reports_its_last_
     assert errors.notna().tolist() == [False, True, False, False, False]
 
     monkeypatch.setattr(dask_workers, "WAIT_FOR_WORKER_S", 0.5)
-    lost = pytest.raises(RunError, match="no workers left. The runs so far are in .* --resume")
+    lost = pytest.raises(RunError, match=r"no workers left\. The runs so far are in .* --resume")
     with lost, pytest.warns(UserWarning, match="lost its last worker"):
         montecarlo(merchant, path, runs=5, scheduler=address)
     assert open_study(path).totals["error"].isna().tolist() == [True, False]

@@ -97,7 +97,7 @@ def _notes(summary: Mapping[str, Any]) -> Iterator[str]:
     if failures:
         yield "Failed runs are left out of the figures; --json lists all their causes."
     if limited := sum(bool(run.get("windows_at_limit")) for run in runs):
-        yield f"{limited:,} runs had windows that stopped at solver.time_limit or short of their gap, and so may not repeat exactly."
+        yield f"{limited:,} runs had unproven windows, as at solver.time_limit, and so may not repeat exactly."
     yield from summary["notes"]
     errors = [figures["profit"]["standard_error"] for figures in summary["statistics"].values()]
     if errors and all(error == 0 for error in errors):

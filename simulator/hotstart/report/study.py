@@ -163,7 +163,7 @@ def _warnings(summary: Summary) -> Iterator[str]:
     if summary["failed"]:
         yield f"The figures leave out {words.counted(summary['failed'], 'failed run')}."
     if limited := sum(bool(run.get("windows_at_limit")) for run in summary["scenarios"]):
-        yield f"In {words.counted(limited, 'run')}, windows stopped at the solver's time limit, or otherwise short of their gap."
+        yield f"In {words.counted(limited, 'run')}, windows were left unproven, as at the solver's time limit."
     if summary["seed"] is not None and summary["draws"] < 100:
         yield f"With {words.counted(summary['draws'], 'scenario')}, P5, P95 and CVaR are rough."
 

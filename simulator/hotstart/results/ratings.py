@@ -11,10 +11,16 @@ if TYPE_CHECKING:
 
 
 def rate(case: "Case", units: Iterable["Unit"]) -> Ratings:
+    """A capacity is the stated one, although cold air may let a plant exceed it."""
+    from hotstart_models.units.committed_spec import CommittedSpec
+
     spec, capacity_mw = case.spec, dict.fromkeys(case.spec.units, 0.0)
     bases = set()
     for unit in units:
-        capacity_mw[unit.name] += float(unit.net_power_range_mw()[1])
+        most_mw = float(unit.net_power_range_mw()[1])
+        if most_mw and isinstance(unit.spec, CommittedSpec) and unit.spec.output_flow == "power_mw":
+            most_mw = unit.spec.output_range_mw()[1] * len(unit.members)
+        capacity_mw[unit.name] += most_mw
         bases |= {unit.fuel.basis} if unit.fuel else set()
     return Ratings(capacity_mw, spec.market.price_per_mwh if spec.market else None, sorted(bases))
 

@@ -88,7 +88,9 @@ class UnitStates:
             stretches = [(code, len(list(steps)) * step_minutes) for code, steps in groupby(status.tolist())]
             self.last_steps[member] = LastStep(tuple(stretches[-3:]), mw)
             if status[-1] == OFFLINE:
-                yield self._since("offline_for", status, before, (OFFLINE,))
+                is_open_cycle = isinstance(unit.spec, ConfiguredKeys) and columns["configuration_status"][-1]
+                running: Initial = {"configuration": "open_cycle"} if is_open_cycle else {}
+                yield self._since("offline_for", status, before, (OFFLINE,)) | running
             elif status[-1] == STOPPING:
                 yield self._since("stopping_for", status, before, (STOPPING,))
             elif status[-1] == STARTING:

@@ -10,7 +10,7 @@ from hotstart.errors import InputError
 from hotstart.report import words
 from hotstart.run_data import RunData
 from hotstart.simulation.policies.heuristics.blocks import Blocks
-from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, machines
+from hotstart.simulation.policies.heuristics.machines import HEAT, POWER, committed_generators, machines
 from hotstart_models.core.window import WindowInputs
 
 _MOST_UNITS = 3
@@ -23,7 +23,7 @@ class RunningCost(NamedTuple):
 
 
 def running_costs(data: RunData) -> Iterator[RunningCost]:
-    """cost = (an hour at full output - its heat * the marginal price of heat) / that output
+    """cost = the least, over its operating points, of (an hour there - its heat * the price of heat) / its power
 
     It comes from the case, not from the dispatch, so it is there for the steps in which a unit stood still.
     """
@@ -35,13 +35,14 @@ def running_costs(data: RunData) -> Iterator[RunningCost]:
     except InputError:  # a user's own kind or rule, whose code is not here
         return
     whole_run = WindowInputs(0, case.grid.steps, case.grid.steps, system.initial_state().parts, case.series)
-    generators = {m.unit.name: m for m in machines(system, whole_run) if m.is_committed and m.makes_power}
+    generators = {m.unit.name: m for m in committed_generators(machines(system, whole_run))}
     for name in sorted(generators, key=lambda name: -generators[name].net_mw[:, POWER].max())[:_MOST_UNITS]:
         machine = generators[name]
-        top = machine.net_mw[:, POWER].argmax()
-        power_mw, heat_mw = machine.net_mw[top, [POWER, HEAT]]
-        credit = heat_mw * _heat_value_per_mwh(data) if heat_mw > 0 else 0.0
-        yield RunningCost(name, (machine.cost_per_h[top, : data.steps] - credit) / power_mw, heat_mw > 0)
+        points = machine.net_mw[:, POWER] > 0
+        power_mw, heat_mw = (machine.net_mw[points, carrier][:, None] for carrier in (POWER, HEAT))
+        credit = np.where(heat_mw > 0, heat_mw * _heat_value_per_mwh(data), 0.0)
+        per_mwh = (machine.cost_per_h[points, : data.steps] - credit) / power_mw
+        yield RunningCost(name, per_mwh.min(axis=0), bool((heat_mw > 0).any()))
 
 
 def _heat_value_per_mwh(data: RunData) -> np.ndarray:

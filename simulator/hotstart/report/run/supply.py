@@ -110,8 +110,9 @@ def supply(data: RunData) -> Iterator[Block]:
                 for cost in costs
             ]
             panels.append(Panel(f"{name}<br>({unit})", lines, 190 if costs else 120))
-            caption += " A running cost is that of full output at rated efficiency, without starts." * bool(
-                costs
+            caption += (
+                " A running cost is that of the cheapest load at rated efficiency, without starts or capped payments."
+                * bool(costs)
             )
             caption += " Heat is credited at its marginal price." * any(cost.credits_heat for cost in costs)
         figure = drawing.figure(drawing.time_axis(data), *panels, showlegend=True)

@@ -53,6 +53,6 @@ def _is_carried(keys: Keys, whole: RunData) -> bool:
     return (
         not any(keys.get(key) for key in _NOT_CARRIED)
         and all(period in _CALENDAR for period in periods)
-        and not any(u.get("open_cycle") or u["kind"] in ("cogeneration", *spec.extensions) for u in units)
+        and not any(u["kind"] in ("cogeneration", *spec.extensions) for u in units)
         and not any(u.get("count", 1) > 1 and "capacity_mwh" in u for u in units)
     )
