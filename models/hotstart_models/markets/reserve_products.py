@@ -56,11 +56,7 @@ class ProductSpec(Spec):
     )
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        if (
-            not self.price_per_mw_h
-            and not self.requirement_mw
-            and "price_per_mw_h" not in self.model_fields_set
-        ):
+        if not {"price_per_mw_h", "requirement_mw"} & self.model_fields_set:
             yield "price_per_mw_h", "a product needs a price, a requirement_mw or both"
         for key, length in (("response", self.response), ("block", self.block), ("duration", self.duration)):
             if length == 0:
