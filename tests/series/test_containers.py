@@ -10,9 +10,10 @@ import pytest
 import xlsxwriter
 
 from hotstart.errors import InputError
+from hotstart.io.formats import limits
 from hotstart.io.series import inspect_file, load_series
 from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables import files, limits
+from hotstart.io.tables import files
 from hotstart.io.tables.files import read_table
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from hotstart.unit_data.calibration.cache import calibrated
+from hotstart.unit_data.cache import calibrated
 
 
 @pytest.fixture(scope="package", autouse=True)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from hotstart.unit_data.calibration import cache
+from hotstart.unit_data import cache
 from hotstart_models.thermodynamics import Datasheet, calibrate
 
 

@@ -59,6 +59,12 @@ def test_a_start_by_profile_emits_what_its_hours_would(cli):
             "u.yaml",
             f"{{name: case, units: {{G: {{datasheet: {{{FIGURES}}}}}, H: {{kind: thermal, max_mw: 5}}}}}}",
         ),
+        ("u.yaml", f"G: {{{FIGURES.replace('250', '250000 kW')}}}"),
+        ("u.csv", f"{HEADER}\n,kW,MW,°F,%\nG,250000,125,1094,40"),
+        (
+            "u.csv",
+            "figure,unit,G\ngas_turbine_mw,GW,0.25\nsteam_turbine_mw,MW,125\nexhaust_c,°C,590\ngas_turbine_efficiency,%,40",
+        ),
         ("u.csv", f"{HEADER},notes\nG,250,125,590,0.4,as built"),
         (
             "u.csv",
@@ -106,8 +112,8 @@ def test_with_a_column_for_each_unit_a_row_of_words_is_no_header(corner, names):
         ("u.csv", f"{HEADER}\nG,250,125,590,0.4\nG,250,125,590,0.4", "line 3: the name 'G' is used twice"),
         (
             "u.csv",
-            f"{HEADER}\nG,5000 kW,125,590,0.4",
-            "units.G.datasheet.gas_turbine_mw: should be a valid number",
+            f"{HEADER}\nG,250 °C,125,590,0.4",
+            "line 2: gas_turbine_mw cannot be given in '°C'",
         ),
         ("u.csv", f"{HEADER}\nG,250,125,,0.4", "units.G.datasheet.exhaust_c: is missing"),
         (

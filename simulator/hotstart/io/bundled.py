@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hotstart.errors import InputError
 from hotstart.io.problems import suggestion
-from hotstart.io.writing import check_writable
+from hotstart.io.writing import write_file
 
 
 def bundled_folder() -> Path:
@@ -36,6 +36,5 @@ def init_case(name: str, folder: str | Path = ".", *, force: bool = False) -> Pa
         hint = suggestion(name, bundled) or "."
         raise InputError(f"there is no bundled case {name!r}{hint} Bundled: {', '.join(bundled)}")
     path = Path(folder) / bundled[name].name
-    check_writable(path, force)
-    path.write_bytes(bundled[name].read_bytes())
+    write_file(path, bundled[name].read_bytes(), force=force, inputs=[bundled[name]])
     return path

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from hotstart.errors import InputError
+from hotstart.io.code_pages import likeliest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,7 +28,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     try:
         text = _decode_mixed(data) if encoding == _MIXED else data.decode(encoding)
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = data.count(b"\n", 0, error.start if isinstance(error, UnicodeDecodeError) else 0) + 1
         raise InputError(f"{name}, line {line}: is not valid {encoding} text; save it as UTF-8") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -71,10 +72,14 @@ def _code_page(data: bytes) -> str:
     sample = b"\n".join(list(dict.fromkeys(_ACCENTED_LINE.findall(data[:1_000_000])))[:200])
     if _decodes(data, "cp1252") and _looks_western(sample.decode("cp1252")):
         return "cp1252"
+    if (page := likeliest(sample)) and _decodes(data, page):
+        return page
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^\s,;\"\d]*[\x80-\xff][^\s,;\"]*", sample))
     candidates = [match.encoding for match in from_bytes(words, cp_isolation=["cp1252", *CODE_PAGES])]
+    if not re.fullmatch(rb"(?:[\x00-\x7f]|[\xa1-\xc8][\xa1-\xfe])*", words):  # not plain Hangul
+        candidates.sort(key=lambda page: page == "cp949")
     return next(page for page in [*candidates, "cp1252", "latin-1"] if _decodes(data, page))
 
 

@@ -39,7 +39,7 @@ def with_surface(unit: dict[str, Any]) -> dict[str, Any]:
     return kept | {"surface": surface}
 
 
-def _rows(outputs_mw: Any, segments: int, worth_mw: float) -> list[int]:
+def _rows(outputs_mw: np.ndarray, segments: int, worth_mw: float) -> list[int]:
     """The first and last row, and those where interpolation is furthest off."""
     rows, every = [0, len(outputs_mw) - 1], np.arange(len(outputs_mw))
     while len(rows) <= segments:

@@ -1,11 +1,11 @@
 """Replaces a thermal unit's `datasheet` with the plain keys that it implies."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from hotstart.io.problems import Location, cause_of, dotted, place_in
-from hotstart.unit_data.calibration.cache import calibrated
+from hotstart.unit_data.cache import calibrated
 from hotstart_models.core.spec import Spec
 from hotstart_models.thermodynamics import CalibrationError, CombinedCycle, Datasheet
 from hotstart_models.thermodynamics.fits import Quantity, fit_curve, fit_line
@@ -29,7 +29,7 @@ def rounded(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def validated(spec: type[_S], raw: Any, within: Location = ()) -> _S:
+def validated(spec: type[_S], raw: object, within: Location = ()) -> _S:
     try:
         return spec.model_validate(raw)
     except ValidationError as invalid:
@@ -37,7 +37,7 @@ def validated(spec: type[_S], raw: Any, within: Location = ()) -> _S:
         raise UnitProblems(*lines) from None
 
 
-def parse_datasheet(raw: Any) -> Datasheet:
+def parse_datasheet(raw: object) -> Datasheet:
     return validated(Datasheet, raw, ("datasheet",))
 
 

@@ -1,6 +1,5 @@
 """A file of issued forecasts -> for each step, its forecasts in the order in which they became known."""
 
-from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
@@ -10,24 +9,23 @@ import pandas as pd
 
 from hotstart.case.forecasts.spec import IssuedSpec
 from hotstart.errors import InputError
+from hotstart.io.cells.names import words
+from hotstart.io.cells.words import SUMMARY
 from hotstart.io.localtime import DAY, Ints, format_utc, to_utc, to_wall
 from hotstart.io.series.columns import SeveralColumnsError, value_columns
 from hotstart.io.series.reading import checked_zone
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import read_table
-from hotstart.io.tables.names import words
 from hotstart.io.tables.table import Table
 from hotstart.io.times.date_order import NO_DAY
 from hotstart.io.times.layout import find_timeline
 from hotstart.io.times.lengths import usual_step
 from hotstart.io.times.placing import Written, place
 from hotstart.io.times.timeline import Counting, Timeline
-from hotstart.io.times.words import SUMMARY
 from hotstart.timegrid import TimeGrid
 from hotstart_models.core.setting import Array
 
 MAX_VALUES = 20_000_000
-_BY_ROW = ("day", "minute", "length", "offset_minutes", "marks", "values")
 _TABLE_KEYS = {"file", "time_column", "stamps", "step", "date_order", "decimal"}
 
 
@@ -110,7 +108,7 @@ def _read_rows(table: Table, spec: IssuedSpec, grid: TimeGrid) -> _Rows:
 
 
 def _zone(timeline: Timeline, spec: IssuedSpec, grid: TimeGrid) -> tzinfo:
-    stated = timeline.zone
+    stated = timeline.zone.seen_from(spec.timezone or grid.timezone)
     given = (spec.timezone,) if spec.timezone and not stated.is_firm else stated.zones
     return checked_zone(given[0] if given else grid.timezone)
 
@@ -147,8 +145,7 @@ def _intervals(written: Written, issued: Ints, zone: tzinfo) -> tuple[Ints, Ints
     before, after = (to_wall(midnights, zone) - midnights).reshape(2, -1)
     for issue in np.unique(issued[(before != after) & np.isnan(written.offset_minutes)]):
         own = np.flatnonzero(issued == issue)
-        parts = {name: getattr(written, name)[own] for name in _BY_ROW}
-        placed = place(replace(written, **parts), zone)
+        placed = place(written.take(own), zone)
         start[own], end[own], exists[own] = placed.start, placed.end, placed.is_kept
     return start, end, exists
 

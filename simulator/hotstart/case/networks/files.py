@@ -35,7 +35,9 @@ def read_network_files(raw: dict[str, Any], base_dir: Path) -> tuple[dict[str, A
         if isinstance(holder, dict) and names_a_table(table := holder.get(key)):
             del raw[section or key]
             with noting(problems, f"{section}.{key}" if section else key):
-                entries = read_entries(table, base_dir, spec, series)
+                listed = holder.get("buses") or holder.get("nodes")
+                declared = [str(name) for name in listed] if isinstance(listed, list) else []
+                entries = read_entries(table, base_dir, spec, series, declared)
                 raw[section or key] = holder | {key: entries} if section else entries
     if isinstance(raw.get("grid"), dict) and raw["grid"].get("matpower") is not None:
         raw = _with_matpower(raw, base_dir, problems)

@@ -44,13 +44,16 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Derive the fuel and CO2 curves of combined-cycle units from their datasheets."""
+    from hotstart.report.calibration import plot_page
     from hotstart.unit_data.calibration.output import default_path, write_files
     from hotstart.unit_data.calibration.study import calibrate_units
 
     records = calibrate_units(units, method, fuel)
     if output is None and not as_json:
         output = default_path(units, records)
-    written = write_files(records, output, source=Path(units), force=force) if output else []
+    written = (
+        write_files(records, plot_page(records), output, source=Path(units), force=force) if output else []
+    )
     if as_json:
         print(json.dumps(records, indent=2))
     else:

@@ -27,6 +27,12 @@ def command(
     time_column: Annotated[
         list[str] | None, typer.Option(help="The date or time column. Repeatable.")
     ] = None,
+    clock_changes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="padded", help="The stamps follow summer time, although every day has 24 hours."
+        ),
+    ] = None,
     date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
@@ -45,6 +51,7 @@ def command(
         date=date,
         step=step,
         time_column=time_column or None,
+        clock_changes=clock_changes,
         date_order=date_order,
         decimal=decimal,
         encoding=encoding,

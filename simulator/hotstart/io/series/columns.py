@@ -8,18 +8,21 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.cells import names
+from hotstart.io.cells.words import DAY, HOUR, MINUTE, PERIOD
 from hotstart.io.localtime import Floats
 from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables import names, numbers
+from hotstart.io.tables import numbers
 from hotstart.io.tables.files import describe
 from hotstart.io.tables.table import Table, stack
 from hotstart.io.times.date_order import NO_DAY
+from hotstart.io.times.dated_titles import with_dates_of_titles
 from hotstart.io.times.layout import find_timeline
 from hotstart.io.times.timeline import Timeline
+from hotstart.io.times.titles import zone_in_titles
 from hotstart.io.times.wide import to_long
-from hotstart.io.times.words import DAY, HOUR, MINUTE, PERIOD
 
-_SENTINELS = (-999, -999.9, -9999, -9999.9, -99999, -999999)
+_SENTINELS = (-999, -999.9, -9999, -9999.9, -9900, -99999, -999999)
 _NOT_A_MEASURE = {
     "id",
     "ptid",
@@ -33,6 +36,9 @@ _NOT_A_MEASURE = {
     "month",
     "week",
     "pos",
+    "position",
+    "runno",
+    "periodid",
 }
 
 
@@ -54,6 +60,7 @@ class Column:
     timeline: Timeline
     layout: str
     skipped_rows: tuple[int, ...] = ()  # totals and footers: they have a number but no time
+    is_typical_year: bool = False
 
     @cached_property
     def has_time(self) -> np.ndarray:
@@ -71,10 +78,11 @@ class Column:
 def find_columns(files: list[list[Table]], spec: SeriesSpec) -> list[Column]:
     """One for each layout among the files. Tables of one layout are joined, to decide its form together."""
     layouts: dict[tuple[object, ...], list[Table]] = {}
-    for tables in files:
-        for table in _sheets_with_series(tables, spec):
-            key = (table.format.delimiter, _spelling_of_first_date(table), *map(names.fold, table.header))
-            layouts.setdefault(key, []).append(table)
+    chosen = [table for tables in files for table in _sheets_with_series(tables, spec)]
+    for table in _narrowed(with_dates_of_titles(chosen, spec), spec):
+        stated = (table.conventions, zone_in_titles(table, table.header[0]))
+        key = (table.format.delimiter, _spelling_of_first_date(table), stated, *map(names.fold, table.header))
+        layouts.setdefault(key, []).append(table)
     joined = [
         replace(stack(tables, describe(spec.file or "")), decimal=spec.decimal) for tables in layouts.values()
     ]
@@ -93,6 +101,18 @@ def find_columns(files: list[list[Table]], spec: SeriesSpec) -> list[Column]:
     if all(np.isnan(column.values).all() for column in columns):
         raise _no_numbers(columns[0])
     return [column for column in columns if not np.isnan(column.values).all()]
+
+
+def _narrowed(tables: list[Table], spec: SeriesSpec) -> list[Table]:
+    """The rows that `where` keeps, before they are joined: a year of daily files may list every node."""
+    if len(tables) == 1 or not all(table.has(column) for table in tables for column in spec.where):
+        return tables
+    narrowed = []
+    for table in tables:
+        for column, wanted in spec.where.items():
+            table = table.take(table.holds(column, wanted))
+        narrowed.append(table)
+    return [table for table in narrowed if table] or tables
 
 
 def _spelling_of_first_date(table: Table) -> str:
@@ -168,6 +188,14 @@ def _without_sentinels(values: Floats, spec: SeriesSpec) -> Floats:
     if is_sentinel.any() and not (values[~is_sentinel] < values[is_sentinel].max() / 10).any():
         return np.where(is_sentinel, np.nan, values)
     return values
+
+
+def idle_rows(table: Table) -> np.ndarray:
+    """The rows in which a plant's record gives an operating time of zero. Its other cells are then blank."""
+    for column, name in enumerate(table.header):
+        if names.words(name) in ({"op", "time"}, {"operating", "time"}):
+            return table.numbers(column) == 0
+    return np.zeros(len(table), bool)
 
 
 def describe_non_numbers(counts: Counter[str]) -> str:

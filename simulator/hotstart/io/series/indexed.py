@@ -8,9 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from hotstart.errors import InputError
+from hotstart.io.formats.sheet import Format, Heading
 from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables.header import Heading
-from hotstart.io.tables.sheet import Format
 from hotstart.io.tables.table import Table
 
 

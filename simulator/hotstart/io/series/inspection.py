@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from hotstart.errors import InputError
+from hotstart.io.cells.names import unaccented
+from hotstart.io.cells.zones import format_offset
 from hotstart.io.localtime import DAY, format_utc
 from hotstart.io.series.columns import SeveralColumnsError, describe_non_numbers, value_columns
 from hotstart.io.series.reading import Reading, checked_zone, read_series
 from hotstart.io.series.snippets import checked_spec, flow
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache
-from hotstart.io.tables.names import unaccented
-from hotstart.io.times.zones import format_offset
 
 _SHOWN = 5
 _COLUMNS_SHOWN = 60
@@ -59,7 +59,7 @@ class Inspection:
         return {name: value for name, value in asdict(self).items() if name != "series"}
 
 
-def inspect_file(file: str | Path | Sequence[str | Path], **keys: Any) -> Inspection:
+def inspect_file(file: str | Path | Sequence[str | Path], **keys: object) -> Inspection:
     """Read a file as a case would. `keys` are those of a series: `column`, `where`, `timezone` and so on."""
     spec = checked_spec(file, keys)
     cache, notes = TableCache(), []
@@ -140,6 +140,10 @@ def _notes(reading: Reading, spec: SeriesSpec) -> list[str]:
     is_local = np.isnan(resolved.written.offset_minutes).any() and not column.timeline.zone.zones
     if is_local and not spec.timezone and resolved.zone == "UTC" and step < DAY:
         notes.append("the file names no zone; a case reads it in time.timezone unless timezone is set")
+    if column.is_typical_year:
+        notes.append("it is a typical year; a case lays it onto the dates of the run, in whatever year")
+    if spec.clock_changes and not spec.timezone and is_local:
+        notes.append("clock_changes has no effect here without timezone")
     for one in reading.columns:
         if one.skipped_rows:
             first = one.table.place(one.skipped_rows[0])
@@ -162,9 +166,15 @@ def _notes(reading: Reading, spec: SeriesSpec) -> list[str]:
     return notes
 
 
+def _keys_of_all(reading: Reading) -> dict[str, str]:
+    """What was settled for one layout among several would misread the others."""
+    first, *others = (part.keys for part in reading.resolved)
+    return {key: value for key, value in first.items() if all(keys.get(key) == value for keys in others)}
+
+
 def _yaml(reading: Reading, spec: SeriesSpec, has_gaps: bool) -> str:
     column = reading.columns[0]
-    keys = spec.model_dump(mode="json", exclude_defaults=True) | reading.resolved[0].keys
+    keys = spec.model_dump(mode="json", exclude_defaults=True) | _keys_of_all(reading)
     if "a day" not in column.layout:
         keys = {"file": None, "column": column.name} | keys
     label = unaccented(re.split(r"[(\[]", keys.get("column", ""))[0])
@@ -174,6 +184,8 @@ def _yaml(reading: Reading, spec: SeriesSpec, has_gaps: bool) -> str:
         cause = reading.cause_of_duplicates(int(np.argmin(reading.is_first)))
         choice = f"where: {flow({**spec.where, cause[0]: cause[1][0]})}" if cause else "duplicates: mean"
         lines.append(f"    # {choice}")
+    if alternative := reading.resolved[0].alternative:
+        lines.append(f"    # {alternative}")
     if has_gaps and spec.fill is None:
         lines.append("    # fill: hold")
     return "\n".join(lines)

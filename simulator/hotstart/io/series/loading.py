@@ -54,7 +54,7 @@ def load_series(
 def row_minutes(spec: SeriesSpec, grid: TimeGrid, base_dir: Path) -> int | None:
     """How long each value of the source holds; None if that varies."""
     if spec.has_stamps:
-        reading = read_series(spec, grid.timezone, base_dir, TableCache())
+        reading = read_series(spec, grid, base_dir, TableCache())
         return reading.step_minutes if np.ptp(reading.end - reading.start) == 0 else None
     if spec.monthly:
         return None
@@ -76,7 +76,7 @@ class _Loader:
         if spec.formula:
             values = self._computed(name)
         elif spec.has_stamps:
-            reading = moved(read_series(spec, grid.timezone, self.base_dir, self.cache), spec)
+            reading = moved(read_series(spec, grid, self.base_dir, self.cache, is_record=keeps_gaps), spec)
             values, filled_steps = onto_grid(reading, spec, grid, keeps_gaps)
         else:
             values = _generated(spec, grid) if spec.values is None else _inline(spec.values, spec.shift, grid)

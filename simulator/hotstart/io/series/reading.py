@@ -9,18 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from hotstart.errors import InputError
+from hotstart.io.cells.names import listing, words
+from hotstart.io.cells.words import SUMMARY
 from hotstart.io.localtime import DAY, Floats, Ints, distinct
-from hotstart.io.series.columns import Column, find_columns
+from hotstart.io.series.columns import Column, find_columns, idle_rows
 from hotstart.io.series.indexed import table_of_values
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache, describe
-from hotstart.io.tables.names import listing, words
 from hotstart.io.times.date_order import NO_DAY
-from hotstart.io.times.resolved import Resolved
+from hotstart.io.times.resolved import Interpretation
 from hotstart.io.times.resolving import is_finer_than_minutes, resolve
-from hotstart.io.times.words import SUMMARY
+from hotstart.io.times.stamps import calendar_parts
+from hotstart.io.times.typical_year import in_years, is_typical_year
 from hotstart.io.times.zone_checks import repeated_hour_twins
-from hotstart.timegrid import parse_zone
+from hotstart.timegrid import TimeGrid, parse_zone
 
 _MOST_ROWS_TO_COMPARE = 400
 
@@ -31,7 +33,7 @@ class Reading:
 
     source: str
     columns: list[Column]
-    resolved: list[Resolved]
+    resolved: list[Interpretation]
     start: Ints
     end: Ints
     values: Floats
@@ -61,7 +63,7 @@ class Reading:
         """A column of labels that tells apart the rows with the same time as this one, and its values."""
         same = np.flatnonzero((self.start == self.start[index]) & (self.part == self.part[index]))
         column, rows = self.columns[self.part[index]], self.row[same[:_MOST_ROWS_TO_COMPARE]]
-        found = {}
+        found = self._differences_between_tables(index)
         for position, cells in enumerate(column.table.columns):
             labels = cells.take(rows).unique().to_pylist()
             is_label = len(cells.unique()) <= max(3 * len(same), 5) and len(labels) > 1
@@ -69,6 +71,19 @@ class Reading:
                 found[column.table.header[position]] = labels
         has_names = [name for name, labels in found.items() if any(c.isalpha() for c in "".join(labels))]
         return next(((name, found[name]) for name in has_names or found), None)
+
+    def _differences_between_tables(self, index: int) -> dict[str, list[str]]:
+        """Where a time is in several tables of one file, the labels that name those."""
+        rows = np.flatnonzero(self.start == self.start[index])[:_MOST_ROWS_TO_COMPARE]
+        places = [(self.columns[self.part[row]].table, int(self.row[row])) for row in rows]
+        labels = {
+            name: list(
+                dict.fromkeys(table.columns[table.header.index(name)][row].as_py() for table, row in places)
+            )
+            for name in ("table", "table version", "list")
+            if all(name in table.header for table, _ in places)
+        }
+        return {name: found for name, found in labels.items() if len(found) > 1}
 
     def advice_on_duplicates(self, index: int) -> str:
         if cause := self.cause_of_duplicates(index):
@@ -83,14 +98,22 @@ def checked_zone(name: str) -> tzinfo:
         raise InputError(str(error)) from None
 
 
-def read_series(spec: SeriesSpec, case_zone: str | None, base_dir: Path, cache: TableCache) -> Reading:
+def read_series(
+    spec: SeriesSpec, grid: TimeGrid | None, base_dir: Path, cache: TableCache, *, is_record: bool = False
+) -> Reading:
+    """The grid gives the zone of a file that names none, and the years onto which a typical year is laid.
+
+    In a plant's record, a blank beside an operating time of zero is a zero, not a gap.
+    """
+    case_zone = grid.timezone if grid else None
     checked_zone(spec.timezone or "UTC")
     try:
         if spec.file is None:
             columns = find_columns([[table_of_values(spec)]], spec.model_copy(update={"column": "value"}))
         else:
             columns = find_columns(cache.read(spec.file, base_dir, spec.sheet, spec.encoding), spec)
-        columns = [_with_timed_values(column) for column in columns]
+        columns = [_with_idle_zeros(column) for column in columns] if is_record else columns
+        columns = [_in_run_years(_with_timed_values(column), spec, grid) for column in columns]
         resolved = [resolve(one.table, one.timeline, one.values, spec, case_zone) for one in columns]
     except MemoryError:
         raise InputError(f"{describe(spec.file)}: there is not enough memory to read it") from None
@@ -110,7 +133,28 @@ def read_series(spec: SeriesSpec, case_zone: str | None, base_dir: Path, cache: 
     return Reading(source, columns, resolved, *arrays)
 
 
-def _rows(column: Column, resolved: Resolved, spec: SeriesSpec) -> tuple[np.ndarray, ...]:
+def _with_idle_zeros(column: Column) -> Column:
+    return replace(
+        column, values=np.where(np.isnan(column.values) & idle_rows(column.table), 0, column.values)
+    )
+
+
+def _in_run_years(column: Column, spec: SeriesSpec, grid: TimeGrid | None) -> Column:
+    if not is_typical_year(column.timeline, column.table.conventions.is_typical_year):
+        return column
+    years = None
+    if grid is not None:
+        # A year more on each side covers any zone, and the days that a shift brings in.
+        minutes = np.array([grid.start_minute, grid.end_minute]) - spec.shift
+        first, last = (spec.from_year,) * 2 if spec.from_year else calendar_parts(minutes // DAY)[0].tolist()
+        years = range(first - 1, last + 2)
+    rows, timeline = in_years(column.timeline, years)
+    return Column(
+        column.table.take(rows), column.index, column.values[rows], timeline, column.layout, (), True
+    )
+
+
+def _rows(column: Column, resolved: Interpretation, spec: SeriesSpec) -> tuple[np.ndarray, ...]:
     placed, values = resolved.placed, resolved.written.values
     kept = np.flatnonzero(placed.is_kept)
     if is_finer_than_minutes(column.timeline):

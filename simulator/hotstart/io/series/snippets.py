@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -14,7 +13,7 @@ from hotstart.io.tables.files import Files, as_list
 _PLAIN_WORD = re.compile(r"(?!(?i:true|false|null|yes|no|on|off)$)[A-Za-z][\w/.-]*")
 
 
-def checked_spec(file: Files, keys: Mapping[str, Any]) -> SeriesSpec:
+def checked_spec(file: Files, keys: Mapping[str, object]) -> SeriesSpec:
     paths = as_list(file)
     given = {key: value for key, value in keys.items() if value is not None}
     try:
@@ -25,7 +24,7 @@ def checked_spec(file: Files, keys: Mapping[str, Any]) -> SeriesSpec:
         raise InputError("\n".join(lines)) from None
 
 
-def flow(value: Any) -> str:
+def flow(value: object) -> str:
     """YAML on one line. Text is quoted unless it is a plain word."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{flow(key)}: {flow(item)}" for key, item in value.items()) + "}"

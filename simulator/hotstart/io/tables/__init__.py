@@ -1,1 +1,1 @@
-"""Any supported file -> a header and columns of cells. Knows nothing of the run."""
+"""Sheets -> a header and columns of cells. Knows nothing of the run."""

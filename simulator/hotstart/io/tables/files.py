@@ -13,10 +13,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.cells import names
+from hotstart.io.formats import limits
+from hotstart.io.formats.containers import Unpacker, data_files
+from hotstart.io.formats.sheet import flags
 from hotstart.io.sources import note_sources
-from hotstart.io.tables import limits, names
-from hotstart.io.tables.containers import TABLE_SUFFIXES, Unpacker
-from hotstart.io.tables.sheet import flags
 from hotstart.io.tables.table import Table, Where, stack, table_of
 
 Files = str | Path | Sequence[str | Path]
@@ -116,9 +117,8 @@ def find_files(pattern: str, base_dir: Path) -> list[Path]:
                 return sorted(found, key=_natural_order)
         hint = _missing_hint(pattern, base_dir)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"{pattern[:200]!r}: is not a usable path ({getattr(error, 'strerror', error)})"
-        ) from None
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"{pattern[:200]!r}: is not a usable path ({cause})") from None
     raise InputError(f"{pattern}: {hint}")
 
 
@@ -132,7 +132,7 @@ def _spellings(pattern: str) -> list[str]:
 def _existing(pattern: str, base_dir: Path) -> list[Path]:
     path = base_dir / pattern
     if path.is_dir():
-        found = [one for one in path.iterdir() if one.suffix.lower() in TABLE_SUFFIXES]
+        found = [path / name for name in data_files([one.name for one in path.iterdir()])]
     elif path.exists():
         return [path]
     else:

@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from hotstart.io.tables.names import UNIT, words
+from hotstart.io.cells.clock_labels import hour_columns, parse_label
+from hotstart.io.cells.names import UNIT, unit_in, words
+from hotstart.io.cells.stamp_forms import looks_like_date
+from hotstart.io.cells.words import SUMMARY
+from hotstart.io.formats.sheet import Heading, Row
 from hotstart.io.tables.numbers import looks_numeric
-from hotstart.io.times.clock_labels import hour_columns, parse_label
-from hotstart.io.times.stamp_forms import looks_like_date
-from hotstart.io.times.words import SUMMARY
-
-Row = tuple[str, ...]
 
 SAMPLE_ROWS = 150
 _SAMPLE_COLUMNS = 110
@@ -24,32 +24,21 @@ _UNIT_CELL = re.compile(
 
 
 @dataclass(frozen=True)
-class Heading:
-    """One column's name, the unit in the row below it, and what stands in the header rows above it."""
-
-    name: str
-    unit: str = ""
-    above: tuple[str, ...] = ()
-
-    @property
-    def text(self) -> str:
-        return f"{self.name} {self.unit}".strip()
-
-    @property
-    def spellings(self) -> list[str]:
-        joined = [f"{upper} {self.name}" for upper in self.above]
-        return [self.name, self.text, *joined, *self.above, self.unit]
-
-
-@dataclass(frozen=True)
 class Header:
     headings: list[Heading]
     row: int | None
     body_start: int
 
 
-def find_header(rows: list[Row]) -> Header:
-    """The header is the nearest row above the data that names most of its columns of numbers."""
+def find_header(rows: list[Row], is_key: Callable[[str], bool] | None = None) -> Header:
+    """The header is the nearest row above the data that names most of its columns of numbers.
+
+    Where the caller knows what columns may be called, it is the first row with the most such names instead.
+    """
+    if is_key is not None:
+        keys = [sum(map(is_key, filter(None, row))) for row in rows]
+        row = keys.index(max(keys))
+        return _header_at(rows, row, row + 1 + any(map(_are_key_units, rows[row + 1 : row + 2])))
     kinds = ["".join(map(_kind, row[:_SAMPLE_COLUMNS])) for row in rows]
     counts = Counter(kind for kind in kinds if _NUMBER in kind or _DATE in kind)
     if not counts:
@@ -57,7 +46,7 @@ def find_header(rows: list[Row]) -> Header:
     typical = max(counts, key=lambda kind: (counts[kind] * _weight(kind), kinds.index(kind)))
     start = _first_data_row(kinds, typical)
     if _DATE not in typical and hour_columns(rows[start]) and start + 1 < len(rows):
-        return header_at(rows, start, start + 1)
+        return _header_at(rows, start, start + 1)
     candidates = [i for i in range(start) if _names_columns(rows[i], kinds[i], typical)]
     if not candidates:
         while start and _DATE in kinds[start - 1] and _TEXT not in kinds[start - 1]:
@@ -74,7 +63,7 @@ def find_header(rows: list[Row]) -> Header:
         row -= 1
     if last + 1 < start and any(rows[last + 1]) and _all_units(rows[last + 1]):
         last += 1
-    return header_at(rows, row, last + 1)
+    return _header_at(rows, row, last + 1)
 
 
 def _kind(cell: str) -> str:
@@ -137,6 +126,12 @@ def _all_units(row: Row) -> bool:
     return all(_UNIT_CELL.fullmatch(cell) for cell in row if cell)
 
 
+def _are_key_units(row: Row) -> bool:
+    """Stricter than for a series, as a row of data here may hold nothing but short names."""
+    kinds = set(map(_kind, row))
+    return _NUMBER not in kinds and (any(map(unit_in, row)) or kinds - {_EMPTY} == {_MISSING})
+
+
 def _holds_units(row: Row, upper: Row, typical: str) -> bool:
     key_column = max(typical.find(_DATE), 0)
     is_second_line = not row[key_column] and bool(upper[key_column]) and not hour_columns(row)
@@ -148,10 +143,10 @@ def _holds_units(row: Row, upper: Row, typical: str) -> bool:
 def _header_of_text(rows: list[Row]) -> Header:
     filled = [sum(map(bool, row)) for row in rows]
     row = next(i for i, cells in enumerate(filled) if 2 * cells > max(filled) or not max(filled))
-    return header_at(rows, row, row + 1)
+    return _header_at(rows, row, row + 1)
 
 
-def header_at(rows: list[Row], row: int, body_start: int) -> Header:
+def _header_at(rows: list[Row], row: int, body_start: int) -> Header:
     uppers: list[list[str]] = []
     for upper in reversed(rows[max(row - 5, 0) : row]):
         if not any(upper[1:]):
@@ -187,4 +182,4 @@ def _told_apart(headings: list[Heading]) -> list[Heading]:
         name if name and counts[name] == 1 else f"{heading.name} (column {number})".strip()
         for number, (name, heading) in enumerate(zip(names, headings, strict=True), 1)
     ]
-    return [Heading(name, old.unit, old.above) for name, old in zip(names, headings, strict=True)]
+    return [replace(old, name=name) for name, old in zip(names, headings, strict=True)]

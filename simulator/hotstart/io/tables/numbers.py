@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hotstart.io.cells.names import UNIT
+from hotstart.io.formats.sheet import flags
 from hotstart.io.localtime import Floats
-from hotstart.io.tables.names import UNIT
-from hotstart.io.tables.sheet import flags
 from hotstart_models.core.spec import MAX_MAGNITUDE
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"

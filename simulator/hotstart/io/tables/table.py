@@ -1,7 +1,7 @@
 """Named columns of text cells, each row knowing the file and line that it came from."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Self
 
@@ -10,10 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.cells import names
+from hotstart.io.cells.clock_labels import header_label, hour_columns
+from hotstart.io.formats import limits
+from hotstart.io.formats.sheet import Conventions, Format, Heading, Row, Sheet, factorize, flags
 from hotstart.io.localtime import Floats, Ints
-from hotstart.io.tables import limits, names, numbers
-from hotstart.io.tables.header import SAMPLE_ROWS, Heading, Row, find_header, header_at
-from hotstart.io.tables.sheet import Format, Sheet, factorize, flags
+from hotstart.io.tables import numbers
+from hotstart.io.tables.header import SAMPLE_ROWS, Header, find_header
 
 Where = Mapping[str, str | Sequence[str]]
 
@@ -35,6 +38,7 @@ class Table:
     source_of_row: Ints
     lines: Ints
     decimal: str | None = None
+    conventions: Conventions = field(default_factory=Conventions)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -45,7 +49,9 @@ class Table:
 
     def place(self, row: int) -> str:
         """`prices.csv, line 7`, for messages."""
-        word = "line" if self.format.kind == "text" else "row"
+        word = {"text": "line", "EPW": "line", "JSON": "record", "XML": "record", "turned": "column"}.get(
+            self.format.kind, "row"
+        )
         return f"{self.sources[self.source_of_row[row]]}, {word} {self.lines[row]}"
 
     def matches(self, name: str) -> list[int]:
@@ -97,7 +103,7 @@ class Table:
                 marks |= numerals.marks
         if len(marks) == 1:
             return marks.pop()
-        if self.format.delimiter not in (",", " "):
+        if self.format.delimiter not in (",", " ") and self.format.kind not in ("JSON", "XML"):
             return None
         is_american = any(
             flags(pc.match_substring_regex(cells, _AMERICAN_TIME)).any() for cells in self.columns
@@ -112,6 +118,9 @@ class Table:
             rows = np.flatnonzero(rows)
         columns = [cells.take(rows) for cells in self.columns]
         return replace(self, columns=columns, source_of_row=self.source_of_row[rows], lines=self.lines[rows])
+
+    def with_column(self, heading: Heading, cells: pa.Array) -> Self:
+        return replace(self, headings=[*self.headings, heading], columns=[*self.columns, cells])
 
     def holds(self, column: str | int, wanted: str | Sequence[str]) -> np.ndarray:
         """Which rows have one of these values, without regard to case or spaces; `*` stands for any text."""
@@ -159,10 +168,10 @@ def _as_number(text: str) -> float:
         return np.nan
 
 
-def table_of(sheet: Sheet, header_row: int | None = None) -> Table | None:
+def table_of(sheet: Sheet, is_key: Callable[[str], bool] | None = None) -> Table | None:
     """The sheet without its titles, blank rows and repeats of its header. None if it is empty.
 
-    Unless its row is given, the header is found from where the numbers begin.
+    `is_key` tells the names that its columns may have, where those are known.
     """
     filled = [flags(pc.not_equal(cells, "")) for cells in sheet.columns]
     if not any(cells.any() for cells in filled):
@@ -172,30 +181,48 @@ def table_of(sheet: Sheet, header_row: int | None = None) -> Table | None:
     head = sheet.head(top + SAMPLE_ROWS)[top:] if top < 10_000 else []
     if not head:
         raise InputError(f"{sheet.source}: begins with {top:,} blank rows")
-    header = (
-        find_header(head) if header_row is None else header_at(head, header_row - top, header_row - top + 1)
-    )
+    header = find_header(head, is_key) if sheet.headings is None else Header(list(sheet.headings), None, 0)
     keep[: top + header.body_start] = False
     if header.row is not None:
         for row in head[header.row : header.body_start]:
             keep &= ~_repeats(sheet, row)
-        _check_widths(sheet, top + header.row, keep, filled)
+        if is_key is not None:
+            _check_all_named(sheet, head[header.row], keep, filled)
+        elif (longer := _with_25th_hour(header, sheet, head[header.row])) is not None:
+            header = longer
+        else:
+            _check_widths(sheet, top + header.row, keep, filled)
     used = [
         index
         for index, cells in enumerate(filled)
-        if (cells & keep).any() or (header.row is not None and head[header.row][index])
+        if (cells & keep).any() or sheet.headings or (header.row is not None and head[header.row][index])
     ]
     return Table(
         source=sheet.source,
         format=sheet.format,
         headings=[header.headings[index] for index in used],
         columns=[sheet.columns[index] for index in used],
-        has_header=header.row is not None,
-        titles=head[: header.body_start if header.row is None else header.row],
+        has_header=header.row is not None or sheet.headings is not None,
+        titles=[*sheet.titles, *head[: header.body_start if header.row is None else header.row]],
         sources=[sheet.source],
         source_of_row=np.zeros(len(keep), np.int64),
         lines=sheet.lines,
+        conventions=sheet.conventions,
     ).take(keep)
+
+
+def _with_25th_hour(header: Header, sheet: Sheet, row: Row) -> Header | None:
+    """Under a header of 24 hours, the long day of autumn may run one cell past its end."""
+    hours = hour_columns(row)
+    if len(hours) != 24 or hours[-1] + 1 == len(row) or any(row[hours[-1] + 1 :]):
+        return None
+    extra, *beyond = (flags(pc.not_equal(cells, "")) for cells in sheet.columns[hours[-1] + 1 :])
+    if not extra.any() or np.any(beyond) or extra.sum() > 1 + len(extra) / 100:
+        return None
+    headings = list(header.headings)
+    counts_from_zero = (label := header_label(row[hours[0]])) and label.number == 0
+    headings[hours[-1] + 1] = Heading("24" if counts_from_zero else "25")
+    return replace(header, headings=headings) if label and label.number is not None else None
 
 
 def _repeats(sheet: Sheet, row: Row) -> np.ndarray:
@@ -205,6 +232,16 @@ def _repeats(sheet: Sheet, row: Row) -> np.ndarray:
         if same.sum() <= 1:
             break
     return same
+
+
+def _check_all_named(sheet: Sheet, names: Row, body: np.ndarray, filled: list[np.ndarray]) -> None:
+    """Past the last name, only a comment may have cells."""
+    last = max((column for column, name in enumerate(names) if name), default=0)
+    for row in np.flatnonzero(body & np.any(filled[last + 1 :], axis=0)):
+        if not sheet.columns[0][row].as_py().startswith("# "):
+            raise InputError(
+                f"{sheet.source}, line {sheet.lines[row]}: has more cells than the header; quote a number with a comma"
+            )
 
 
 def _check_widths(sheet: Sheet, header_row: int, body: np.ndarray, filled: list[np.ndarray]) -> None:

@@ -5,8 +5,8 @@ from datetime import tzinfo
 
 import numpy as np
 
+from hotstart.io.cells.zones import FIRST_MARKS
 from hotstart.io.localtime import DAY, Ints, to_utc
-from hotstart.io.times.zones import FIRST_MARKS
 
 _SECOND_MARK = "b"
 
@@ -70,6 +70,7 @@ def localize_periods(
     counts_on, skips_in_spring = np.zeros(len(day), bool), False
     for short in np.flatnonzero(day_minutes < DAY):
         rows = np.flatnonzero((position == short) & has_value)
+        wall[rows] = _named_by_true_ends(wall[rows], zone)
         follows_clock = len(rows) > 0 and _follows_clock(wall[rows], day_minutes[short], zone)
         counts_on[position == short] = not follows_clock
         skips_in_spring |= follows_clock
@@ -84,6 +85,14 @@ def localize_periods(
     found = localize(wall, marks, zone)
     utc = np.where(counts_on, midnight[position] + minute, found.utc)
     return Instants(utc, found.exists | counts_on, found.is_unordered & ~counts_on)
+
+
+def _named_by_true_ends(wall: Ints, zone: tzinfo) -> Ints:
+    """In hours 1, 3, 4 ... 24, hour 3 began at 01:00 and ended at 03:00."""
+    is_skipped = ~to_utc(wall, zone)[2]
+    if not is_skipped.any() or np.isin(wall[is_skipped] - 60, wall).any() or (wall % DAY).max() < DAY - 60:
+        return wall
+    return wall - 60 * is_skipped
 
 
 def _follows_clock(wall: Ints, day_minutes: int, zone: tzinfo) -> bool:

@@ -6,11 +6,11 @@ from collections.abc import Collection
 import numpy as np
 import pyarrow.compute as pc
 
-from hotstart.io.tables.names import words
-from hotstart.io.tables.sheet import flags
+from hotstart.io.cells import words as known
+from hotstart.io.cells.names import words
+from hotstart.io.cells.stamp_forms import looks_like_date
+from hotstart.io.formats.sheet import flags
 from hotstart.io.tables.table import Table
-from hotstart.io.times import words as known
-from hotstart.io.times.stamp_forms import looks_like_date
 from hotstart.io.times.stamps import Stamps, parse_stamps, stamps_of_numbers, stamps_of_parts
 
 _DATE_WORDS = known.DATE | known.TIME | {"stamp", "start", "serial"}
@@ -31,10 +31,26 @@ def date_columns(table: Table, named: list[int], excluded: Collection[int] = ())
             is_named = column in named or bool(words(table.headings[column].text) & _DATE_WORDS)
             if stamps := _dates_in_digits(table, column, is_named):
                 return {(column,): stamps}
-    return (
-        _dates_in_parts(table, max(_parts_by_name(table, columns), _parts_by_value(samples), key=len))
-        or dated
+    parts = max(_parts_by_name(table, columns), _parts_by_value(samples), key=len)
+    return _days_of_the_year(table, columns) or _dates_in_parts(table, parts) or dated
+
+
+def _days_of_the_year(table: Table, columns: list[int]) -> Dated:
+    """A column of years beside one that counts the days from 1."""
+    names = {column: words(table.header[column]) for column in columns}
+    years = [column for column, name in names.items() if name and name <= known.YEAR]
+    counts = [column for column, name in names.items() if name in ({"doy"}, {"day", "of", "year"})]
+    if not years or not counts:
+        return {}
+    year, count = table.numbers(years[0]), table.numbers(counts[0])
+    stamps = Stamps.empty(len(table))
+    stamps.is_read = (year >= 1900) & (year <= 2200) & (count >= 1) & (count <= 366)
+    new_years = (np.where(stamps.is_read, year, 1970).astype(np.int64) - 1970).astype("datetime64[Y]")
+    stamps.set_days(
+        new_years.astype("datetime64[D]").astype(np.int64)
+        + np.where(stamps.is_read, count - 1, 0).astype(np.int64)
     )
+    return {(years[0], counts[0]): stamps}
 
 
 def _sample(table: Table, column: int) -> list[str]:

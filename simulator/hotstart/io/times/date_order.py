@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from hotstart.io.cells.stamp_forms import Order
 from hotstart.io.localtime import Ints, distinct
-from hotstart.io.times.stamp_forms import Order
 from hotstart.io.times.stamps import Stamps
 
 NO_DAY = np.iinfo(np.int64).min
@@ -54,10 +54,10 @@ def _days(stamps: Stamps, order: str) -> Ints:
     elif order == "ymd":
         swap = stamps.order >= Order.ANY
         year, day = np.where(swap, day, year), np.where(swap, year, day)
-    return np.where(stamps.is_read, _calendar(year, month, day), NO_DAY)
+    return np.where(stamps.is_read, calendar_days(year, month, day), NO_DAY)
 
 
-def _calendar(year: Ints, month: Ints, day: Ints) -> Ints:
+def calendar_days(year: Ints, month: Ints, day: Ints) -> Ints:
     year = np.where(year < 100, year + np.where(year <= _LAST_SHORT_YEAR, 2000, 1900), year)
     firsts = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="datetime64[M]").astype(
         "datetime64[D]"
@@ -87,6 +87,6 @@ def _unswapped(stamps: Stamps, days: Ints) -> Ints:
         return days
     if (np.maximum(stamps.day, stamps.month)[left] <= 12).any():
         return days
-    swapped = np.where(converted, _calendar(stamps.year, stamps.day, stamps.month), days)
+    swapped = np.where(converted, calendar_days(stamps.year, stamps.day, stamps.month), days)
     before, after = (np.abs(np.diff(found[days != NO_DAY])).sum() for found in (days, swapped))
     return swapped if 2 * after < before else days

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.errors import InputError
+from hotstart.io.cells import words as known
+from hotstart.io.cells.clock_labels import Label, parse_label
+from hotstart.io.cells.names import words
+from hotstart.io.cells.zones import SHORT_NAMES
+from hotstart.io.formats.sheet import factorize
 from hotstart.io.localtime import DAY, Floats, Ints
-from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables.names import words
-from hotstart.io.tables.sheet import factorize
 from hotstart.io.tables.table import Table
-from hotstart.io.times import words as known
-from hotstart.io.times.clock_labels import Label, parse_label
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.timeline import Counting, DayTimes
 
 _STEPS = (60, 30, 15, 10, 5)
@@ -60,7 +61,7 @@ class _Labels:
 
     @property
     def is_named_for_time(self) -> bool:
-        return bool(self.words & _TIME_WORDS)
+        return bool(self.words & _TIME_WORDS) or self.heading.lower() in SHORT_NAMES
 
     def distinct_within(self, dates: Ints) -> int:
         return len(np.unique(dates * _MOST_LABELS + self.codes))
@@ -72,7 +73,7 @@ class _Labels:
 
 
 def find_day_times(
-    table: Table, dates: Ints, taken: Collection[int], named: list[int], spec: SeriesSpec
+    table: Table, dates: Ints, taken: Collection[int], named: list[int], spec: TimeKeys
 ) -> DayTimes | None:
     """From the columns `named`, or else from the one that best tells apart the rows of each date.
 
@@ -122,7 +123,7 @@ def _step_of(periods: float) -> int | None:
 
 
 def _from_numbers(
-    table: Table, labels: _Labels, others: list[_Labels], dates: Ints, spec: SeriesSpec
+    table: Table, labels: _Labels, others: list[_Labels], dates: Ints, spec: TimeKeys
 ) -> DayTimes:
     number = labels.number
     values = np.unique(number[~np.isnan(number)])
@@ -147,7 +148,7 @@ def _from_numbers(
     return DayTimes((number - first) * length, length, labels.marks, layout, Counting.PERIODS, are_ends=False)
 
 
-def _first_number(table: Table, labels: _Labels, values: Floats, is_hour: bool, spec: SeriesSpec) -> int:
+def _first_number(table: Table, labels: _Labels, values: Floats, is_hour: bool, spec: TimeKeys) -> int:
     """The number of the period that starts at midnight."""
     if is_hour and spec.stamps:
         return int(spec.stamps == "end")
@@ -166,7 +167,7 @@ def _first_number(table: Table, labels: _Labels, values: Floats, is_hour: bool, 
     )
 
 
-def _within_hours(hours: _Labels, other: _Labels, first: int, spec: SeriesSpec) -> DayTimes | None:
+def _within_hours(hours: _Labels, other: _Labels, first: int, spec: TimeKeys) -> DayTimes | None:
     """An hour column with a column of minutes, or of the intervals of the hour."""
     highest, none = np.nanmax(other.number), np.zeros(len(other.number), np.int64)
     if other.words & known.MINUTE and len(other.words) <= 2 and 0 < highest <= 60:
@@ -184,7 +185,7 @@ def _within_hours(hours: _Labels, other: _Labels, first: int, spec: SeriesSpec) 
     return None
 
 
-def _period_minutes(table: Table, labels: _Labels, periods: float, is_hour: bool, spec: SeriesSpec) -> int:
+def _period_minutes(table: Table, labels: _Labels, periods: float, is_hour: bool, spec: TimeKeys) -> int:
     step = spec.step or _step_of(periods) or (60 if is_hour and labels.words & known.HOUR else None)
     if step is None:
         raise InputError(

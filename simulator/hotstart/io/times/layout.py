@@ -7,19 +7,20 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.cells import words as known
+from hotstart.io.cells.names import listing, words
+from hotstart.io.cells.zones import StatedZone, zone_in
+from hotstart.io.formats.sheet import factorize, flags
 from hotstart.io.localtime import DAY, Ints
-from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import as_list
-from hotstart.io.tables.names import listing, words
-from hotstart.io.tables.sheet import factorize, flags
 from hotstart.io.tables.table import Table
-from hotstart.io.times import words as known
 from hotstart.io.times.date_columns import date_columns
 from hotstart.io.times.date_order import NO_DAY, order_in, possible_days
 from hotstart.io.times.day_times import clock_times, find_day_times, says_end
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.stamps import Stamps
 from hotstart.io.times.timeline import Counting, DayTimes, Timeline
-from hotstart.io.times.zones import StatedZone, zone_in, zone_in_titles
+from hotstart.io.times.titles import titles_say_ends, zone_in_titles
 
 _STEP_OF_COUNT = {days * DAY // step: step for days in (1, 365, 366) for step in (60, 30, 15)}
 
@@ -28,7 +29,7 @@ class NoDatesError(InputError):
     """The table has no column of dates, and no `date` was given."""
 
 
-def find_timeline(table: Table, spec: SeriesSpec, value_columns: Collection[int] = ()) -> Timeline:
+def find_timeline(table: Table, spec: TimeKeys, value_columns: Collection[int] = ()) -> Timeline:
     """Of several time columns, the one that tells most rows apart; then UTC, then starts before ends."""
     named = [table.find(name) for name in as_list(spec.time_column)]
     dated = date_columns(table, named, value_columns)
@@ -36,12 +37,16 @@ def find_timeline(table: Table, spec: SeriesSpec, value_columns: Collection[int]
     rest = [column for column in named if column not in taken]
     if not dated:
         return _without_dates(table, spec, taken, rest)
+    if not named:
+        dated = {c: s for c, s in dated.items() if not words(table.header[c[0]]) & known.RECORDING} or dated
     options = [_timeline(table, columns, stamps, taken, rest, spec) for columns, stamps in dated.items()]
     if len(options) > 1:
         distinct = [_distinct(option) for option in options]
         options = [option for option, n in zip(options, distinct, strict=True) if n >= 0.9 * max(distinct)]
     best = max(options, key=_preference)
     times = _with_end_column(best, options)
+    if times.are_ends is None and times.layout != "date" and titles_say_ends(table):
+        times = replace(times, are_ends=True)
     flag = _flag_column(table, taken)
     if flag is not None and not np.any(times.marks != ""):
         codes, texts = factorize(table.columns[flag])
@@ -57,7 +62,7 @@ def _timeline(
     stamps: Stamps,
     taken: set[int],
     named: list[int],
-    spec: SeriesSpec,
+    spec: TimeKeys,
 ) -> Timeline:
     heading = table.headings[columns[0]].text
     times, offsets = None, stamps.offset_minutes
@@ -84,8 +89,8 @@ def _filled_down(stamps: Stamps, is_empty: np.ndarray) -> Stamps:
     if is_empty.mean() < 0.5:
         return stamps
     above = np.maximum.accumulate(np.where(is_empty, 0, np.arange(len(is_empty))))
-    fields = ("is_read", "year", "month", "day", "order")
-    return replace(stamps, **{name: getattr(stamps, name)[above] for name in fields})
+    year, month, day, order = (part[above] for part in (stamps.year, stamps.month, stamps.day, stamps.order))
+    return replace(stamps, is_read=stamps.is_read[above], year=year, month=month, day=day, order=order)
 
 
 def _distinct(timeline: Timeline) -> int:
@@ -118,19 +123,21 @@ def _flag_column(table: Table, taken: set[int]) -> int | None:
     return None
 
 
-def _stated_zone(table: Table, timeline: Timeline, named: list[int], spec: SeriesSpec) -> StatedZone:
+def _stated_zone(table: Table, timeline: Timeline, named: list[int], spec: TimeKeys) -> StatedZone:
     marks = timeline.times.marks
     in_cells = zone_in(np.unique(marks[marks != ""]))
     if in_cells.zones and (marks != "").mean() > 0.9:
         stated = in_cells._replace(is_firm=True)
+    elif table.conventions.zone:
+        stated = StatedZone((table.conventions.zone,))
     else:
         stated = next(filter(lambda z: z.zones, (timeline.zone, in_cells)), None) or zone_in_titles(
-            table.titles
+            table, table.header[timeline.columns[0]], is_daily=timeline.times.layout == "date"
         )
     return StatedZone() if named and spec.timezone else stated
 
 
-def _without_dates(table: Table, spec: SeriesSpec, taken: set[int], named: list[int]) -> Timeline:
+def _without_dates(table: Table, spec: TimeKeys, taken: set[int], named: list[int]) -> Timeline:
     if spec.date is None:
         raise NoDatesError(
             f"{table.source}: no column of dates was recognised among {listing(table.header)}; if there is "
@@ -144,7 +151,8 @@ def _without_dates(table: Table, spec: SeriesSpec, taken: set[int], named: list[
         days = days + np.cumsum(np.diff(times.minute, prepend=0) < -DAY / 2)
     else:
         times = _one_after_another(table, counter, spec)
-    return Timeline({"ymd": days}, times, np.full(len(table), np.nan), times.columns)
+    zone = StatedZone() if named and spec.timezone else zone_in_titles(table, "time")
+    return Timeline({"ymd": days}, times, np.full(len(table), np.nan), times.columns, zone)
 
 
 def _counts_on(table: Table, column: int) -> bool:
@@ -155,7 +163,7 @@ def _counts_on(table: Table, column: int) -> bool:
     return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
-def _one_after_another(table: Table, counter: int | None, spec: SeriesSpec) -> DayTimes:
+def _one_after_another(table: Table, counter: int | None, spec: TimeKeys) -> DayTimes:
     is_hour = counter is not None and words(table.header[counter]) & known.HOUR
     # In a file of one column, a blank line is a missing value and must not move the ones below it.
     is_list = len(table.columns) == 1 and len(table.sources) == 1

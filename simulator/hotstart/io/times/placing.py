@@ -32,6 +32,11 @@ class Written:
     def wall(self) -> Ints:
         return self.day * DAY + self.minute
 
+    def take(self, rows: Ints) -> "Written":
+        day, minute, length = (part[rows] for part in (self.day, self.minute, self.length))
+        by_row = (self.offset_minutes[rows], self.marks[rows], self.values[rows])
+        return Written(day, minute, length, *by_row, self.counting, self.are_ends, self.step)
+
     @cached_property
     def has_value(self) -> np.ndarray:
         return ~np.isnan(self.values)
@@ -82,9 +87,17 @@ def place(written: Written, zone: tzinfo) -> Placed:
         return as_labels
     ends = _instants(written, zone)
     lengths = _lengths(-ends.utc, ends.exists, written)
-    return min(
-        _placed(ends.utc - lengths, ends.utc, ends, written), as_labels, key=lambda found: found.faults
+    as_instants = _placed(ends.utc - lengths, ends.utc, ends, written)
+    # Or as it is in spring alone: 01, 03, 04, but 01, 02, 02*, 03 in autumn.
+    moves = as_labels.is_skipped & as_instants.is_kept
+    as_both = replace(
+        as_labels,
+        start=np.where(moves, as_instants.start, as_labels.start),
+        end=np.where(moves, as_instants.end, as_labels.end),
+        is_kept=as_labels.is_kept | moves,
+        is_skipped=as_labels.is_skipped & ~moves,
     )
+    return min(as_instants, as_labels, as_both, key=lambda found: found.faults)
 
 
 def _instants(written: Written, zone: tzinfo) -> Instants:

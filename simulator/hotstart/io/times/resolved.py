@@ -1,7 +1,7 @@
 """One reading of a table's times, with what was assumed and what stays in doubt."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class Doubt(NamedTuple):
 
 
 @dataclass
-class Resolved:
+class Interpretation:
     """`rows` are the table's rows that `written` and `placed` describe. `keys` pin down this reading."""
 
     rows: Ints
@@ -27,7 +27,8 @@ class Resolved:
     zone: str
     doubts: list[Doubt] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    keys: dict[str, Any] = field(default_factory=dict)
+    keys: dict[str, str] = field(default_factory=dict)
+    alternative: str = ""  # how to choose the other reading, where the file allows two
 
     def doubt(self, message: str, where: np.ndarray | bool = True) -> None:
         rows = self.placed.is_kept & where

@@ -6,16 +6,17 @@ import numpy as np
 
 from hotstart.errors import InputError
 from hotstart.io.localtime import DAY, Floats, Ints, distinct
-from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.table import Table
 from hotstart.io.times.date_order import NO_DAY
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.placing import Written, place
-from hotstart.io.times.resolved import Resolved
+from hotstart.io.times.resolved import Interpretation
 from hotstart.io.times.start_or_end import check_start_or_end, with_ends_settled
 from hotstart.io.times.timeline import Counting, Timeline
 from hotstart.io.times.zone_checks import (
     check_offsets,
     check_order_of_repeated_hour,
+    check_stated_zone,
     check_zone,
     in_best_zone,
 )
@@ -25,10 +26,10 @@ _LEAST_PATTERN = 24
 
 
 def resolve(
-    table: Table, timeline: Timeline, values: Floats, spec: SeriesSpec, case_zone: str | None
-) -> Resolved:
+    table: Table, timeline: Timeline, values: Floats, spec: TimeKeys, case_zone: str | None
+) -> Interpretation:
     """With no `case_zone`, as in `inspect`, the zone is inferred from the clock changes if need be."""
-    stated = timeline.zone
+    stated = timeline.zone.seen_from(spec.timezone or case_zone)
     given = (spec.timezone,) if spec.timezone and not stated.is_firm else stated.zones
     options = [
         _read_as(order, timeline, values, spec, given or (case_zone or "UTC",))
@@ -43,6 +44,8 @@ def resolve(
     resolved = options[0]
     if len(timeline.days) == 1:
         resolved.keys.pop("date_order")
+    if spec.timezone and stated.zones:
+        check_stated_zone(resolved, stated, spec.timezone)
     if resolved.placed.faults:
         check_offsets(resolved)
         check_zone(resolved, spec)
@@ -51,15 +54,15 @@ def resolve(
     return resolved
 
 
-def _orders(timeline: Timeline, spec: SeriesSpec) -> list[str]:
+def _orders(timeline: Timeline, spec: TimeKeys) -> list[str]:
     day = np.datetime64(spec.date or "NaT", "D").astype(np.int64)
     having_date = [order for order, days in timeline.days.items() if spec.date and day in days]
     return having_date or list(timeline.days)
 
 
 def _read_as(
-    order: str, timeline: Timeline, values: Floats, spec: SeriesSpec, names: tuple[str, ...]
-) -> Resolved:
+    order: str, timeline: Timeline, values: Floats, spec: TimeKeys, names: tuple[str, ...]
+) -> Interpretation:
     times, days = timeline.times, timeline.days[order]
     rows = np.flatnonzero((days != NO_DAY) & ~np.isnan(times.minute))
     if not times.length.any():
@@ -79,7 +82,7 @@ def _read_as(
     )
     if written.counting == Counting.CLOCK and not written.length.any():
         written = with_ends_settled(written, times.are_ends, spec)
-    options = [Resolved(rows, written, place(written, parse_zone(name)), name) for name in names]
+    options = [Interpretation(rows, written, place(written, parse_zone(name)), name) for name in names]
     return replace(min(options, key=lambda option: option.placed.faults), keys={"date_order": order})
 
 
@@ -99,7 +102,7 @@ def is_finer_than_minutes(timeline: Timeline) -> bool:
     return len(steps) > 0 and bool(0 < np.median(steps) < 1)
 
 
-def _ambiguous_order(table: Table, timeline: Timeline, options: list[Resolved]) -> InputError:
+def _ambiguous_order(table: Table, timeline: Timeline, options: list[Interpretation]) -> InputError:
     one, other = (timeline.days[option.keys["date_order"]] for option in options[:2])
     row = int(np.argmax(one != other))
     cell = table.columns[timeline.columns[0]][row].as_py()

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from hotstart.io.cells.stamp_forms import Form, Order, form_of
+from hotstart.io.cells.zones import SHORT_NAMES
+from hotstart.io.formats.sheet import factorize
 from hotstart.io.localtime import Floats, Ints
-from hotstart.io.tables.sheet import factorize
-from hotstart.io.times.stamp_forms import Form, Order, form_of
 
 DAY_S = 86_400
 _TO_SHAPE = bytes.maketrans(b"012345678", b"9" * 9)
@@ -46,10 +47,15 @@ class Stamps:
         return bool((self.second[self.is_read] > 0).any())
 
     def set_days(self, days: Ints) -> None:
-        dates = days.astype("datetime64[D]")
-        months = dates.astype("datetime64[M]")
-        self.year, self.month = months.astype(np.int64) // 12 + 1970, months.astype(np.int64) % 12 + 1
-        self.day = (dates - months).astype(np.int64) + 1
+        self.year, self.month, self.day = calendar_parts(days)
+
+
+def calendar_parts(days: Ints) -> tuple[Ints, Ints, Ints]:
+    """The year, month and day of days counted from 1970."""
+    dates = days.astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    return year + 1970, month + 1, (dates - months).astype(np.int64) + 1
 
 
 def parse_stamps(cells: pa.Array) -> Stamps:
@@ -69,6 +75,9 @@ def parse_stamps(cells: pa.Array) -> Stamps:
             fields = {name: _number(digits, starts[rows], span) for name, span in form.spans.items()}
             _store(stamps, rows, form, fields)
     found = [form for form in forms if form is not None]
+    closing = {form.end_mark for form in found}
+    if len(closing) == 1 and closing <= SHORT_NAMES and not any(form.mark for form in found):
+        stamps.marks[stamps.is_read] = closing.pop()  # a zone after every range is that of its start too
     stamps.is_dotted = all(form.is_dotted for form in found if form.order != Order.FIXED)
     stamps.is_monthly = bool(found) and all("day" not in form.spans for form in found)
     for form, rows in zip(forms, groups, strict=False):

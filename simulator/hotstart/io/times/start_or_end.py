@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from hotstart.io.localtime import DAY, distinct
-from hotstart.io.series.spec import SeriesSpec
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.lengths import usual_step
 from hotstart.io.times.placing import Written
-from hotstart.io.times.resolved import Resolved
+from hotstart.io.times.resolved import Interpretation
 from hotstart.io.times.timeline import Timeline
 
 
-def with_ends_settled(written: Written, file_says: bool | None, spec: SeriesSpec) -> Written:
+def with_ends_settled(written: Written, file_says: bool | None, spec: TimeKeys) -> Written:
     wraps = _midnight_closes_the_day(written)
     if wraps:
         written = replace(written, minute=np.where(written.minute == 0, DAY, written.minute))
@@ -41,7 +41,7 @@ def _runs_to_midnight(written: Written) -> bool:
     return bool(0 < step <= 60 and times[0] % DAY == step and times[-1] % DAY == 0 and not is_hourly_offset)
 
 
-def check_start_or_end(resolved: Resolved, timeline: Timeline, spec: SeriesSpec) -> None:
+def check_start_or_end(resolved: Interpretation, timeline: Timeline, spec: TimeKeys) -> None:
     written = resolved.written
     if spec.stamps or timeline.times.are_ends is not None or not written.are_ends:
         return

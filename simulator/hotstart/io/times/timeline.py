@@ -5,8 +5,8 @@ from enum import Enum, auto
 
 import numpy as np
 
+from hotstart.io.cells.zones import StatedZone
 from hotstart.io.localtime import Floats, Ints
-from hotstart.io.times.zones import StatedZone
 
 
 class Counting(Enum):

@@ -8,20 +8,22 @@ import numpy as np
 import pyarrow as pa
 
 from hotstart.errors import InputError
-from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables import limits, names, numbers
-from hotstart.io.tables.header import Heading
+from hotstart.io.cells import names
+from hotstart.io.cells.clock_labels import hour_columns
+from hotstart.io.cells.stamp_forms import looks_like_date
+from hotstart.io.formats import limits
+from hotstart.io.formats.sheet import Heading
+from hotstart.io.tables import numbers
 from hotstart.io.tables.table import Table
-from hotstart.io.times.clock_labels import hour_columns
 from hotstart.io.times.date_columns import date_columns
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.layout import NoDatesError
-from hotstart.io.times.stamp_forms import looks_like_date
 
 VALUE = "value"
 _PERIODS_A_DAY = (23, 24, 25, 46, 48, 50, 92, 96, 100)
 
 
-def to_long(table: Table, spec: SeriesSpec) -> tuple[Table, str] | None:
+def to_long(table: Table, spec: TimeKeys) -> tuple[Table, str] | None:
     """The long table, whose last column is `VALUE`, and the layout's name. None if it is long already."""
     if spec.column and table.has(spec.column):
         return None
@@ -82,7 +84,7 @@ def _rows_named(table: Table, labels: list[int], name: str) -> Table:
     raise InputError(f"{table.source}: has a column for each hour, and no row named {name!r}; {advice}")
 
 
-def _with_dates(table: Table, labels: list[int], spec: SeriesSpec) -> Table:
+def _with_dates(table: Table, labels: list[int], spec: TimeKeys) -> Table:
     """The rows are the days from `date` on."""
     for column in labels:
         present = list(dict.fromkeys(table.text(column)))
@@ -96,9 +98,7 @@ def _with_dates(table: Table, labels: list[int], spec: SeriesSpec) -> Table:
             f"{table.source}: has a column for each hour but no dates; give the first day with date"
         )
     dates = (np.datetime64(spec.date, "D") + np.arange(len(table))).astype(str)
-    return replace(
-        table, headings=[*table.headings, Heading("date")], columns=[*table.columns, pa.array(dates.tolist())]
-    )
+    return table.with_column(Heading("date"), pa.array(dates.tolist()))
 
 
 def _melt(table: Table, melted: Sequence[int], texts: Sequence[str], name: str) -> Table:
@@ -113,7 +113,7 @@ def _melt(table: Table, melted: Sequence[int], texts: Sequence[str], name: str) 
         table, headings=[table.headings[c] for c in kept], columns=[table.columns[c] for c in kept]
     )
     rest = rest.take(row)
-    label = Heading(f"{name} (from the header)", table.headings[melted[0]].unit)
+    label = Heading(f"{name} (in the header)", table.headings[melted[0]].unit)
     return replace(
         rest,
         headings=[*rest.headings, label, Heading(VALUE)],

@@ -1,22 +1,21 @@
 """Whether a file's clock changes are those of its zone, and what to do if not."""
 
 from dataclasses import replace
-from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
 
+from hotstart.io.cells import zones
 from hotstart.io.localtime import DAY, Ints, format_wall, to_utc, to_wall
-from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.times import zones
+from hotstart.io.times.keys import TimeKeys
 from hotstart.io.times.placing import Placed, place
-from hotstart.io.times.resolved import Resolved
+from hotstart.io.times.resolved import Interpretation
 from hotstart.timegrid import parse_zone
 
 _MOST_ROWS_TO_GUESS = 400_000
 
 
-def in_best_zone(resolved: Resolved) -> Resolved:
+def in_best_zone(resolved: Interpretation) -> Interpretation:
     better = _better_zones(resolved)
     if not better:
         return resolved
@@ -33,7 +32,7 @@ def in_best_zone(resolved: Resolved) -> Resolved:
     return resolved
 
 
-def check_zone(resolved: Resolved, spec: SeriesSpec) -> None:
+def check_zone(resolved: Interpretation, spec: TimeKeys) -> None:
     zone, standard, skipped = resolved.zone, _standard_offset(resolved), resolved.placed.is_skipped
     if spec.clock_changes == "padded":
         return
@@ -47,6 +46,9 @@ def check_zone(resolved: Resolved, spec: SeriesSpec) -> None:
         first = format_wall(resolved.written.wall[skipped].min())
         resolved.placed = better.get(standard) or place(resolved.written, parse_zone(standard))
         resolved.zone = resolved.keys["timezone"] = standard
+        resolved.alternative = (
+            f"assumes standard time all year; else set timezone to {zone} and clock_changes to padded"
+        )
         start = resolved.placed.start
         resolved.doubt(
             f"ignores the clock changes of {zone} (it has a value for {first}), so its summer times are "
@@ -56,7 +58,7 @@ def check_zone(resolved: Resolved, spec: SeriesSpec) -> None:
         )
 
 
-def _better_zones(resolved: Resolved) -> dict[str, Placed]:
+def _better_zones(resolved: Interpretation) -> dict[str, Placed]:
     """The zones whose clock changes explain the gaps and duplicates best, if they explain enough of them."""
     written, faults = resolved.written, resolved.placed.faults
     is_local = np.isnan(written.offset_minutes).any() and not written.step_days
@@ -69,13 +71,35 @@ def _better_zones(resolved: Resolved) -> dict[str, Placed]:
     return {name: found for name, found in placed.items() if found.faults == fewest}
 
 
-def _standard_offset(resolved: Resolved) -> str:
-    year = min(int(resolved.written.day.min() // 365.25) + 1970, 2200)
-    offsets = [parse_zone(resolved.zone).utcoffset(datetime(year, month, 15)) for month in (1, 7)]
-    return zones.format_offset(min(int(offset.total_seconds()) // 60 if offset else 0 for offset in offsets))
+def _standard_offset(resolved: Interpretation) -> str:
+    return zones.standard_offset(resolved.zone, min(int(resolved.written.day.min() // 365.25) + 1970, 2200))
 
 
-def check_offsets(resolved: Resolved) -> None:
+def check_stated_zone(resolved: Interpretation, stated: zones.StatedZone, users: str) -> None:
+    """A `timezone` overrules the file's own words only if the file's clock changes bear it out."""
+    written = resolved.written
+    if written.step_days or not np.isnan(written.offset_minutes).any():
+        return
+    mine = place(written, parse_zone(users))
+    readings = {name: place(written, parse_zone(name)) for name in stated.zones}
+    name = min(readings, key=lambda one: readings[one].faults)
+    # EST may stand for local time all year, but an offset is never a misreading of it.
+    allowed = [found for one, found in readings.items() if one == name or "/" not in one]
+    if any(np.array_equal(found.start, mine.start) for found in allowed):
+        return
+    if stated.is_firm:
+        resolved.notes.append(f"the file states its times in {name}, so timezone {users} only shows them")
+    elif mine.faults >= readings[name].faults:
+        resolved.placed, resolved.zone = readings[name], name
+        resolved.keys["timezone"] = name
+        resolved.doubt(
+            f"states its times in {name}, which timezone {users} contradicts; remove timezone, or set "
+            "time_column too if the file is wrong",
+            readings[name].start != mine.start,
+        )
+
+
+def check_offsets(resolved: Interpretation) -> None:
     """No zone changes its offset for less than two days. Where one seems to, the clock times may be right."""
     written = resolved.written
     order = np.argsort(written.wall, kind="stable")
@@ -99,7 +123,7 @@ def check_offsets(resolved: Resolved) -> None:
         )
 
 
-def check_order_of_repeated_hour(resolved: Resolved, spec: SeriesSpec) -> None:
+def check_order_of_repeated_hour(resolved: Interpretation, spec: TimeKeys) -> None:
     rows = resolved.placed.is_unordered & resolved.placed.is_kept
     if not rows.any():
         return
@@ -116,7 +140,7 @@ def check_order_of_repeated_hour(resolved: Resolved, spec: SeriesSpec) -> None:
         )
 
 
-def repeated_hour_twins(resolved: Resolved) -> tuple[Ints, Ints]:
+def repeated_hour_twins(resolved: Interpretation) -> tuple[Ints, Ints]:
     """For a padded file: the rows whose single autumn hour stands for both, and the later hour's shift."""
     start, zone = resolved.placed.start, parse_zone(resolved.zone)
     latest = to_utc(to_wall(start, zone), zone)[1]

@@ -1,1 +1,1 @@
-"""From users' datasheets to units for a case: reading, caching, reporting and plots."""
+"""From users' datasheets to units for a case: reading, calibrating and writing."""

@@ -1,11 +1,12 @@
 """Calibrated units as YAML for a case, and as plots."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import yaml
 
 from hotstart.errors import InputError
-from hotstart.io.writing import check_writable, replacing
+from hotstart.io.writing import claimed, replacing
 
 
 def _methods(records: dict[str, dict]) -> list[str]:
@@ -27,18 +28,17 @@ def units_yaml(records: dict[str, dict]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_files(records: dict[str, dict], path: Path, source: Path, force: bool) -> list[Path]:
-    """Write the units and their plots, or neither. A file is replaced only by force, or by its equal."""
-    from hotstart.report.calibration import plot_page
-
+def write_files(records: dict[str, dict], page: str, path: Path, source: Path, force: bool) -> list[Path]:
+    """Write the units and the page of their plots, or neither. A file is replaced only by force, or by its equal."""
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: the units are written as YAML; end the name in .yaml")
     if path.exists() and source.exists() and path.samefile(source):
         raise InputError(f"{path}: holds the datasheets; choose another name for the output")
-    contents = {path: units_yaml(records).encode(), path.with_suffix(".html"): plot_page(records).encode()}
-    for file, content in contents.items():
-        check_writable(file, force or (file.is_file() and file.read_bytes() == content))
-    for file, content in contents.items():
-        with replacing(file) as draft:
-            draft.write_bytes(content)
+    contents = {path: units_yaml(records).encode(), path.with_suffix(".html"): page.encode()}
+    with ExitStack() as held:
+        for file, content in contents.items():
+            is_same = file.is_file() and file.read_bytes() == content
+            held.enter_context(claimed(file, force=force or is_same, inputs=[source]))
+        for file, content in contents.items():
+            held.enter_context(replacing(file)).write_bytes(content)
     return list(contents)

@@ -9,11 +9,10 @@ import numpy as np
 from hotstart.errors import InputError
 from hotstart.io.bundled import bundled_folder
 from hotstart.io.problems import closest
-from hotstart.io.tables.containers import Unpacker
-from hotstart.io.tables.files import read_table, without_footnotes
-from hotstart.io.tables.header import SAMPLE_ROWS
-from hotstart.io.tables.sheet import Sheet
-from hotstart.io.tables.table import Table, table_of
+from hotstart.io.quantities.keys import in_key_units
+from hotstart.io.sources import note_sources
+from hotstart.io.tables.keyed import key_numbers, read_keyed
+from hotstart.io.tables.table import Table
 from hotstart.io.yaml_file import parse_yaml_value, read_yaml
 from hotstart_models.thermodynamics import Datasheet
 from hotstart_models.units.thermal import ThermalSpec
@@ -34,13 +33,16 @@ def read_units(source: str) -> dict[str, Any]:
     """The thermal units that have a datasheet, by name. `source` is a path or a bundled name."""
     path = _locate(source)
     is_yaml = path.suffix.lower() in (".yaml", ".yml", ".json")
-    entries = _yaml_entries(path) if is_yaml else _table_entries(_open_table(path))
+    entries = _yaml_entries(path) if is_yaml else _table_entries(path)
     units = {name: unit for name, entry in entries.items() if (unit := _as_unit(entry, f"{path}: {name}"))}
     if not units:
         raise InputError(f"{path}: has no thermal unit with a datasheet")
     if len(units) > MAX_UNITS:
         raise InputError(f"{path}: has {len(units)} datasheets, more than the limit of {MAX_UNITS}")
-    return units
+    converted, problems = in_key_units({"units": units})
+    if problems:
+        raise InputError("\n".join(f"{path}: {problem}" for problem in problems))
+    return converted["units"]
 
 
 def _locate(source: str) -> Path:
@@ -58,7 +60,7 @@ def _is_figure(key: str) -> bool:
     return (key if key in known else closest(key, known)) in Datasheet.model_fields
 
 
-def _as_unit(entry: Any, place: str) -> dict | None:
+def _as_unit(entry: object, place: str) -> dict | None:
     """The figures may stand among the unit's other keys. A case's units without a datasheet are passed over."""
     if not isinstance(entry, dict):
         raise InputError(f"{place}: expected a unit, with keys such as gas_turbine_mw and exhaust_c")
@@ -96,76 +98,54 @@ def _by_name(placed_entries: list[tuple[str, dict]]) -> dict[str, Any]:
     return entries
 
 
-def _open_table(path: Path) -> Table:
-    table = read_table(path)
-    if len(table.sources) > 1 or "gas_turbine_mw" not in map(_key, table.text(0)):
-        return table
-    # With a column for each unit, a row of words such as the fuels looks like a header too.
-    sheet = next(one for one in Unpacker([], None).read(path, table.source) if one.source == table.sources[0])
-    return without_footnotes(table_of(sheet, _row_of_names(sheet)) or table)
-
-
-def _row_of_names(sheet: Sheet) -> int:
-    """The highest row above gas_turbine_mw that has a cell for each unit."""
-    rows = sheet.head(SAMPLE_ROWS)
-    places = (
-        (r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if _key(cell) == "gas_turbine_mw"
-    )
-    last, key_column = next(places, (0, 0))
-    units = [column for column, cell in enumerate(rows[last]) if cell and column > key_column]
-    full = [r for r in range(last + 1) if all(rows[r][column] for column in units)]
-    top = next((r for r in full if _key(rows[r][key_column]) in _NAME_KEYS), full[0])
-    if any(_key(row[key_column]) in _KEYS.values() for row in rows[:top]) or top == last:
-        raise InputError(f"{sheet.source}: the units' names must stand in a row above all their figures")
-    return top
-
-
-def _table_entries(table: Table) -> dict[str, Any]:
+def _table_entries(path: Path) -> dict[str, Any]:
     """A row for each unit or, as manufacturers print them, a column for each."""
-    if max(len(table), len(table.header)) > MAX_UNITS + 1:
+    note_sources([path])
+    table = read_keyed(path, str(path), lambda cell: _key(cell) in _KEYS.values(), max_rows=10 * MAX_UNITS)
+    keys = [_KEYS.get(_folded(one.text)) or _key(one.name) for one in table.headings] if table else []
+    if table is None or "gas_turbine_mw" not in keys:
+        raise InputError(f"{path}: has no column gas_turbine_mw")
+    if max(len(table), len(keys)) > MAX_UNITS + 1:
         raise InputError(f"{table.source}: has more than the limit of {MAX_UNITS} rows or columns")
-    columns = [list(zip(table.text(i), table.numbers(i), strict=True)) for i in range(len(table.header))]
-    if "gas_turbine_mw" in map(_key, table.text(0)):
-        keys = ["name", *map(_key, table.text(0))]
-        lines = [
-            (f"{table.source}, column {i + 1}", [(table.header[i], np.nan), *columns[i]])
-            for i in range(1, len(columns))
-            if _key(table.header[i]) not in _IGNORED_COLUMNS
-        ]
-    else:
-        keys = [_KEYS.get(_folded(heading.text)) or _key(heading.name) for heading in table.headings]
-        lines = [(table.place(row), list(cells)) for row, cells in enumerate(zip(*columns, strict=True))]
-    if "gas_turbine_mw" not in keys:
-        raise InputError(
-            f"{table.source}: has no column gas_turbine_mw; the first is {table.header[0]!r:.60}"
-        )
-    return _by_name([(place, _entry(keys, cells, place)) for place, cells in lines])
+    columns = [_values(table, column, key) for column, key in enumerate(keys)]
+    rows = [(table.place(row), cells) for row, cells in enumerate(zip(*columns, strict=True))]
+    units = [(place, _entry(keys, cells, place)) for place, cells in rows]
+    return _by_name([unit for unit in units if _folded(str(unit[1].get("name"))) not in _IGNORED_COLUMNS])
 
 
 def _key(heading: str) -> str:
-    """`Gas turbine (MW)` is gas_turbine_mw."""
-    return _KEYS.get(_folded(heading), heading.casefold())
+    """`Gas turbine (MW)` is gas_turbine_mw, and so is `gas_turbine_mw [kW]`."""
+    bare = re.sub(r"\s*[(\[][^(\[]*$", "", heading)
+    return _KEYS.get(_folded(heading)) or _KEYS.get(_folded(bare), heading.casefold())
 
 
-def _entry(keys: list[str], cells: list[tuple[str, float]], place: str) -> dict:
+def _values(table: Table, column: int, key: str) -> list[object]:
+    """None for an empty cell."""
+    texts = table.text(column)
+    if key in (*_NAME_KEYS, *_IGNORED_COLUMNS):
+        return [text if text and key in _NAME_KEYS else None for text in texts]
+    numbers = key_numbers(table, column, key.rpartition(".")[2], strict=False).tolist()
+    return [
+        (parse_yaml_value(text) if text else None)
+        if np.isnan(number)
+        else int(number)
+        if number.is_integer()
+        else number
+        for text, number in zip(texts, numbers, strict=True)
+    ]
+
+
+def _entry(keys: list[str], cells: tuple[object, ...], place: str) -> dict:
     """A key with dots, such as starts.hot.duration, is nested."""
-    entry: dict[str, Any] = {}
-    for key, (text, number) in zip(keys, cells, strict=True):
-        if not text or key in _IGNORED_COLUMNS:
+    entry: dict[str, object] = {}
+    for key, value in zip(keys, cells, strict=True):
+        if value is None:
             continue
         *parents, last = key.split(".")
-        level: Any = entry
+        level: object = entry
         for parent in parents:
             level = level.setdefault(parent, {}) if isinstance(level, dict) else None
         if not isinstance(level, dict) or last in level:
             raise InputError(f"{place}: {key} is given twice")
-        level[last] = text if key in _NAME_KEYS else _value(key, text, number)
+        level[last] = value
     return entry
-
-
-def _value(key: str, text: str, number: float) -> Any:
-    """A number in another unit than its key's, such as 5000 kW, stays text and so is refused."""
-    written_unit = _folded(re.sub(r"^.*\d", "", text))
-    if np.isnan(number) or (written_unit and not key.endswith(f"_{written_unit}")):
-        return parse_yaml_value(text)
-    return int(number) if number.is_integer() else float(number)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.errors import InputError
 from hotstart.io.problems import dotted, walk
-from hotstart.unit_data.calibration.cache import calibrated
+from hotstart.unit_data.cache import calibrated
 from hotstart.unit_data.calibration.reading import read_units
 from hotstart.unit_data.datasheets import UnitProblems, expand_unit, parse_datasheet, rounded, validated
 from hotstart_models.commitment.spec import StartSpec

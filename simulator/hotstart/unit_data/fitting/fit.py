@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.io.localtime import Floats
+from hotstart.io.localtime import Floats, Ints
 from hotstart.io.series.snippets import checked_spec, flow
 from hotstart.unit_data.fitting.ambient import REFERENCE_C, ambient_keys, efficiency_term
 from hotstart.unit_data.fitting.least_squares import r_squared
@@ -26,6 +26,7 @@ from hotstart.unit_data.fitting.screening import Screen, has_neighbours, screen
 from hotstart_models.core.spec import parse_minutes
 
 MODELS = ("thermal", "coupled", "decoupled")
+_SETTLE = "2h"
 _LEAST_POINTS = 3
 _EFFICIENCIES = (0.08, 1.15)  # a condensing boiler passes 1 on the lower heating value
 _LOAD_BANDS = 5
@@ -67,9 +68,9 @@ def fit_unit(
     model: str | None = None,
     segments: int | None = None,
     min_mw: float | None = None,
-    settle: str = "2h",
+    settle: str = _SETTLE,
     name: str = "fitted",
-    **keys: Any,
+    **keys: object,
 ) -> Fit:
     """Fit a unit to measured operation. Columns that are not named are recognised, but for `ambient`.
 
@@ -85,6 +86,32 @@ def fit_unit(
         return _fit(measured, kept, model, segments, min_mw, name)
     except InputError as error:
         raise InputError(f"{measured.source}: {error}") from None
+
+
+def fit_record(
+    source: str,
+    power_mw: Floats,
+    fuel_mw: Floats,
+    minutes: Ints,
+    step_minutes: int,
+    min_mw: float | None = None,
+) -> Fit:
+    """Fit a thermal unit to the steps that start at these UTC minutes. NaN is a step without a record."""
+    known = ~np.isnan(power_mw)
+    measured = Measurements(
+        source=source,
+        values={"power": power_mw[known], "fuel": fuel_mw[known]},
+        columns={"power": "power_mw", "fuel": "fuel_mw"},
+        units={"power": "MW", "fuel": "MW"},
+        start=minutes[known],
+        end=minutes[known] + step_minutes,
+        left_out={} if known.all() else {"incomplete": int((~known).sum())},
+        notes=[],
+    )
+    try:
+        return _fit(measured, screen(measured, _minutes(_SETTLE), min_mw), "thermal", None, min_mw, "fitted")
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _check_options(model: str | None, segments: int | None, min_mw: float | None) -> None:
@@ -200,7 +227,7 @@ def _bands(points: Points, predicted: Floats) -> list[dict[str, float]]:
 
 
 def _notes(measured: Measurements, points: Points, r2: float) -> list[str]:
-    notes = []
+    notes = list(measured.notes)
     if measured.start is None:
         notes.append("the file has no times, so start-ups are left out only where they are outliers")
     if any(unit in measured.units["fuel"].lower() for unit in ("btu", "therm", "dth")):
@@ -216,7 +243,7 @@ def _notes(measured: Measurements, points: Points, r2: float) -> list[str]:
     return notes
 
 
-def _block(keys: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+def _block(keys: Mapping[str, object], indent: str = "") -> Iterator[str]:
     for key, value in keys.items():
         yield f"{indent}{flow(key)}:" + ("" if isinstance(value, dict | list) else f" {flow(value)}")
         if isinstance(value, dict):

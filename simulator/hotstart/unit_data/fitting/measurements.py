@@ -1,17 +1,22 @@
 """A plant's records -> power, fuel and heat in MW, in order of time."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.cells.names import listing, words
+from hotstart.io.cells.words import SUMMARY
+from hotstart.io.formats.sheet import factorize, flags
 from hotstart.io.localtime import Floats, Ints
+from hotstart.io.series.columns import describe_non_numbers, idle_rows
 from hotstart.io.series.reading import Reading, read_series
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.io.tables.files import TableCache, read_table
-from hotstart.io.tables.names import listing, words
 from hotstart.io.tables.numbers import scan
 from hotstart.io.tables.table import Table
 from hotstart.io.times.layout import NoDatesError
@@ -25,6 +30,8 @@ _NAMES = {
     "operating_time": ("op time", "operating time"),
 }
 _OTHER_MEANINGS = {"rate", "price", "cost", "type", "flg", "flag", "indicator", "temperature", "co", "factor"}
+_TOTAL_WORDS = (SUMMARY - {"base", "peak"}) | {"grand", "sub", "subtotal", "annual", "year", "month"}
+_LABEL_COLUMNS = 8
 _MOST_DUPLICATES = 0.02
 
 
@@ -38,7 +45,8 @@ class Measurements:
     units: dict[str, str]
     start: Ints | None  # UTC minutes; None if the file has no times
     end: Ints | None
-    rows_without_power: int
+    left_out: dict[str, int]  # the rows that have no power, by their cause
+    notes: list[str]
 
 
 def read_measurements(
@@ -57,17 +65,20 @@ def read_measurements(
         cache=cache,
     )
     columns = _find_columns(table, named)
+    is_total, power = _totals(table, columns), table.numbers(columns["power"])
+    left_out, notes = _without_power(table, columns, is_total)
     try:
         reading = read_series(spec.model_copy(update={"column": columns["power"]}), None, Path(), cache)
     except NoDatesError:
         start = end = None
-        values = {role: table.numbers(name) for role, name in columns.items()}
-        step_h, unread = (spec.step or 60) / 60, 0
+        values = {role: table.numbers(name)[~is_total & ~np.isnan(power)] for role, name in columns.items()}
+        step_h = (spec.step or 60) / 60
     else:
         _refuse_several_units(reading)
         start, end, step_h = reading.start, reading.end, reading.step_minutes / 60
         values = {role: _in_order(reading, name) for role, name in columns.items()}
-        unread = len(table) - len(start)
+        if (untimed := len(table) - len(start) - sum(left_out.values())) > 0:
+            left_out["no_time"] = untimed
     unit_names = {}
     for role, name in columns.items():
         heading = table.headings[table.find(name)].text
@@ -76,7 +87,50 @@ def read_measurements(
             values[role] = values[role] * factor
         elif role == "ambient":
             values[role], unit_names[role] = _celsius(values[role], heading)
-    return Measurements(table.source, values, columns, unit_names, start, end, unread)
+    return Measurements(table.source, values, columns, unit_names, start, end, left_out, notes)
+
+
+def _totals(table: Table, columns: Mapping[str, str]) -> np.ndarray:
+    """Rows labelled as a total or the like, and a last row that is the sum of those above."""
+    found = np.zeros(len(table), bool)
+    for cells in table.columns[:_LABEL_COLUMNS]:
+        codes, texts = factorize(
+            cells.filter(is_text := flags(pc.match_substring_regex(cells, r"^\pL[^\d]*$")))
+        )
+        is_rare = np.bincount(codes, minlength=len(texts)) <= max(len(table.sources), 0.01 * len(table))
+        is_label = np.array([bool(words(text)) and words(text) <= _TOTAL_WORDS for text in texts], bool)
+        found[is_text] |= (is_label & is_rare)[codes]
+    if len(table) > 4:
+        sums = [table.numbers(columns[role]) for role in ("power", "fuel")]
+        found[-1] |= all(one[-1] > 0 and np.isclose(one[-1], np.nansum(one[:-1]), rtol=1e-3) for one in sums)
+    return found
+
+
+def _without_power(
+    table: Table, columns: Mapping[str, str], is_total: np.ndarray
+) -> tuple[dict[str, int], list[str]]:
+    """How many rows give no power, and why. A blank is an hour off only if no fuel was burnt in it."""
+    name = columns["power"]
+    is_unread = np.isnan(table.numbers(name)) & ~is_total
+    is_blank = flags(pc.equal(table.columns[table.find(name)], ""))
+    is_off = is_unread & (idle_rows(table) | (is_blank & ~(table.numbers(columns["fuel"]) > 0)))
+    causes = {
+        "total": is_total,
+        "not_a_number": is_unread & ~is_off & ~is_blank,
+        "off": is_off,
+        "incomplete": is_unread & ~is_off & is_blank,
+    }
+    notes = (
+        [f"{table.place(int(np.argmax(is_total)))} is taken for a row of totals"] if is_total.any() else []
+    )
+    for column in columns.values():
+        cells = table.columns[table.find(column)]
+        is_text = np.isnan(table.numbers(column)) & flags(pc.not_equal(cells, "")) & ~is_total & ~is_off
+        if is_text.any():
+            found = describe_non_numbers(Counter(text[:40] for text in cells.filter(is_text).to_pylist()))
+            first = table.place(int(np.argmax(is_text)))
+            notes.append(f"{column!r} has cells that are not numbers: {found}; the first at {first}")
+    return {cause: int(rows.sum()) for cause, rows in causes.items() if rows.any()}, notes
 
 
 def _find_columns(table: Table, named: Mapping[str, str | None]) -> dict[str, str]:

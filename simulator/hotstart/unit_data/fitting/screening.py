@@ -34,8 +34,7 @@ def screen(measured: Measurements, settle_minutes: int, min_mw: float | None) ->
     values = measured.values
     power = values["power"]
     found = Screen(len(power))
-    if measured.rows_without_power:
-        found.left_out["off"] = measured.rows_without_power
+    found.left_out |= measured.left_out
     producing = power[power > 0]
     is_on = power > (_IDLE_SHARE * np.quantile(producing, 0.95) if len(producing) else 0)
     found.leave_out("off", ~is_on)

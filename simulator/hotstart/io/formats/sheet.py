@@ -1,15 +1,18 @@
 """A grid of text cells, before anything is known about its header."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hotstart.io.formats import limits
 from hotstart.io.localtime import Ints
-from hotstart.io.tables import limits
+
+Row = tuple[str, ...]
 
 _BLANKS = "\x00 \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000"
 _CHUNK_ROWS = 500  # small enough that the rows' lists die before the garbage collector ages them
@@ -29,15 +32,50 @@ class Format:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """One column's name, the unit in the row below it, and what stands in the header rows above it."""
+
+    name: str
+    unit: str = ""
+    above: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return f"{self.name} {self.unit}".strip()
+
+    @property
+    def spellings(self) -> list[str]:
+        joined = [f"{upper} {self.name}" for upper in self.above]
+        return [self.name, self.text, *joined, *self.above, self.unit, *self.aliases]
+
+
+class Conventions(NamedTuple):
+    """What a format's definition says of its times, although its cells do not."""
+
+    zone: str | None = None
+    stamps_are_ends: bool = False
+    is_typical_year: bool = False
+
+
+@dataclass(frozen=True)
 class Sheet:
+    """If the format names the columns, `headings` and `titles` are given and every row is data."""
+
     source: str
     format: Format
     columns: list[pa.Array]
     lines: Ints
     widths: Ints | None = None  # cells written on each line, where that can differ
+    headings: Sequence[Heading] | None = None
+    titles: Sequence[Row] = ()
+    conventions: Conventions = field(default_factory=Conventions)
 
-    def head(self, rows: int) -> list[tuple[str, ...]]:
+    def head(self, rows: int) -> list[Row]:
         return list(zip(*(column[:rows].to_pylist() for column in self.columns), strict=True))
+
+    def row(self, index: int) -> Row:
+        return tuple(column[index].as_py() for column in self.columns)
 
 
 def trim(cells: pa.Array) -> pa.Array:

@@ -11,6 +11,10 @@ _MONEY = r"[$€£¥]|eur|euro|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|sgd|aud|cad|n
 _MEASURE = r"[kmgt]w(?:h|hr|e|th|el)?|mmbtu|[mg]j|therm|t ?co2|° ?[cf]|deg ?[cf]|%"
 #: A unit, such as `MW`, `EUR/MWh` or `°C`.
 UNIT = rf"(?:{_MONEY}|{_MEASURE})(?:\s*(?:/|_|per)\s*\w+)?"
+_KEY_UNIT = re.compile(
+    rf"[(\[]?(?:in )?({UNIT}|p\.? ?u\.?|per unit|deg(?:rees?)?|°|rad|ohms?|Ω|kA|[kM]VA|(?:k[gJ]|t|btu|lb)/\w+)[)\]]?",
+    re.IGNORECASE,
+)
 _TRAILING_UNIT = re.compile(rf"[\s_,]+(?:in[\s_]+)?{UNIT}\s*$", re.IGNORECASE)
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _CODE_PAGES = ["utf-8", "cp1252", "cp852", "cp866", "koi8_r", *CODE_PAGES]
@@ -30,6 +34,11 @@ def words(text: str) -> set[str]:
     """The words of `HourEnding`, `period_ending_time` or `Datum bis`, in lower case."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
     return set(re.findall(r"[^\W\d_]+", unaccented(spaced)))
+
+
+def unit_in(cell: str) -> str:
+    """The unit, if the cell holds that alone, perhaps in brackets."""
+    return match[1] if (match := _KEY_UNIT.fullmatch(cell)) else ""
 
 
 def _without_unit(name: str) -> str:

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
+from hotstart.io.formats import limits
+from hotstart.io.formats.sheet import Format, Sheet, to_columns
 from hotstart.io.localtime import Ints
-from hotstart.io.tables import limits
-from hotstart.io.tables.sheet import Format, Sheet, to_columns
 
 # A comma comes last, because it also occurs in the numbers of files that use one of the others.
 _DELIMITERS = "\t;|,"

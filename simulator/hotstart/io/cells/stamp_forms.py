@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
-from hotstart.io.times.words import is_weekday, month_number
-from hotstart.io.times.zones import MARKS
+from hotstart.io.cells.words import is_weekday, month_number
+from hotstart.io.cells.zones import MARKS
 
 
 class Order(IntEnum):
@@ -34,6 +34,7 @@ class Form:
     end_half_day: str
     offset_sign: int | None
     mark: str
+    end_mark: str
 
 
 _WORD = r"[^\W\d_]{3,12}"
@@ -62,12 +63,12 @@ _CLOCK = (
 )
 _ZONE = (
     r"(?:\s?(?P<utc>z)|\s?\(?(?:utc|gmt)?\s?(?P<sign>[-+])(?P<offset_hour>99?)(?::?(?P<offset_minute>99))?\)?)?"
-    r"(?:\[[a-z_/]+\]|\s?[(\[]?(?P<mark>[a-z]{1,4}|\*)[)\]]?|\s\([a-z ]+\))?"
+    r"(?:\[[a-z_/]+\]|\s?[(\[]?(?P<mark>[a-z]{1,4}|\*)(?:/[a-z]{3,4})?[)\]]?|\s\([a-z ]+\))?"
 )
 _UNTIL = (
     r"(?:\s?[-\u2013\u2014~/]\s?|\s(?:to|bis|a|au|till)\s)(?:(?=.{8,}:)\S+(?:\s\S+\s9999)?[\st])?"
     r"(?P<end_hour>99?)[ab]??(?:[:.](?P<end_minute>99)(?::99(?:\.9+)?)?)?(?:\s?(?P<end_half>[ap])m)?"
-    r"(?:z|[-+]99:?99)?(?:\s?\(?[a-z]{1,4}\)?)?"
+    r"(?:z|[-+]99:?99)?(?:\s?\(?(?P<end_mark>[a-z]{1,4})(?:/[a-z]{3,4})?\)?)?"
 )
 _WEEKDAY = r"'?(?:(?P<weekday>[^\W\d_]{2,10})\.?,?\s)??"
 _WEEKDAY_AFTER = r"(?:,?\s?\(?(?P<weekday_after>[^\W\d_]{1,10})\)?)??"
@@ -133,4 +134,5 @@ def _form(match: re.Match[str], origin: list[int]) -> Form | None:
         end_half_day=found.get("end_half", ""),
         offset_sign=0 if "utc" in found else {"+": 1, "-": -1}.get(found.get("sign", "")),
         mark=mark,
+        end_mark=found.get("end_mark", ""),
     )

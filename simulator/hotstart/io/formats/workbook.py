@@ -6,15 +6,14 @@ import zipfile
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
 from html.parser import HTMLParser
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from hotstart.errors import InputError
-from hotstart.io.tables import limits
-from hotstart.io.tables.sheet import Format, Sheet, to_columns, trim
+from hotstart.io.formats import limits
+from hotstart.io.formats.sheet import Format, Sheet, to_columns, trim
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _THREE_DECIMALS = r"^(-?\d{1,3}\.\d{3})$"
@@ -63,7 +62,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _cell_text(cell: Any) -> str:
+def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
         return text + "0" if text[-4:-3] == "." and "e" not in text else text  # 1.2340 cannot mean 1,234

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from hotstart.io.times.zones import MARKS
+from hotstart.io.cells.zones import MARKS
 
 
 class Label(NamedTuple):

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from hotstart.io.tables.names import unaccented
+from hotstart.io.cells.names import unaccented
 
 
 def _set(text: str) -> frozenset[str]:
@@ -36,6 +36,12 @@ PERIOD = _set(
     "block quarter qh viertelstunde kwartier ptu isp okres perioda 時刻コード コマ"
 )
 REPEAT_FLAG = _set("repeated repeat dst dstflag duplicate fold tz timezone summer sommerzeit zeitzone offset")
+#: Of a time that says when a row or a file was made, not what it is for.
+RECORDING = _set(
+    "created creation generated exported export downloaded download retrieved printed published publish "
+    "publication issued updated update changed lastchanged modified revised erstellt stand exportiert "
+    "emision emitido"
+)
 SUMMARY = _set(
     "total totals sum summe gesamt totale totaal suma razem average avg mean mittel mittelwert moyenne media "
     "promedio min minimum max maximum peak base count"

@@ -9,7 +9,6 @@ import tempfile
 from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from hotstart_models.thermodynamics import Calibration, Datasheet, calibrate
 from hotstart_models.thermodynamics.calibration import MODEL_VERSION
@@ -27,7 +26,7 @@ def cache_folder() -> Path:
     return base / "hotstart" / "calibrations"
 
 
-def _digest(value: Any) -> str:
+def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
 
 

@@ -9,6 +9,8 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 40_000_000
 MAX_SHEET_CELLS = 10_000_000  # a workbook's cell takes ten times the memory of a text file's
+MAX_DOCUMENT_VALUES = 10_000_000  # and so does a value of JSON or a tag of XML
+MAX_LEVELS = 40
 MB = 10**6
 
 

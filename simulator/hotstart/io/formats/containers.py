@@ -10,13 +10,31 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
 from hotstart.errors import InputError
+from hotstart.io.cells.names import listing
 from hotstart.io.decoding import decode
-from hotstart.io.tables import limits, workbook
-from hotstart.io.tables.delimited import read_delimited
-from hotstart.io.tables.names import listing
-from hotstart.io.tables.sheet import Sheet
+from hotstart.io.formats import limits, workbook
+from hotstart.io.formats.delimited import read_delimited
+from hotstart.io.formats.documents import parse_json, parse_xml
+from hotstart.io.formats.record_types import split_by_record_type
+from hotstart.io.formats.records import sheets_of
+from hotstart.io.formats.sheet import Format, Sheet
+from hotstart.io.formats.weather import as_weather
 
-TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".zip", ".gz"}
+_TABLE_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".zip",
+    ".gz",
+}
+#: Read from a folder or an archive only if it holds no table: beside tables, they tend to be notes.
+_DOCUMENT_SUFFIXES = {".json", ".jsonl", ".xml"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMATS = {
     b"%PDF": "a PDF",
@@ -24,6 +42,8 @@ _OTHER_FORMATS = {
     b"Rar!": "a RAR archive",
     b"\x89HDF": "HDF5",
 }
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|"[^"\n]*"\s*[,\]]|-?[\d.]+\s*,))')
+_PAGE = re.compile(r"<(?:!doctype html|html|t[rd]|(?:\w+:)?workbook)[\s>]", re.IGNORECASE)
 _MAX_NESTING = 3
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, UnicodeError)
 
@@ -49,7 +69,7 @@ class Unpacker:
         for pattern in self.patterns:
             if self.names_seen and not any(_matches(name, pattern) for name in self.names_seen):
                 raise InputError(f"{source}: has no sheet {pattern!r}; it has {listing(self.names_seen)}")
-        return sheets
+        return [part for sheet in sheets for part in _by_convention(sheet)]
 
     def _picks(self, name: str) -> bool:
         self.names_seen.append(name)
@@ -96,7 +116,7 @@ class Unpacker:
             workbook.check_extent(archive, source)
             yield from self._workbook(data, source, is_picked)
             return
-        for member in _table_members(archive, source):
+        for member in _table_members(archive, source, self.patterns):
             name = f"{source}, file {member.filename}"
             limits.check(name, member.file_size / limits.MB, limits.MAX_FILE_MB, "MB unpacked")
             with archive.open(member) as stream:
@@ -106,20 +126,39 @@ class Unpacker:
     def _text(self, data: bytes, source: str) -> Iterator[Sheet]:
         for mark, kind in _OTHER_FORMATS.items():
             if data.startswith(mark):
-                raise InputError(f"{source}: is {kind}; give CSV, text, xlsx, xls, Parquet or zip")
+                raise InputError(
+                    f"{source}: is {kind}; give CSV, text, a workbook, Parquet, JSON, XML or zip"
+                )
         if data.startswith(b"version https://git-lfs"):
             raise InputError(f"{source}: is a Git LFS pointer, not the data; run `git lfs pull`")
         limits.check(source, max(data.count(b"\n"), data.count(b"\r")) - 1, limits.MAX_ROWS, "rows")
         text, encoding = decode(data, source, self.encoding)
         if re.match(r"\s*<[!?a-zA-Z][^>]*>(?![,;\t])", text):
-            yield from workbook.read_markup(text, source, encoding)
-        elif re.match(r'\s*(\[\s*)?\{\s*"', text):
-            raise InputError(f"{source}: is JSON; give CSV, text, xlsx, xls, Parquet or zip")
+            if _PAGE.search(text):
+                yield from workbook.read_markup(text, source, encoding)
+            else:
+                yield from sheets_of(parse_xml(text, source), source, Format("XML", encoding))
+        elif _JSON.match(text):
+            yield from sheets_of(parse_json(text, source), source, Format("JSON", encoding))
         else:
             yield read_delimited(text, source, encoding)
 
 
-def _table_members(archive: zipfile.ZipFile, source: str) -> list[zipfile.ZipInfo]:
+def _by_convention(sheet: Sheet) -> list[Sheet]:
+    if sheet.headings is not None:
+        return [sheet]
+    return split_by_record_type(sheet) or [as_weather(sheet) or sheet]
+
+
+def data_files(names: Sequence[str]) -> set[str]:
+    """The files of a folder or an archive that are read. A weather year comes with notes in any format."""
+    for suffixes in ({".epw"}, _TABLE_SUFFIXES, _DOCUMENT_SUFFIXES):
+        if found := {name for name in names if PurePosixPath(name).suffix.lower() in suffixes}:
+            return found
+    return set()
+
+
+def _table_members(archive: zipfile.ZipFile, source: str, patterns: Sequence[str]) -> list[zipfile.ZipInfo]:
     files = [
         member
         for member in sorted(archive.infolist(), key=lambda member: member.filename)
@@ -127,7 +166,11 @@ def _table_members(archive: zipfile.ZipFile, source: str) -> list[zipfile.ZipInf
     ]
     if not files:
         raise InputError(f"{source}: is an empty archive")
-    return [file for file in files if PurePosixPath(file.filename).suffix.lower() in TABLE_SUFFIXES] or files
+    names = [file.filename for file in files]
+    chosen = data_files(names) | {
+        name for name in names for one in patterns if "." in one and _matches(name, one)
+    }
+    return [file for file in files if file.filename in chosen] or files
 
 
 def _matches(name: str, pattern: str) -> bool:

@@ -1,0 +1,1 @@
+"""The bytes of any supported file -> sheets of text cells."""

@@ -1,0 +1,36 @@
+"""The keys of a series that bear on its times."""
+
+from datetime import date as Date
+from typing import Protocol
+
+
+class TimeKeys(Protocol):
+    @property
+    def column(self) -> str | None: ...
+
+    @property
+    def time_column(self) -> str | tuple[str, ...] | None: ...
+
+    @property
+    def timezone(self) -> str | None: ...
+
+    @property
+    def stamps(self) -> str | None: ...
+
+    @property
+    def date(self) -> Date | None: ...
+
+    @property
+    def date_order(self) -> str | None: ...
+
+    @property
+    def step(self) -> int | None: ...
+
+    @property
+    def clock_changes(self) -> str | None: ...
+
+    @property
+    def fill(self) -> str | float | None: ...
+
+    @property
+    def duplicates(self) -> str | None: ...
