@@ -1,0 +1,46 @@
+"""The fast method for price takers, as a rung of the ladder."""
+
+import numpy as np
+
+from hotstart.solve.attempt import Attempt
+from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.method import Declined, Notes
+from hotstart.solve.takers.groups import Groups
+from hotstart.solve.takers.structure import Structure
+
+#: How often the loose rows are priced in one window.
+_PRICINGS = 3
+
+
+def groups_of(model: CompiledModel) -> Groups:
+    """Raises Declined unless the model is one of price takers."""
+    if not model.commitment_blocks:
+        raise Declined("no unit is started and stopped")
+    structure = Structure(model)
+    if structure.has_store():
+        raise Declined("a store carries energy from step to step")
+    return Groups(structure)
+
+
+class PriceTakers:
+    def __init__(self, model: CompiledModel) -> None:
+        self._groups = groups_of(model)
+        self._loose = self._groups.structure.loose_rows
+
+    def improve(self, attempt: Attempt, notes: Notes) -> Notes:
+        """The loose rows are first left out, and then priced as in the best dispatch that keeps them."""
+        problem, now, multipliers = attempt.problem, attempt.now, np.zeros(len(self._loose))
+        for _ in range(_PRICINGS):
+            duals = np.zeros(len(problem.row_lower))
+            duals[self._loose] = multipliers
+            x, bound = self._groups.solve(problem, now, duals)
+            attempt.raise_bound(bound)
+            if attempt.is_proven() or not np.isfinite(bound):
+                break
+            self._groups.add_bookkeeping(x, now)
+            if attempt.offer(x, duals) and attempt.is_proven():
+                break
+            if not attempt.try_commitments(x) or attempt.is_done() or not len(self._loose):
+                break
+            multipliers = attempt.relaxation.solution()[1][self._loose]
+        return {}

@@ -1,0 +1,96 @@
+"""A group's best path through a window, written into the problem's columns."""
+
+import numpy as np
+
+from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.piecewise.convex import SAME_X, X, Y, lowest_corner, piece_at, value_on
+from hotstart.solve.takers.automaton import Graph
+from hotstart.solve.takers.labels import END, FIRST, PARENT, PIECE, STAGE, Labels, search
+from hotstart.solve.takers.layout import StepModel
+from hotstart.solve.takers.memo import Memo
+from hotstart.solve.takers.presolve import Numbers
+from hotstart.solve.takers.step_costs import HEADER, SOLUTION
+from hotstart.solve.takers.trellis import HEADROOM, MODE, NO_PATH, GroupModel, Trellis, build, limits_of
+from hotstart_models.core.setting import Array
+
+
+@leaf
+def _write_step(step: StepModel, t: int, memo: Memo, piece: int, level: float, x: Array, duals: Array) -> None:
+    """The columns at a level, which lies between two corners of a piece."""
+    records, columns = memo.records, len(step.kind)
+    f, at = memo.corners[int(records[piece]) : int(records[piece + 1])], int(records[piece + 2])
+    low = max(piece_at(f, level + SAME_X), 0)
+    high = low + 1 if low + 1 < len(f) and level > f[low, X] + SAME_X else low
+    share = (level - f[low, X]) / (f[high, X] - f[low, X]) if high > low else 0.0
+    free, one, other = int(records[at + 1]), int(f[low, SOLUTION]), int(f[high, SOLUTION])
+    for j in range(columns):
+        x[step.columns[t, j]] = records[at + 2 + j]
+    for k in range(free):
+        column = step.columns[t, int(records[at + 2 + columns + 3 * k])]
+        x[column] = records[one + k] + share * (records[other + k] - records[one + k])
+    # A corner holds the duals of the stretch that leads to it from the cheapest one.
+    dearer = other if f[high, Y] >= f[low, Y] else one
+    for r in range(step.balances):
+        duals[step.rows[t, r]] = records[dearer + free + r]
+
+
+@leaf
+def _best_headroom(last: Array, level: float, rise: float, fall: float, ceiling: float, g: Array) -> float:
+    """Where the headroom's own cost, and that of the last level which it calls for, are least together."""
+    cheapest, best, least = last[lowest_corner(last), X], 0.0, np.inf
+    most = min(ceiling - level, rise + min(fall, last[-1, X] - level), g[-1, X])
+    for k in range(len(g) + len(last)):
+        headroom = max(min(g[k, X] if k < len(g) else last[k - len(g), X] + rise - level, most), g[0, X])
+        needed = max(cheapest, level + headroom - rise)
+        cost = value_on(g, piece_at(g, headroom), headroom) + value_on(last, piece_at(last, needed), needed)
+        if cost < least:
+            best, least = headroom, cost
+    return best
+
+
+@kernel
+def best_path(
+    group: GroupModel,
+    graph: Graph,
+    memo: Memo,
+    trellis: Trellis,
+    labels: Labels,
+    numbers: Numbers,
+    start: int,
+    steps: int,
+    margin: float,
+    x: Array,
+    duals: Array,
+) -> tuple[int, float]:
+    """Returns 0 and a lower bound on the group's cost, or what `trellis.build` does if it fails.
+
+    `margin` is a guess at what the ramps cost. It is widened until a path is found within it, which is then best.
+    """
+    code, nodes, last_resort = build(group, graph, numbers, memo, trellis, start, steps)
+    if code:
+        return code, float(nodes)
+    relaxed, label = trellis.after[0], np.int64(NO_PATH)
+    margin = margin * (len(group.ramps.kind) > 0) + 1e-6 + 1e-12 * abs(relaxed)
+    while label == NO_PATH and margin < np.inf:
+        label, left_out = search(trellis, nodes, labels, memo, group.ramps, numbers, graph.values, relaxed + margin)
+        margin = max(3 * margin, 2 * (left_out - relaxed))
+    if label < 0:
+        return label, 0.0
+    links, records = labels.links, memo.records
+    last = labels.corners[links[label, FIRST] : links[label, END]]
+    level, cost = last[lowest_corner(last), X], last[lowest_corner(last), Y]
+    for t in range(steps - 1, -1, -1):
+        stage, parent, held = trellis.stages[links[label, STAGE]], links[label, PARENT], 0.0
+        last, terms = labels.corners[links[parent, FIRST] : links[parent, END]], graph.values[stage[MODE]]
+        rise, fall, ceiling = limits_of(group.ramps, numbers, t, terms)
+        for k in range(group.switch_columns.shape[1]):
+            x[group.switch_columns[t, k]] = terms[k]
+        _write_step(group.solvers[0].model, t, memo, np.int64(links[label, PIECE]), level, x, duals)
+        if stage[HEADROOM]:
+            piece = stage[HEADROOM] + HEADER
+            g = memo.corners[int(records[piece]) : int(records[piece + 1])]
+            held = _best_headroom(last, level, rise, fall, ceiling, g)
+            _write_step(group.solvers[1].model, t, memo, piece, held, x, duals)
+        level = min(max(last[lowest_corner(last), X], level + held - rise), level + fall)
+        level, label = min(max(level, last[0, X]), last[-1, X]), np.int64(parent)
+    return 0, min(cost, last_resort)
