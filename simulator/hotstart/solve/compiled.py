@@ -178,7 +178,7 @@ class CompiledModel:
         self._sources = [
             (slice(end - size, end), source) for end, (size, source) in zip(ends, window.sources, strict=True)
         ]
-        self._given_count = len(given_of)
+        self.given_count = len(given_of)
         #: By component key and Pyomo name: the column or row of each index.
         self.columns_by_name = _by_name(window, pyo.Var, column_of)
         self.rows_by_name = _by_name(window, pyo.Constraint, row_of)
@@ -198,8 +198,12 @@ class CompiledModel:
         is_commitment = np.isin(self.integers, self.commitments)
         return (2.0 - self.columns.step[self.integers] / self.length) * np.where(is_commitment, 1, 1e-3)
 
+    def steady_cost(self) -> Array:
+        """By column, the part of its cost that is the same in every window."""
+        return self._flows_by_column @ np.repeat(self.system.steady_weights[0], self.length)
+
     def problem(self, now: WindowInputs) -> Problem:
-        given = np.empty(self._given_count)
+        given = np.empty(self.given_count)
         for place, source in self._sources:
             given[place] = source(now)
         weights = self.system.weights(now)

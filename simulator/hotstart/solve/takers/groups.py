@@ -85,6 +85,8 @@ class _Group:
                 self.model, automaton.graph, self._memo, *room, numbers, start, steps, margin, x, duals
             )
             if not code:
+                if is_memo_fresh and self._memo.is_crowded() and len(self._memo.slots) < _MOST_SLOTS:
+                    self._memo = Memo.empty(8 * len(self._memo.slots))
                 return amount
             if code == UNEXPANDED and len(automaton.graph.arcs) < _MAX_ARCS:
                 automaton.expand(room[0].states[: int(amount)].tolist())

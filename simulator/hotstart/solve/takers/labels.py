@@ -71,7 +71,8 @@ def _insert(links: Indices, f: Array, head: int, label: int) -> int:
             return head
         other = np.int64(links[other, NEXT])
     links[label, NEXT], last = head, label
-    while (other := np.int64(links[last, NEXT])) >= 0:
+    while links[last, NEXT] >= 0:
+        other = np.int64(links[last, NEXT])
         if _survives(links, f, other, label):
             last = other
         else:
@@ -161,13 +162,15 @@ def search(
                 last = f[links[parent, FIRST] : links[parent, END]]
                 if count + 1 >= len(links) or used + _ROOM > len(f) or 4 * (len(last) + len(g)) > _ROOM:
                     return TOO_LARGE, left_out
-                if (through := last[lowest_corner(last), Y] + onward) > most:
+                through = last[lowest_corner(last), Y] + onward
+                if through > most:
                     left_out = min(left_out, through)
                 else:
                     far = size + abs(last[0, X]) + abs(last[-1, X])
                     end = used + _reach(last, min(rise, far), min(fall, far), ceiling, g, 3 * far, spare, f[used:])
                     links[count, FIRST], links[count, END], links[count, PARENT] = used, end, parent
-                    if end > used and (reached := _insert(links, f, reached, count)) == count:
+                    reached = _insert(links, f, reached, count) if end > used else reached
+                    if reached == count:
                         count, used = count + 1, end
                 parent = links[parent, NEXT]
             while reached >= 0:

@@ -31,6 +31,9 @@ class Memo(NamedTuple):
         arrays = np.zeros((slots, 2), np.int64), np.empty(16 * slots), np.empty((4 * slots, 4))
         return cls(*arrays, np.ones(3, np.int64))
 
+    def is_crowded(self) -> bool:
+        return bool((4 * self.used > (len(self.slots) // 2, len(self.records), len(self.corners))).any())
+
     def clear(self) -> None:
         self.slots[:], self.used[:] = 0, 1
 

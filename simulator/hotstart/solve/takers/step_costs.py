@@ -49,11 +49,13 @@ class StepSolver(NamedTuple):
 @leaf
 def step_keys(step: StepModel, numbers: Numbers, t: int) -> tuple[int, int]:
     """A hash of the step's rows and bounds, and one that takes in its costs too."""
-    shape = lows = highs = costs = mixed(np.int64(1), step.varying[t, 0] + 2)
+    shape = mixed(np.int64(1), step.varying[t, 0] + 2)
+    lows, highs, costs = shape, shape, shape
     for e in range(1, step.varying.shape[1]):
         shape = hashed(shape, numbers.data[step.varying[t, e]] if step.varying[t, e] >= 0 else 0.0)
     for r in range(step.rows.shape[1]):
-        if (row := step.rows[t, r]) >= 0:
+        row = step.rows[t, r]
+        if row >= 0:
             lows, highs = hashed(lows, numbers.row_lower[row]), hashed(highs, numbers.row_upper[row])
     for j in range(step.columns.shape[1]):
         column = step.columns[t, j]
@@ -121,10 +123,11 @@ def _trace(solver: StepSolver, numbers: Numbers, t: int, at: int, is_any: bool, 
     """
     step, tableau, records, f = solver.model, solver.tableau, memo.records, memo.corners
     offset, fixed_cost = _load(step, numbers, t, records[at:], is_any, tableau)
-    if (status := optimise(tableau)) != OPTIMAL:
+    status = optimise(tableau)
+    if status != OPTIMAL:
         return end if status == INFEASIBLE else TOO_HARD
     axis, width = len(tableau.nonbasic), tableau.sizes[1] + step.balances
-    first = count = memo.used[CORNERS]
+    first, count = memo.used[CORNERS], memo.used[CORNERS]
     direction, slope = -1.0, 0.0
     for _ in range(MOST_PIVOTS):
         x = offset + tableau.variables[VALUE, axis]
@@ -157,7 +160,8 @@ def programmes_of(
 ) -> int:
     """Where the presolved programmes of a step begin, or a code."""
     key = mixed(shape, pattern)
-    if known := memo.slots[slot_of(memo.slots, key), 1]:
+    known = memo.slots[slot_of(memo.slots, key), 1]
+    if known:
         return known
     end = presolve(solver.model, numbers, t, terms, pattern == 0, solver.stack, memo.records, memo.used[RECORDS])
     return keep(memo.slots, memo.used, key, end)
@@ -167,7 +171,8 @@ def programmes_of(
 def pieces_of(solver: StepSolver, numbers: Numbers, memo: Memo, t: int, costs: int, pattern: int, at: int) -> int:
     """Where the record of the programmes at `at` begins, or a code. Of pattern 0, only the least cost is found."""
     records, key = memo.records, mixed(costs, pattern)
-    if known := memo.slots[slot_of(memo.slots, key), 1]:
+    known = memo.slots[slot_of(memo.slots, key), 1]
+    if known:
         return known
     first, programmes = memo.used[RECORDS], int(records[at])
     at, end, pieces, least, reach = at + 1, first + HEADER + 3 * programmes, 0, np.inf, 0.0
@@ -175,7 +180,8 @@ def pieces_of(solver: StepSolver, numbers: Numbers, memo: Memo, t: int, costs: i
         return FULL
     for _ in range(programmes):
         corner = memo.used[CORNERS]
-        if (end := _trace(solver, numbers, t, at, pattern == 0, memo, end)) < 0:
+        end = _trace(solver, numbers, t, at, pattern == 0, memo, end)
+        if end < 0:
             return end
         if memo.used[CORNERS] > corner:
             piece, pieces = first + HEADER + 3 * pieces, pieces + 1

@@ -71,7 +71,7 @@ class Trellis(NamedTuple):
 @leaf
 def limits_of(ramps: RampModel, numbers: Numbers, t: int, terms: Array) -> tuple[float, float, float]:
     """The tightest side of each kind of ramp row."""
-    rise = fall = ceiling = np.inf
+    rise, fall, ceiling = np.inf, np.inf, np.inf
     for r in range(len(ramps.kind)):
         row = ramps.rows[t, r]
         side = numbers.row_upper[row] if ramps.factor[r] > 0 else numbers.row_lower[row]
@@ -91,7 +91,8 @@ def _least_below(f: Array, g: Array, ceiling: float) -> float:
     for j in range(len(g)):
         best = j if g[j, Y] < g[best, Y] else best
     for i in range(len(f)):
-        if (y := min(ceiling - f[i, X], g[best, X])) >= g[0, X] - TOUCH:
+        y = min(ceiling - f[i, X], g[best, X])
+        if y >= g[0, X] - TOUCH:
             least = min(least, f[i, Y] + value_on(g, max(piece_at(g, y), 0), y))
     return least
 
@@ -119,7 +120,8 @@ def _meet(
             noted[_PROGRAMMES + part] = programmes_of(solver, numbers, memo, t, keys[part, 0], pattern, terms)
         at = noted[_PROGRAMMES + part]
         if at > 0 and memo.records[at]:
-            at = noted[_RECORDS + part] = pieces_of(solver, numbers, memo, t, keys[part, 1], pattern, at)
+            at = pieces_of(solver, numbers, memo, t, keys[part, 1], pattern, at)
+            noted[_RECORDS + part] = at
         if at < 0 or not memo.records[at + PIECES]:
             return min(at, 0), np.inf
     output, headroom = noted[_RECORDS], noted[_RECORDS + 1]
