@@ -27,8 +27,9 @@ def fast_methods() -> dict[str, Preparer]:
     """By name, in the order in which they are tried. They are imported late, since that loads numba."""
     from hotstart.solve.fleet.programmes import Programmes
     from hotstart.solve.site.method import SiteMethod
+    from hotstart.solve.takers.method import PriceTakers
 
-    return {"fleet": Programmes, "site": SiteMethod}
+    return {"price_takers": PriceTakers, "site": SiteMethod, "fleet": Programmes}
 
 
 class TunedSolver(Solver):

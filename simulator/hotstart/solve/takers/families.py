@@ -69,7 +69,11 @@ class Families:
         places = np.flatnonzero(~self.is_rule[row] & (model.rows.step[row] >= 0))
         row, column = row[places], matrix.indices[places]
         step, shape = model.rows.step[row], (len(self.rows), len(self.columns), 2 * length + 1)
-        keys = model.rows.family[row], model.columns.family[column], step - model.columns.step[column] + length
+        keys = (
+            model.rows.family[row],
+            model.columns.family[column],
+            step - model.columns.step[column] + length,
+        )
         found, which = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
         by_step = np.full((len(found), length), -1)
         by_step[which, step] = places
@@ -80,7 +84,9 @@ class Families:
 
     def _is_binary(self, family: int) -> bool:
         columns, model = self.columns[family], self.model
-        return bool(self.is_regular[family] and ((model.lower[columns] == 0) & (model.upper[columns] == 1)).all())
+        return bool(
+            self.is_regular[family] and ((model.lower[columns] == 0) & (model.upper[columns] == 1)).all()
+        )
 
     def dispatch_terms(self, rows: int) -> list[Term]:
         """All but those that the automaton decides."""

@@ -53,7 +53,9 @@ class _Group:
         layout = Layout(structure.families, group)
         output = layout.output
         # Where the dispatch scales with the number that run, each copy has a path of its own.
-        is_scaled = not (group.ramps or output.balances or output.kind.any() or layout.in_step_models[1:].any())
+        is_scaled = not (
+            group.ramps or output.balances or output.kind.any() or layout.in_step_models[1:].any()
+        )
         copies = blocks[0].count if len(blocks) == 1 and is_scaled and not group.latches else 1
         if copies == 1 and (
             sum(block.count for block in blocks) > _MAX_COMMITTED
@@ -128,7 +130,12 @@ class Groups:
         structure, matrix, x = self.structure, problem.matrix, np.zeros(len(problem.cost))
         rows = matrix.indptr, matrix.indices, structure.priced
         numbers = Numbers(
-            problem.cost.copy(), problem.lower, problem.upper, problem.row_lower, problem.row_upper, matrix.data
+            problem.cost.copy(),
+            problem.lower,
+            problem.upper,
+            problem.row_lower,
+            problem.row_upper,
+            matrix.data,
         )
         bound = move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns, x, duals)
         window = self._room, numbers, now.active, self._margin

@@ -88,7 +88,9 @@ def _flat(low: float, high: float, y: float, out: Array) -> int:
 
 
 @leaf
-def _reach(f: Array, rise: float, fall: float, ceiling: float, g: Array, far: float, spare: Array, out: Array) -> int:
+def _reach(
+    f: Array, rise: float, fall: float, ceiling: float, g: Array, far: float, spare: Array, out: Array
+) -> int:
     """The least cost of each next level, with that of the headroom if `g` is not empty.
 
     A last level above the cheapest is needed only to rise, and one below it only to fall. So the two separate.
@@ -153,7 +155,9 @@ def search(
                 left_out = min(left_out, before + onward)
                 continue
             output, headroom, g = stages[stage, OUTPUT], stages[stage, HEADROOM], memo.corners[:0]
-            rise, fall, ceiling = limits_of(ramps, numbers, np.int64(stages[stage, STEP]), values[stages[stage, MODE]])
+            rise, fall, ceiling = limits_of(
+                ramps, numbers, np.int64(stages[stage, STEP]), values[stages[stage, MODE]]
+            )
             size, reached, parent = records[output + REACH] + 1.0, np.int64(-1), heads[node]
             if headroom:
                 g = memo.corners[int(records[headroom + HEADER]) : int(records[headroom + HEADER + 1])]
@@ -167,7 +171,9 @@ def search(
                     left_out = min(left_out, through)
                 else:
                     far = size + abs(last[0, X]) + abs(last[-1, X])
-                    end = used + _reach(last, min(rise, far), min(fall, far), ceiling, g, 3 * far, spare, f[used:])
+                    end = used + _reach(
+                        last, min(rise, far), min(fall, far), ceiling, g, 3 * far, spare, f[used:]
+                    )
                     links[count, FIRST], links[count, END], links[count, PARENT] = used, end, parent
                     reached = _insert(links, f, reached, count) if end > used else reached
                     if reached == count:
@@ -193,7 +199,7 @@ def search(
                         heads[entered] = _insert(links, f, np.int64(heads[entered]), count)
                     elif through < least - 1e-9:
                         best, least = count, through
-                    if heads[entered] == count or best == count:  # noqa: SIM109
+                    if heads[entered] == count or best == count:
                         count, used = count + 1, end
                 reached = np.int64(links[reached, NEXT])
     return best, left_out

@@ -100,7 +100,8 @@ class Layout:
         in_axis = {family: families.places[ramp.rows][Term(family, 0)] for family in axis} if ramp else {}
         absent = np.full(model.length, -1)
         places = self._table(
-            [entry for row in by_row for entry in row.values()] + [(in_axis.get(f, absent), 0) for f in columns]
+            [entry for row in by_row for entry in row.values()]
+            + [(in_axis.get(f, absent), 0) for f in columns]
         )
         rows = self._table([(families.rows[rows], shifts[rows]) for rows in order])
         varies = families.varies[places].any(axis=0)

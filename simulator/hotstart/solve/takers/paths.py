@@ -15,7 +15,9 @@ from hotstart_models.core.setting import Array
 
 
 @leaf
-def _write_step(step: StepModel, t: int, memo: Memo, piece: int, level: float, x: Array, duals: Array) -> None:
+def _write_step(
+    step: StepModel, t: int, memo: Memo, piece: int, level: float, x: Array, duals: Array
+) -> None:
     """The columns at a level, which lies between two corners of a piece."""
     records, columns = memo.records, len(step.kind)
     f, at = memo.corners[int(records[piece]) : int(records[piece + 1])], int(records[piece + 2])
@@ -72,7 +74,9 @@ def best_path(
     relaxed, label = trellis.after[0], np.int64(NO_PATH)
     margin = margin * (len(group.ramps.kind) > 0) + 1e-6 + 1e-12 * abs(relaxed)
     while label == NO_PATH and margin < np.inf:
-        label, left_out = search(trellis, nodes, labels, memo, group.ramps, numbers, graph.values, relaxed + margin)
+        label, left_out = search(
+            trellis, nodes, labels, memo, group.ramps, numbers, graph.values, relaxed + margin
+        )
         margin = max(3 * margin, 2 * (left_out - relaxed))
     if label < 0:
         return label, 0.0

@@ -59,7 +59,9 @@ def as_ramp(families: Families, rows: int, known: Form | None) -> RampRow | None
         return None
     now = {family: forms[0][family] for family in forms[1]}
     further = {family: values for family, values in forms[0].items() if family not in now}
-    before, last = ({f: own[f][part] for f in now} for own, part in ((now, slice(-1)), (forms[1], slice(1, None))))
+    before, last = (
+        {f: own[f][part] for f in now} for own, part in ((now, slice(-1)), (forms[1], slice(1, None)))
+    )
     if abs(multiple(last, before) + 1) > 1e-12 or not _is_never_negative(families, rows, further):
         return None
     first = np.concatenate(list(now.values()))
@@ -80,7 +82,9 @@ class Headroom(NamedTuple):
     ceilings: list[RampRow]
 
 
-def find_headroom(families: Families, ramps: Iterable[RampRow], step_rows: Mapping[int, int]) -> Headroom | None:
+def find_headroom(
+    families: Families, ramps: Iterable[RampRow], step_rows: Mapping[int, int]
+) -> Headroom | None:
     """Without one, the ramps leave their further terms out, which relaxes them."""
     rises = [ramp for ramp in ramps if ramp.kind == RISE]
     if not rises or any(abs(multiple(ramp.headroom, rises[0].headroom) - 1) > 1e-12 for ramp in rises):

@@ -163,12 +163,16 @@ def programmes_of(
     known = memo.slots[slot_of(memo.slots, key), 1]
     if known:
         return known
-    end = presolve(solver.model, numbers, t, terms, pattern == 0, solver.stack, memo.records, memo.used[RECORDS])
+    end = presolve(
+        solver.model, numbers, t, terms, pattern == 0, solver.stack, memo.records, memo.used[RECORDS]
+    )
     return keep(memo.slots, memo.used, key, end)
 
 
 @leaf
-def pieces_of(solver: StepSolver, numbers: Numbers, memo: Memo, t: int, costs: int, pattern: int, at: int) -> int:
+def pieces_of(
+    solver: StepSolver, numbers: Numbers, memo: Memo, t: int, costs: int, pattern: int, at: int
+) -> int:
     """Where the record of the programmes at `at` begins, or a code. Of pattern 0, only the least cost is found."""
     records, key = memo.records, mixed(costs, pattern)
     known = memo.slots[slot_of(memo.slots, key), 1]

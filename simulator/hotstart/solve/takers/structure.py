@@ -57,7 +57,11 @@ class Structure:
                 continue
             if len(lags) == 1 and min(lags) in (0, 1) and self._automaton_knows(rows, min(lags)):
                 step_rows[rows] = min(lags)
-            elif self._automaton_knows(rows, 0) and self._has_commitment(rows) and as_ramp(families, rows, None):
+            elif (
+                self._automaton_knows(rows, 0)
+                and self._has_commitment(rows)
+                and as_ramp(families, rows, None)
+            ):
                 ramps.append(rows)
         self.groups = self._connect(step_rows, ramps)
 

@@ -109,7 +109,14 @@ def _least_with_headroom(memo: Memo, output: int, headroom: int, ceiling: float)
 
 @leaf
 def _meet(
-    group: GroupModel, numbers: Numbers, memo: Memo, t: int, keys: Ints, pattern: int, terms: Array, noted: Ints
+    group: GroupModel,
+    numbers: Numbers,
+    memo: Memo,
+    t: int,
+    keys: Ints,
+    pattern: int,
+    terms: Array,
+    noted: Ints,
 ) -> tuple[int, float]:
     """Note a pattern's records in this step. Returns a code or 0, and its least cost."""
     noted[_RECORDS + 1] = 0
@@ -191,7 +198,10 @@ def build(
                     if cost < np.inf and least[pattern] < np.inf:
                         stage, met[mode, 1], stage_count = stages[stage_count], stage_count, stage_count + 1
                         stage[STEP], stage[MODE] = t, mode
-                        stage[OUTPUT], stage[HEADROOM] = noted[pattern, _RECORDS], noted[pattern, _RECORDS + 1]
+                        stage[OUTPUT], stage[HEADROOM] = (
+                            noted[pattern, _RECORDS],
+                            noted[pattern, _RECORDS + 1],
+                        )
                         figures[stage_count - 1, SWITCH_COST] = cost
                         figures[stage_count - 1, LEAST_COST] = cost + least[pattern]
                 if met[mode, 1] >= 0:
