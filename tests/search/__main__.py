@@ -14,6 +14,7 @@ import yaml
 
 import hotstart
 import hotstart_models
+from hotstart.studies.properties.checks import PROPERTIES
 from search.generator import draw_case
 from search.shrinking import outcome, shrunk
 
@@ -25,19 +26,19 @@ def _as_yaml(case):
     return yaml.safe_dump(json.loads(json.dumps(case)), sort_keys=False, default_flow_style=None, width=118)
 
 
-def _examine(source, shrinks):
+def _examine(source, names, shrinks):
     """The counts that a seed or a case file adds, and a report if it disagrees."""
     is_file = isinstance(source, Path)
     case = yaml.safe_load(source.read_text()) if is_file else draw_case(source)
     counts, began = Counter(), time.process_time()
-    found = outcome(case, reached=counts)
+    found = outcome(case, names, reached=counts)
     counts.update({"CPU seconds": time.process_time() - began, "refused" if found is None else "cases": 1})
     if not found:
         return counts, ""
     counts[DISAGREE] += 1
     if shrinks:
         case = shrunk(case, found[0].property)
-        found = outcome(case)
+        found = outcome(case, names)
     label = source if is_file else f"seed {source}"
     return counts, "".join(f"# {label}: {each}\n" for each in found) + (_as_yaml(case) if shrinks else "")
 
@@ -94,13 +95,17 @@ def _options():
     )
     parser.add_argument("--workers", type=int, default=1, help="processes")
     parser.add_argument("--no-shrink", action="store_true", help="only name the seeds that disagree")
+    parser.add_argument("--property", action="append", choices=PROPERTIES, help="test only these")
     parser.add_argument("only", nargs="*", help="seeds or case files to test instead")
-    return parser.parse_args()
+    options = parser.parse_args()
+    if options.log and options.property:
+        parser.error("a log holds only searches of every property")
+    return options
 
 
 def main():
     options = _options()
-    examine = partial(_examine, shrinks=not options.no_shrink)
+    examine = partial(_examine, names=options.property or PROPERTIES, shrinks=not options.no_shrink)
     _collect_less_often()
     with ProcessPoolExecutor(options.workers, initializer=_collect_less_often) as pool:
 

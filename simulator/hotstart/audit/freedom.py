@@ -4,6 +4,7 @@ These are lower bounds: whatever ties one step to another, or has a price near t
 """
 
 import numpy as np
+from pydantic import BaseModel
 
 from hotstart.audit.commitment import DISPATCHABLE
 from hotstart.audit.evidence import Audit, Flags, Member, Values
@@ -27,7 +28,7 @@ def switches_freely(audit: Audit, member: Member[object]) -> bool:
     if "status" not in member.columns:
         return True
     times = (audit.to_steps(member.key(key, 0)) for key in ("min_up", "min_down"))
-    parts = [*member.key("starts", {}).values(), member.key("stop", None)]
+    parts: list[BaseModel | None] = [*member.key("starts", {}).values(), member.key("stop", None)]
     has_trajectory = any(dict(part).get("profile_mw") or dict(part).get("duration") for part in parts if part)
     is_planned_ahead = bool(audit.spec.forecasts or audit.spec.stochastic)
     is_tied = member.key("must_run", False) or has_ramps(member)

@@ -1,13 +1,14 @@
 """How far stored operation lies outside the convex hull of some points."""
 
 from itertools import product
-from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
+from hotstart.audit.evidence import Values
 
-def distance_outside(points: Any, rows: Any) -> Any:
+
+def distance_outside(points: Values, rows: Values) -> Values:
     """For each row, zero or less inside the hull, which may be as flat as a line or a single point."""
     centre = points.mean(axis=0)
     _, sizes, axes = np.linalg.svd(points - centre, full_matrices=False)
@@ -22,7 +23,7 @@ def distance_outside(points: Any, rows: Any) -> Any:
     return np.maximum(off_plane, beyond.max(axis=1, initial=0.0))
 
 
-def with_all_below(points: Any) -> Any:
+def with_all_below(points: Values) -> Values:
     """Points whose hull holds all that some point of the given hull equals or exceeds in each column."""
     floor = points.min(axis=0) - 1 - np.abs(points).max()
     masks = product((True, False), repeat=points.shape[1])

@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotstart.audit.commitment import check_committed, initial_of, was_online
-from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.evidence import Audit, Flags, Member, Values
 from hotstart.audit.spells import start_fuel_mwh
-from hotstart.case.section_types import InitialSpec
+from hotstart.case.section_types import CcgtSpec, GasTurbineSpec, InitialSpec, SteamTurbineSpec
 
 
 class Turbine(NamedTuple):
-    keys: Any
-    member: Member
+    keys: GasTurbineSpec | SteamTurbineSpec
+    #: As a committed unit, whose keys are a copy that may be completed.
+    member: Member[Any]
     #: The share of its maximum that known and forced outages leave, by step.
-    known: Any
-    forced: Any
+    known: Values
+    forced: Values
 
 
-def turbines_of(audit: Audit, plant: Member) -> tuple[list[Turbine], list[Turbine]]:
+def turbines_of(audit: Audit, plant: Member[CcgtSpec]) -> tuple[list[Turbine], list[Turbine]]:
     """The gas turbines and the steam turbines, with the initial states that follow from the plant's."""
     gas, steam = (
         [_turbine(audit, plant, name, keys, i) for name, keys in types.items() for i in range(keys.count)]
@@ -42,12 +43,18 @@ def turbines_of(audit: Audit, plant: Member) -> tuple[list[Turbine], list[Turbin
                 # Its earlier output is not stored, so its first ramp is not checked.
                 mw = max(member.columns["power_mw"][0], keys.min_mw, 1e-9)
                 member.spec.initial = [
-                    InitialSpec.model_construct(online_for=initial and initial.online_for, mw=mw)
+                    InitialSpec.model_construct(online_for=initial.online_for if initial else None, mw=mw)
                 ]
     return gas, steam
 
 
-def _turbine(audit: Audit, plant: Member, type_name: str, keys: Any, position: int) -> Turbine:
+def _turbine(
+    audit: Audit,
+    plant: Member[CcgtSpec],
+    type_name: str,
+    keys: GasTurbineSpec | SteamTurbineSpec,
+    position: int,
+) -> Turbine:
     name = f"{plant.name}.{type_name}" + (f".{position + 1}" if keys.count > 1 else "")
     spec = SimpleNamespace(**dict(keys), must_run=False, start_limit_mw=None, stop_limit_mw=None)
     columns = audit.data.sections["turbines"][name]
@@ -60,14 +67,17 @@ def _turbine(audit: Audit, plant: Member, type_name: str, keys: Any, position: i
     )
 
 
-def capacity_mw(spec: Any, gas: list[Turbine], steam: list[Turbine], share: Callable[[Turbine], Any]) -> Any:
+def capacity_mw(
+    spec: CcgtSpec, gas: list[Turbine], steam: list[Turbine], share: Callable[[Turbine], Values | float]
+) -> Values:
     """The most net output of these turbines, each at a share of its maximum; zero if they cannot couple."""
 
-    def sums(turbines: list[Turbine]) -> list[Any]:
+    def sums(turbines: list[Turbine]) -> list[Values]:
         left = [(t.keys, share(t) * t.keys.max_mw) for t in turbines]
         runs = [(keys, mw, 1.0 * ((mw >= keys.min_mw - 1e-9) & (mw > 0))) for keys, mw in left]
         return [
-            sum(terms) for terms in zip(*((r, r * mw, r * k.auxiliary_mw) for k, mw, r in runs), strict=True)
+            np.asarray(sum(terms))
+            for terms in zip(*((r, r * mw, r * k.auxiliary_mw) for k, mw, r in runs), strict=True)
         ]
 
     (firing, gas_mw, gas_use_mw), (steaming, steam_mw, steam_use_mw) = sums(gas), sums(steam)
@@ -76,16 +86,16 @@ def capacity_mw(spec: Any, gas: list[Turbine], steam: list[Turbine], share: Call
     return net_mw * ((firing >= spec.min_gas_turbines) & (steaming >= 1))
 
 
-def check_turbine(audit: Audit, plant: Member, turbine: Turbine, cut_off: Any) -> None:
+def check_turbine(audit: Audit, plant: Member[CcgtSpec], turbine: Turbine, cut_off: Flags) -> None:
     """`cut_off` marks the steps in which the whole plant was tripped."""
     keys, member = turbine.keys, turbine.member
     own = {"maintenance_share": turbine.known, "outage_share": turbine.forced * ~cut_off}
     columns = member.columns | own | {"start_cost": member.columns["cost_of_starts"]}
     check_committed(audit, member._replace(columns=columns), "power_mw", keys.min_mw, keys.max_mw)
-    if not hasattr(keys, "fuel_curve"):
+    if not isinstance(keys, GasTurbineSpec):
         return
     quantity, rule = ("fuel_mwh", "fuel") if plant.spec.fuel else ("co2_t", "co2")
-    per_h, per_mwh = (getattr(keys, f"{quantity}_per_{unit}") or 0 for unit in ("h", "mwh"))
+    per_h, per_mwh = (dict(keys)[f"{quantity}_per_{unit}"] or 0 for unit in ("h", "mwh"))
     hourly = per_h + per_mwh * columns["power_mw"]
     if keys.fuel_curve:
         hourly = np.interp(columns["power_mw"], *np.array([(p.mw, p.per_h) for p in keys.fuel_curve]).T)

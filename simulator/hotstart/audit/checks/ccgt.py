@@ -1,7 +1,5 @@
 """Combined cycles: the plant's and each turbine's commitment, the rules between them, fuel and costs."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.audit.commitment import (
@@ -15,11 +13,12 @@ from hotstart.audit.commitment import (
     first_descent,
     initial_of,
 )
-from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.evidence import Audit, Flags, Member, Values
 from hotstart.audit.performance import check_pollutants
 from hotstart.audit.ramps import Room, has_no_way
 from hotstart.audit.spells import hottest_first, start_fuel_mwh, status_before, trajectory_before
 from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
+from hotstart.case.section_types import CcgtSpec
 
 COVERS = {
     "units.ccgt": f"{COMMITTED_KEYS} fuel cost_per_mwh cost_per_h min_mw max_mw auxiliary_mw steam_ratio "
@@ -47,19 +46,19 @@ def check(audit: Audit) -> None:
         _check_amounts(audit, plant, gas, steam)
 
 
-def _total(turbines: list[Turbine], quantity: str) -> Any:
+def _total(turbines: list[Turbine], quantity: str) -> Values:
     return np.sum([turbine.member.columns[quantity] for turbine in turbines], axis=0)
 
 
-def _check_plant(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> Any:
+def _check_plant(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], steam: list[Turbine]) -> Flags:
     """The plant as one committed unit. Returns the steps in which it was cut off without an orderly stop."""
     spec, columns, turbines = plant.spec, plant.columns, gas + steam
     low_mw, high_mw = (
         audit.lowest(spec.min_mw),
-        min(spec.max_mw, capacity_mw(spec, gas, steam, lambda _: 1.0)),
+        min(spec.max_mw, float(capacity_mw(spec, gas, steam, lambda _: 1.0))),
     )
 
-    def runs(mw: Any) -> Any:
+    def runs(mw: Values) -> Flags:
         return (mw >= low_mw - 1e-9) & (mw > 0)
 
     known = np.minimum(
@@ -88,7 +87,9 @@ def _check_plant(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Tu
     return cut_off
 
 
-def _check_trips(audit: Audit, plant: Member, turbines: list[Turbine], known: Any, forced: Any) -> None:
+def _check_trips(
+    audit: Audit, plant: Member[CcgtSpec], turbines: list[Turbine], known: Values, forced: Values
+) -> None:
     """A plant that runs steadily can always go on as it is, so only a loss of capacity can make it trip.
 
     `known` and `forced` hold the shares of capacity, with a row for the plant and each turbine.
@@ -108,7 +109,7 @@ def _check_trips(audit: Audit, plant: Member, turbines: list[Turbine], known: An
     audit.require("trip", plant.name, has_cause, "trips, although it could have gone on as it was", trips)
 
 
-def _check_plant_ramps(audit: Audit, plant: Member, sudden: Any) -> None:
+def _check_plant_ramps(audit: Audit, plant: Member[CcgtSpec], sudden: Flags) -> None:
     """Between dispatchable steps, and to and from trajectories. The minimum output is always within reach."""
     name, _, spec, columns = plant
     output_mw, status, initial = columns["power_mw"], columns["status"], initial_of(plant)
@@ -136,7 +137,7 @@ def _check_plant_ramps(audit: Audit, plant: Member, sudden: Any) -> None:
     audit.at_most("ramp_down", name, last_mw, np.maximum(output_mw + down, low_mw), leaves)
 
 
-def _check_counts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> None:
+def _check_counts(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], steam: list[Turbine]) -> None:
     name, _, spec, columns = plant
     firing, steaming, status = _total(gas, "online"), _total(steam, "online"), columns["status"]
     audit.at_most("turbine_needs_plant", name, firing + steaming, 0, status == OFFLINE)
@@ -153,7 +154,7 @@ def _check_counts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[T
     audit.equal("totals", name, audit.data.summary[f"{name}.trips"], trips)
 
 
-def _check_outputs(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> None:
+def _check_outputs(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], steam: list[Turbine]) -> None:
     name, _, spec, columns = plant
     gas_mw, steam_mw, duct_mw = _total(gas, "power_mw"), _total(steam, "power_mw"), columns["duct_mw"]
     coupled, raised_mw = columns["status"] == DISPATCHABLE, spec.steam_ratio * gas_mw + duct_mw
@@ -199,12 +200,12 @@ def _check_gas_turbine_lead(audit: Audit, gas: list[Turbine], steam: list[Turbin
                 "gas_turbine_lead",
                 turbine.member.name,
                 longest,
-                audit.to_steps(start.gas_turbine_lead),
+                audit.to_steps(dict(start)["gas_turbine_lead"]),
                 begins,
             )
 
 
-def _check_even_load(audit: Audit, plant: Member, gas: list[Turbine]) -> None:
+def _check_even_load(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine]) -> None:
     gas = [t for t in gas if t.keys.max_mw > t.keys.min_mw]
     if not (gas and plant.spec.even_load):
         return
@@ -219,13 +220,13 @@ def _check_even_load(audit: Audit, plant: Member, gas: list[Turbine]) -> None:
         audit.equal("even_load", member.name, load, highest, (member.columns["online"] > 0) & ~derated)
 
 
-def _check_amounts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[Turbine]) -> None:
+def _check_amounts(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], steam: list[Turbine]) -> None:
     name, _, spec, columns = plant
     duct_mwh, (quantity, rule) = (
         columns["duct_mw"] * audit.step_h,
         ("fuel_mwh", "fuel") if spec.fuel else ("co2_t", "co2"),
     )
-    burnt = _total(gas, quantity) + (getattr(spec.duct, f"{quantity}_per_mwh", 0) or 0) * duct_mwh
+    burnt = _total(gas, quantity) + (dict(spec.duct or ()).get(f"{quantity}_per_mwh") or 0) * duct_mwh
     burnt = burnt + start_fuel_mwh(audit, plant)
     audit.equal(rule, name, columns[quantity], burnt)
     if spec.fuel:
@@ -236,5 +237,5 @@ def _check_amounts(audit: Audit, plant: Member, gas: list[Turbine], steam: list[
         audit.series(keys.cost_per_mwh) * own["power_mw"] + audit.series(keys.cost_per_h) * own["online"]
         for keys, own in [(spec, columns), *((t.keys, t.member.columns) for t in gas + steam)]
     )
-    duct_cost = getattr(spec.duct, "cost_per_mwh", 0.0) * duct_mwh
+    duct_cost = (spec.duct.cost_per_mwh if spec.duct else 0.0) * duct_mwh
     audit.equal("running_cost", name, columns["running_cost"], cost_per_h * audit.step_h + duct_cost)

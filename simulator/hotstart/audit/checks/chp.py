@@ -1,7 +1,6 @@
 """CHP units: commitment, the operating region, further ramps, and headroom."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from hotstart.audit.commitment import (
     initial_of,
     was_online,
 )
-from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.evidence import Audit, Member, Values
 from hotstart.audit.hull import distance_outside, with_all_below
 from hotstart.audit.performance import (
     PERFORMANCE_KEYS,
@@ -23,6 +22,7 @@ from hotstart.audit.performance import (
     with_ambient,
 )
 from hotstart.audit.spells import start_fuel_mwh
+from hotstart.case.section_types import ChpSpec
 
 COVERS = {
     "units.chp": f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} operating_points segments regions min_extraction_mw "
@@ -33,14 +33,15 @@ _KEYS = ("power_mw", "heat_mw", "steam_mw", "fuel_mw", "steam_use_mw")
 POWER, HEAT, STEAM, FUEL, STEAM_USE = range(len(_KEYS))
 
 
-def _regions(spec: Any) -> list[Any]:
-    stated = spec.regions or [spec.operating_points or spec.segments]
-    if len(spec.segments or ()) > 2:
-        stated = pairwise(spec.segments)
-    return [np.array([[getattr(point, key) for key in _KEYS] for point in region]) for region in stated]
+def _regions(spec: ChpSpec) -> list[Values]:
+    segments = spec.segments or ()
+    stated = (
+        list(pairwise(segments)) if len(segments) > 2 else spec.regions or [spec.operating_points or segments]
+    )
+    return [np.array([[dict(point)[key] for key in _KEYS] for point in region]) for region in stated]
 
 
-def _operation(audit: Audit, member: Member) -> Any:
+def _operation(audit: Audit, member: Member[ChpSpec]) -> Values:
     """A row a step, with inputs as they would be at the stated efficiency."""
     running_mwh = member.columns.get("fuel_mwh", 0.0) - start_fuel_mwh(audit, member)
     columns = member.columns | {"fuel_mw": running_mwh / audit.step_h}
@@ -73,7 +74,7 @@ def check(audit: Audit) -> None:
         check_running_cost(audit, member, "power_mw", audit.series(spec.heat_cost_per_mwh) * rows[:, HEAT])
 
 
-def _on_path(points: Any, power_mw: Any) -> Any:
+def _on_path(points: Values, power_mw: Values) -> Values:
     """Where an imposed power puts the unit: for each power the point of least input, and below them a line."""
     ranked = sorted(points.tolist(), key=lambda p: (p[POWER], p[FUEL] + p[STEAM_USE], p), reverse=True)
     path = np.array(list({point[POWER]: point for point in ranked}.values())[::-1])
@@ -86,7 +87,7 @@ def _on_path(points: Any, power_mw: Any) -> Any:
     return np.where((power_mw < least[POWER])[:, None], below, within)
 
 
-def _check_ramps(audit: Audit, member: Member, points: Any, rows: Any) -> None:
+def _check_ramps(audit: Audit, member: Member[ChpSpec], points: Values, rows: Values) -> None:
     initial, running = initial_of(member), member.columns["status"] == DISPATCHABLE
     before = _on_path(points, np.array([(initial and initial.mw) or points[:, POWER].min()]))
     for column in (HEAT, FUEL):
@@ -97,11 +98,11 @@ def _check_ramps(audit: Audit, member: Member, points: Any, rows: Any) -> None:
     is_cut = np.diff(member.columns.get("outage_share", np.ones(audit.steps)), prepend=1.0) < 0
     binds = running & np.append(was_online(member), running[:-1]) & ~is_cut
     for rule, column in (("heat_ramp", HEAT), ("fuel_ramp", FUEL)):
-        if rate := getattr(member.spec, f"{rule}_mw_per_h"):
+        if rate := member.key(f"{rule}_mw_per_h", 0.0):
             audit.at_most(rule, member.name, changes[:, column], rate * audit.step_h, binds)
 
 
-def _check_headroom(audit: Audit, member: Member, regions: list[Any], rows: Any) -> None:
+def _check_headroom(audit: Audit, member: Member[ChpSpec], regions: list[Values], rows: Values) -> None:
     """Some point of the unit gives the reserve on top, with the heat then stored and no less steam."""
     columns, kept = member.columns, [POWER, HEAT, HEAT, STEAM, STEAM_USE]
     called = rows[:, kept]

@@ -1,13 +1,12 @@
 """Cogeneration units: commitment, the surface, and the ratios that the strategy allows."""
 
-from typing import Any
-
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, OFFLINE, check_committed
-from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.evidence import Audit, Member, Values
 from hotstart.audit.spells import start_fuel_mwh
+from hotstart.case.section_types import CogenerationSpec
 
 COVERS = {
     "units.cogeneration": f"{COMMITTED_KEYS} fuel cost_per_mwh cost_per_h surface ratios strategy tolerance"
@@ -31,23 +30,23 @@ def check(audit: Audit) -> None:
         audit.equal("running_cost", name, columns["running_cost"], cost_per_h * hours)
 
 
-def _is_free(spec: Any) -> bool:
+def _is_free(spec: CogenerationSpec) -> bool:
     return spec.strategy == "S2" and spec.ratios is None
 
 
-def _allowed_ratios(spec: Any) -> Any:
+def _allowed_ratios(spec: CogenerationSpec) -> Values:
     ratios = np.unique(spec.ratios or spec.surface.ratios)
     return ratios[-1:] if spec.strategy in ("S0", "S1") else ratios
 
 
-def _table(spec: Any, quantity: str, load_mw: Any, ratio: Any) -> Any:
+def _table(spec: CogenerationSpec, quantity: str, load_mw: Values, ratio: Values) -> Values:
     surface = spec.surface
     axes = surface.gas_turbine_mw, surface.ratios
     points = tuple(np.clip(x, axis[0], axis[-1]) for x, axis in zip((load_mw, ratio), axes, strict=True))
-    return RegularGridInterpolator(axes, np.array(getattr(surface, quantity)))(points)
+    return RegularGridInterpolator(axes, np.array(dict(surface)[quantity]))(points)
 
 
-def _check_ratio(audit: Audit, member: Member, allowed: Any) -> None:
+def _check_ratio(audit: Audit, member: Member[CogenerationSpec], allowed: Values) -> None:
     name, _, spec, columns = member
     ratio, running = columns["power_heat_ratio"], columns["status"] == DISPATCHABLE
     nearest = allowed[np.abs(ratio[:, None] - allowed).argmin(axis=1)]
@@ -62,7 +61,7 @@ def _check_ratio(audit: Audit, member: Member, allowed: Any) -> None:
         audit.equal("daily_ratio", name, ratio, first_of_day)
 
 
-def _check_surface(audit: Audit, member: Member) -> None:
+def _check_surface(audit: Audit, member: Member[CogenerationSpec]) -> None:
     name, _, spec, columns = member
     load_mw, running = columns["gas_turbine_mw"], columns["status"] == DISPATCHABLE
     audit.at_least("surface", name, load_mw, spec.surface.gas_turbine_mw[0], running)
@@ -76,10 +75,10 @@ def _check_surface(audit: Audit, member: Member) -> None:
     audit.equal("surface", name, columns["heat_mw"], 0.0, ~gives_heat)
 
 
-def _check_burn(audit: Audit, member: Member, hours: Any) -> None:
+def _check_burn(audit: Audit, member: Member[CogenerationSpec], hours: Values) -> None:
     name, _, spec, columns = member
     surface, power_mw = spec.surface, columns["power_mw"]
-    burns, nominal_mw = surface.fuel_mw or surface.co2_t_per_h, [row[-1] for row in surface.power_mw]
+    burns, nominal_mw = surface.fuel_mw or surface.co2_t_per_h or (), [row[-1] for row in surface.power_mw]
     per_mwh = (burns[1] - burns[0]) / max(nominal_mw[1] - nominal_mw[0], 1e-9)
     saved = np.minimum(per_mwh * np.maximum(nominal_mw[0] - power_mw, 0), burns[0])
     hourly = np.where(

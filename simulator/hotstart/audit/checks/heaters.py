@@ -1,11 +1,9 @@
 """Boilers and other heaters, coolers and renewables."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, check_committed, initial_of
-from hotstart.audit.evidence import Audit, Member
+from hotstart.audit.evidence import Audit, Member, Values
 from hotstart.audit.performance import (
     PERFORMANCE_KEYS,
     capacity_share,
@@ -15,6 +13,14 @@ from hotstart.audit.performance import (
     with_ambient,
 )
 from hotstart.audit.spells import start_fuel_mwh
+from hotstart.case.section_types import (
+    BoilerSpec,
+    CoolerSpec,
+    HeaterSpec,
+    PowerToHeatSpec,
+    RenewableSpec,
+    SteamToHeatSpec,
+)
 
 HEATERS = ("boiler", "power_to_heat", "steam_to_heat")
 _HEATER_KEYS = f"{COMMITTED_KEYS} {PERFORMANCE_KEYS} min_mw max_mw makes only_with efficiency cop"
@@ -37,11 +43,13 @@ def check(audit: Audit) -> None:
         unused_mw = _check_continuous(audit, member, output, member.spec.min_mw) - member.columns[output]
         audit.equal("curtailed", member.name, member.columns["curtailed_mw"], unused_mw)
     for name, spec in audit.spec.units.items():
-        if spec.count and (host := dict(spec).get("only_with")):
+        if isinstance(spec, HeaterSpec) and spec.count and (host := spec.only_with):
             _check_interlock(audit, name, spec, host)
 
 
-def _check_continuous(audit: Audit, member: Member, output: str, least: float | str) -> Any:
+def _check_continuous(
+    audit: Audit, member: Member[HeaterSpec | CoolerSpec | RenewableSpec], output: str, least: float | str
+) -> Values:
     """Returns the capacity."""
     capacity_mw = audit.series(member.spec.max_mw) * capacity_share(audit, member)
     audit.at_least(
@@ -52,7 +60,9 @@ def _check_continuous(audit: Audit, member: Member, output: str, least: float | 
     return capacity_mw
 
 
-def _check_heater(audit: Audit, member: Member, output: str) -> None:
+def _check_heater(
+    audit: Audit, member: Member[BoilerSpec | PowerToHeatSpec | SteamToHeatSpec], output: str
+) -> None:
     name, _, spec, columns = member
     if "status" in columns:
         check_committed(audit, with_ambient(audit, member), output, audit.lowest(spec.min_mw), spec.max_mw)
@@ -68,12 +78,10 @@ def _check_heater(audit: Audit, member: Member, output: str) -> None:
         audit.equal(
             "efficiency", name, columns["fuel_mwh"], input_mw * audit.step_h + start_fuel_mwh(audit, member)
         )
-        check_emissions(
-            audit, member, [audit.lowest(spec.min_mw) / spec.efficiency, spec.max_mw / spec.efficiency]
-        )
+        check_emissions(audit, member, np.array([audit.lowest(spec.min_mw), spec.max_mw]) / spec.efficiency)
 
 
-def _check_ramps(audit: Audit, member: Member, output_mw: Any, capacity_mw: Any) -> None:
+def _check_ramps(audit: Audit, member: Member[HeaterSpec], output_mw: Values, capacity_mw: Values) -> None:
     spec, initial = member.spec, initial_of(member)
     last_mw = np.append((initial and initial.mw) or 0.0, output_mw[:-1])
     if up := spec.ramp_up_mw_per_h or spec.ramp_mw_per_h:
@@ -83,7 +91,7 @@ def _check_ramps(audit: Audit, member: Member, output_mw: Any, capacity_mw: Any)
         audit.at_most("ramp_down", member.name, last_mw - output_mw, np.maximum(down * audit.step_h, lost_mw))
 
 
-def _check_interlock(audit: Audit, name: str, spec: Any, host: str) -> None:
+def _check_interlock(audit: Audit, name: str, spec: HeaterSpec, host: str) -> None:
     count = audit.spec.units[host].count
     copies = [host] if count == 1 else [f"{host}.{i + 1}" for i in range(count)]
     running = [audit.unit(copy)["status"] == DISPATCHABLE for copy in copies] or [False]

@@ -1,9 +1,8 @@
 """Every period of every limit holds, or the table `limits` says by how much it does not."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hotstart.audit.evidence import Audit, Values
 from hotstart.case.section_types import LimitSpec
@@ -24,13 +23,13 @@ def check(audit: Audit) -> None:
     )
 
 
-def _periods(audit: Audit, per: str | int) -> Any:
+def period_labels(audit: Audit, per: str | int) -> NDArray[np.int64]:
     """A label for each step of the whole case."""
     grid = audit.data.case.grid
     if isinstance(per, int):
         return np.arange(grid.steps) // audit.to_steps(per)
     if per == "run":
-        return np.zeros(grid.steps)
+        return np.zeros(grid.steps, np.int64)
     return np.maximum.accumulate(grid.index.tz_localize(None).to_period(_CALENDAR[per]).asi8)
 
 
@@ -47,9 +46,9 @@ def _amounts(audit: Audit, limit: LimitSpec) -> Values:
 
 
 def _check_limit(audit: Audit, name: str, limit: LimitSpec, rows: pd.DataFrame) -> None:
-    labels = _periods(audit, limit.per)
+    labels = period_labels(audit, limit.per)
     done, by_step = labels[: audit.steps], pd.Series(_amounts(audit, limit))
-    amounts, used = by_step.groupby(done).sum(), dict(limit).get("used", 0.0)
+    amounts, used = by_step.groupby(done).sum(), limit.used
     so_far = by_step.groupby(done).cumsum().to_numpy() + used * (done == done[0])
     audit.equal("limit", name, audit.data.sections["limits"][name][f"{limit.quantity}_so_far"], so_far)
     counted = amounts.to_numpy() + used * (amounts.index == done[0])

@@ -1,10 +1,9 @@
 """Spot trades, subsidies, allowances, and what fuel and CO2 cost."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.audit.evidence import Audit
+from hotstart.case.section_types import AllowanceSpec, MarketSpec
 from hotstart.run_data import Columns
 
 COVERS = {
@@ -17,7 +16,7 @@ COVERS = {
 
 def check(audit: Audit) -> None:
     for name, _, spec, columns in audit.members():
-        if fuel := getattr(spec, "fuel", None):
+        if fuel := dict(spec).get("fuel"):
             keys = audit.spec.fuels[fuel]
             mwh_on = {"lower": 1.0, "higher": keys.hhv_over_lhv}
             price = (
@@ -36,8 +35,8 @@ def check(audit: Audit) -> None:
         _check_spot(audit, audit.spec.market, audit.data.sections["markets"]["spot"])
 
 
-def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
-    buy_price = dict(spec).get("buy_price_per_mwh")
+def _check_spot(audit: Audit, spec: MarketSpec, columns: Columns) -> None:
+    buy_price = spec.buy_price_per_mwh
     audit.at_most("one_way", "spot", np.minimum(columns["sold_mw"], columns["bought_mw"]), 0.0)
     for quantity, limit, account, price in (
         ("sold_mw", spec.max_sell_mw, "sales_revenue", spec.price_per_mwh),
@@ -54,7 +53,7 @@ def _check_spot(audit: Audit, spec: Any, columns: Columns) -> None:
         audit.equal(account, "spot", columns[account], audit.series(price) * columns[quantity] * audit.step_h)
 
 
-def _check_allowances(audit: Audit, spec: Any, columns: Columns) -> None:
+def _check_allowances(audit: Audit, spec: AllowanceSpec, columns: Columns) -> None:
     grid, summary = audit.data.case.grid, audit.data.summary
     year_h = 24 * (365 + grid.index[: audit.steps].is_leap_year)
     free_t = spec.free_t * audit.step_h / (year_h if spec.per == "year" else grid.steps * audit.step_h)

@@ -1,12 +1,11 @@
 """Flows, losses and congestion of lines and pipes, and the emission factor of delivered power."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from hotstart.audit.evidence import ABSOLUTE_TOLERANCE, Audit
+from hotstart.audit.evidence import ABSOLUTE_TOLERANCE, Audit, Values
+from hotstart.case.section_types import GridSpec, HeatNetworkSpec
 
 COVERS = {
     "grid": "buses loss base_mva",
@@ -25,13 +24,13 @@ def check(audit: Audit) -> None:
         _check_pipes(audit, network)
 
 
-def _check_total(audit: Audit, section: str, quantity: str, total: str) -> Any:
+def _check_total(audit: Audit, section: str, quantity: str, total: str) -> Values:
     by_step = np.sum([columns[quantity] for columns in audit.data.sections[section].values()], axis=0)
     audit.equal("totals", f"summary.{total}", audit.data.summary[total], by_step.sum() * audit.step_h)
     return by_step
 
 
-def _check_lines(audit: Audit, grid: Any) -> None:
+def _check_lines(audit: Audit, grid: GridSpec) -> None:
     for name, line in grid.lines.items():
         columns, limit_mw = audit.data.sections["lines"][name], line.max_mw or np.inf
         size_mw = np.abs(columns["flow_mw"])
@@ -46,7 +45,7 @@ def _check_lines(audit: Audit, grid: Any) -> None:
     _check_total(audit, "lines", "congested", "congested_line_hours")
 
 
-def _check_kirchhoff(audit: Audit, grid: Any) -> None:
+def _check_kirchhoff(audit: Audit, grid: GridSpec) -> None:
     """Some set of bus angles must explain every flow; the best set is found by least squares."""
     lines = list(grid.lines.values())
     _, ends = np.unique([bus for line in lines for bus in (line.from_bus, line.to_bus)], return_inverse=True)
@@ -74,7 +73,7 @@ def _check_delivered_gef(audit: Audit) -> None:
         audit.equal("gef", "summary.delivered", stored * delivered_mwh.sum(), co2_t.sum())
 
 
-def _check_pipes(audit: Audit, network: Any) -> None:
+def _check_pipes(audit: Audit, network: HeatNetworkSpec) -> None:
     for name, pipe in network.pipes.items():
         columns = audit.data.sections["pipes"][name]
         flow_mw = columns["flow_mw"]

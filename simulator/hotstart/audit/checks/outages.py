@@ -4,12 +4,13 @@ Each kind of unit then checks its output against `outage_share` and `maintenance
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from hotstart.audit.evidence import Audit
+from hotstart.case.keys.outages import OutageSpec
 from hotstart.case.keys.time import utc_minute
+from hotstart.run_data import Columns
 
 COVERS = {"outages": "maintenance trips forced deratings failed_starts"}
 _COUNTS = {"forced": "forced_outages", "derating": "deratings", "failed_start": "failed_starts"}
@@ -33,7 +34,7 @@ def check(audit: Audit) -> None:
         audit.fail("replan", "run", "an outage began, but no window was solved", unplanned[0])
 
 
-def _keys_of(audit: Audit, member: str) -> Iterator[Any]:
+def _keys_of(audit: Audit, member: str) -> Iterator[OutageSpec]:
     """The keys of `outages` that cover a member, the most particular first."""
     owner = max((name for name in audit.spec.units if f"{member}.".startswith(f"{name}.")), key=len)
     for key in sorted(audit.spec.outages, key=len, reverse=True):
@@ -41,7 +42,7 @@ def _keys_of(audit: Audit, member: str) -> Iterator[Any]:
             yield audit.spec.outages[key]
 
 
-def _check_member(audit: Audit, name: str, columns: Any, rows: Any) -> None:
+def _check_member(audit: Audit, name: str, columns: Columns, rows: Columns) -> None:
     shares = {"maintenance_share": np.ones(audit.steps), "outage_share": np.ones(audit.steps)}
     failures = np.zeros(audit.steps)
     for step, steps, cause, share in zip(
@@ -58,14 +59,14 @@ def _check_member(audit: Audit, name: str, columns: Any, rows: Any) -> None:
         audit.equal("failed_start", name, columns["failed_start_cost"], failures * cost)
 
 
-def _check_stated(audit: Audit, spec: Any, entries: Any) -> None:
+def _check_stated(audit: Audit, spec: OutageSpec, entries: dict[str, Columns]) -> None:
     """A key means the unit or turbine of that name, or else its copies, or else their turbines."""
     grid, parts = audit.data.case.grid, audit.data.sections.get("outages", {})
     covered = [name for name in entries if any(keys is spec for keys in _keys_of(audit, name))]
     for quantity, spells in (("maintenance_share", spec.maintenance), ("outage_share", spec.trips)):
         for spell in spells:
             start = utc_minute(spell.start, grid.timezone)
-            end = start + spell.duration if spell.end is None else utc_minute(spell.end, grid.timezone)
+            end = start + (spell.duration or 0) if spell.end is None else utc_minute(spell.end, grid.timezone)
             during = ((grid.minutes < end) & (grid.minutes + grid.step_minutes > start))[: audit.steps]
             for name in covered:
                 is_by_parts = quantity not in entries[name] and any(p.startswith(f"{name}.") for p in parts)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hotstart.audit.checks.limits import _periods as period_labels
+from hotstart.audit.checks.limits import period_labels
 from hotstart.audit.evidence import Audit, Values
-from hotstart_models.limits.payment_spec import PaymentSpec
+from hotstart.case.section_types import PaymentSpec
 
 COVERS = {"payments": "cost revenue per first period used units fuel"}
 

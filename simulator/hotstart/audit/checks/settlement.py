@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hotstart.audit.evidence import Audit
-from hotstart_models.settlement.spec import SettlementSpec
+from hotstart.case.section_types import SettlementSpec
 
 COVERS = {
     "settlement": "schedule penalty_per_mwh surplus_penalty_per_mwh shortfall_penalty_per_mwh band charge period "

@@ -1,11 +1,10 @@
 """Every sum, system series and total, added up again."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
-from hotstart.audit.evidence import Audit
+from hotstart.audit.evidence import Audit, Values
 
 COVERS = {"units.*": "count plant", "reference_boiler": "efficiency co2_t_per_mwh"}
 
@@ -23,12 +22,12 @@ def check(audit: Audit) -> None:
             audit.equal("totals", f"{name}.{quantity}", stored, sum(parts, np.zeros(audit.steps)))
 
 
-def _recomputed_series(audit: Audit) -> dict[str, Any]:
-    series: dict[str, Any] = defaultdict(lambda: np.zeros(audit.steps))
+def _recomputed_series(audit: Audit) -> dict[str, Values]:
+    series: dict[str, Values] = defaultdict(lambda: np.zeros(audit.steps))
     for member in audit.members():
         for quantity in member.columns.keys() & {"power_mw", "heat_mw", "fuel_mwh", "co2_t", "starts"}:
             series[quantity] += member.columns[quantity]
-        for name in getattr(member.spec, "pollutants", ()):
+        for name in dict(member.spec).get("pollutants", ()):
             series[f"{name}_kg"] += member.columns[f"{name}_kg"]
         if "power_mw" in member.columns:
             series["power_co2_t"] += member.columns.get("co2_t", 0.0)
@@ -42,7 +41,7 @@ def _recomputed_series(audit: Audit) -> dict[str, Any]:
     return series
 
 
-def _steam_co2_t(audit: Audit) -> Any:
+def _steam_co2_t(audit: Audit) -> Values:
     raised_mw, driving_mw, co2_t = np.zeros((3, audit.steps))
     for *_, columns in audit.members():
         raised_mw += columns.get("steam_mw", 0.0)
@@ -63,7 +62,7 @@ def _check_heat_credit(audit: Audit, power_mwh: float, co2_t: float) -> None:
         audit.equal("gef_heat_credited", "summary", stored * power_mwh, co2_t - avoided_t)
 
 
-def _check_summary(audit: Audit, series: dict[str, Any]) -> None:
+def _check_summary(audit: Audit, series: dict[str, Values]) -> None:
     summary, slacks = audit.data.summary, ("unserved_", "surplus_")
     totals = {"steps": audit.steps, "starts": series["starts"].sum()}
     for quantity, values in (

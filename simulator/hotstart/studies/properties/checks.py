@@ -90,8 +90,11 @@ def _has_tripped(data: RunData) -> bool:
 
 
 def audit_passes(trial: Trial) -> Iterator[str]:
-    """The audit finds no rule broken, and every window is proven within the gap asked for."""
+    """The audit knows every key and finds no rule broken, and every window is proven within the gap asked for."""
     data = trial.run(trial.keys)
+    # A user's own kind need not bring a check.
+    if "audit_not_checked" in data.summary and not data.case.spec.extensions:
+        yield f"the audit has no check for {data.summary['audit_not_checked']}"
     if data.summary["worst_gap"] > data.case.spec.solver.gap + 1e-6 and not data.summary["windows_at_limit"]:
         yield f"a window ended at a gap of {data.summary['worst_gap']:g}"
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.audit.checks.customers import customers
+from hotstart.audit.evidence import Audit, Values
 from hotstart.case.policy_choice import demand_fixes_output
 from hotstart.run_data import RunData
 
@@ -56,8 +58,21 @@ def merit_of(data: RunData, money: float = 1.0, size: float = 1.0) -> Merit:
         unweighed = (
             summary["deviation_penalty"] if spec.settlement and spec.settlement.mode == "follow" else 0
         )
-        objective, factor = -summary["profit"] - unweighed, money * size
+        objective, factor = _overvalued_shortfall(data) - summary["profit"] - unweighed, money * size
     else:
         objective, factor = summary["co2_t"], size
     noise = 1e-6 * (abs(objective) + windows["scale"].max()) + 2e-9 * np.abs(windows["objective"]).sum()
     return Merit(objective / factor, slacks, 1e-3 + noise / factor)
+
+
+def _overvalued_shortfall(data: RunData) -> float:
+    """A plan values a customer's shortfall at no less than that of those whom it hits first; the accounts do not."""
+    audit, total = Audit(data), 0.0
+    dearest: dict[tuple[str, str | None], Values] = {}
+    for customer in customers(audit):
+        place, price = (customer.carrier, customer.node), audit.series(customer.price_per_mwh)
+        ahead = dearest.get(place, np.full(data.steps, -np.inf))
+        short_mw = customer.wanted_mw - customer.columns[f"{customer.carrier}_served_mw"]
+        total += float(short_mw @ np.maximum(ahead - price, 0)) * audit.step_h
+        dearest[place] = np.where(customer.wanted_mw > 0, np.maximum(ahead, price), ahead)
+    return total
