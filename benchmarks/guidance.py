@@ -55,6 +55,7 @@ UTILITY = {
 }
 #: The share of the free number of starts, or of the free output, that is allowed or paid for.
 SHARE = 0.6
+ONE_SOLVE = ["horizon.length=93d", "horizon.advance=93d", "solver.time_limit=2min"]
 
 
 def quarter(data: Path, start: str, has_heat: bool) -> dict:
@@ -71,18 +72,18 @@ def quarter(data: Path, start: str, has_heat: bool) -> dict:
     }
 
 
-def with_starts(case: dict) -> dict:
-    cap = round(SHARE * hotstart.simulate(case).summary["starts"])
+def with_starts(case: dict, settings: list[str]) -> dict:
+    cap = round(SHARE * run(case, settings)[0].summary["starts"])
     return case | {"limits": [{"quantity": "starts", "max": cap}]}
 
 
-def with_peak(case: dict) -> dict:
+def with_peak(case: dict, settings: list[str]) -> dict:
     return case | {"payments": {"peak": {"cost": 9000, "per": "peak_purchase_mw", "period": "month"}}}
 
 
-def with_bonus(case: dict) -> dict:
+def with_bonus(case: dict, settings: list[str]) -> dict:
     bonus = {"revenue": 34, "per": "power_mwh", "units": ["engine"]}
-    free_mwh = hotstart.simulate(case | {"payments": {"bonus": bonus}}).summary["power_mwh"]
+    free_mwh = run(case | {"payments": {"bonus": bonus}}, settings)[0].summary["power_mwh"]
     return case | {"payments": {"bonus": bonus | {"first": round(SHARE * free_mwh)}}}
 
 
@@ -104,9 +105,11 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[])
     options = parser.parse_args()
     for rule in options.rules or RULES:
-        case = RULES[rule](quarter(options.data.resolve(), options.start, has_heat=rule != "starts"))
+        case = RULES[rule](
+            quarter(options.data.resolve(), options.start, has_heat=rule != "starts"), options.set
+        )
         print(rule, case.get("limits") or case["payments"])
-        whole, seconds = run(case, ["horizon.length=93d", "horizon.advance=93d", "solver.time_limit=2min"])
+        whole, seconds = run(case, [*options.set, *ONE_SOLVE])
         window = whole.windows.iloc[0]
         best = whole.summary["profit"] + window["objective"] - window["bound"]
         print(f"  one solve  {whole.summary['profit']:>12,.0f}  at most {best:,.0f}  {seconds:.0f} CPU s")

@@ -36,12 +36,16 @@ def _slack_flow(side: str, carrier: str, node: str | None) -> str:
     return f"_{side}:{carrier}:{node or ''}"
 
 
+def _unserved_loads(injections: Sequence[Terms]) -> list[Terms]:
+    return [terms for terms in injections if isinstance(terms, Unserved)]
+
+
 def _sides(injections: Sequence[Terms], units_draw: bool) -> list[str]:
     """A shortfall beyond that of the node's loads needs a column only where something cannot stop drawing."""
     exchanges = [terms for terms in injections if isinstance(terms, Exchange)]
     sides = exchanges[0].slacks if exchanges else _SIGNS
     may_be_forced = (units_draw and "surplus" in sides) or any(terms.is_forced for terms in exchanges)
-    has_loads = any(isinstance(terms, Unserved) for terms in injections)
+    has_loads = bool(_unserved_loads(injections))
     return [side for side in sides if side == "surplus" or may_be_forced or not has_loads]
 
 
@@ -74,7 +78,7 @@ class Balance(Component):
         parts: dict[tuple[str, int], list[Terms]] = {
             ("unserved", p): loads
             for p, injections in enumerate(supply)
-            if (loads := [terms for terms in injections if isinstance(terms, Unserved)])
+            if (loads := _unserved_loads(injections))
         }
         weighted = [terms for loads in parts.values() for terms in loads]
         for side, p in slacks:

@@ -89,7 +89,7 @@ class PaymentCap(Quota):
         #: A steady income. The objective then writes off no more than it must, and no binary is needed.
         self.is_convex = self.can_be_guided and not isinstance(price, str)
         # Guidance takes an income that varies at its mean over the steps that have one.
-        self.excess_price = float(income.sum()) / max(np.count_nonzero(income), 1) * self.can_be_guided
+        self.excess_price = float(income.sum()) / max(int(np.count_nonzero(income)), 1) * self.can_be_guided
 
     def build(self, window: Window, block: Block) -> Flows:
         """payment:  excess[t] <= most * ended[t],  carried[t] + closed[t] >= first * ended[t]"""

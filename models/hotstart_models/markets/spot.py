@@ -119,7 +119,5 @@ class TwoPriceMarket(SpotMarket):
         return {"sold_mw": sold_mw, "bought_mw": bought_mw}
 
     def _round_trip_pays(self, now: WindowInputs) -> Array:
-        cost = sum(
-            (sign * now.value(price) for price, sign in self._round_trip.items()), np.zeros(now.length)
-        )
-        return 1.0 * ((cost < 0) | self._has_caps)
+        cost = sum(sign * now.value(price) for price, sign in self._round_trip.items()) + np.zeros(now.length)
+        return ((cost < 0) | self._has_caps).astype(float)

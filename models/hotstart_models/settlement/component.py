@@ -89,7 +89,7 @@ class Settlement(Component):
     def report(self, records: Records) -> Report:
         flows, periods = records.flows[KEY], Periods(self.periods.opens[: records.steps])
         table = self._settle(periods, flows["_schedule_mw"], flows["_output_mw"])
-        penalty = periods.at_ends(table["penalty"])
+        penalty = periods.at_ends(table["penalty"].astype(float))
         source = self.spec.schedule if self.spec.schedule in POLICIES else "given"
         return Report(
             {"markets": {"settlement": self.reported_flows(records) | {"deviation_penalty": penalty}}},

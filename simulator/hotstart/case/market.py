@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from hotstart.case.schema import CaseSpec
 from hotstart_models.core.setting import Setting
 from hotstart_models.limits.payment_spec import PEAK, TRADES
+from hotstart_models.markets.contracts import ContractSpec
 from hotstart_models.markets.customer import Order
+from hotstart_models.markets.demand import DemandSpec
 from hotstart_models.markets.site import Site
 from hotstart_models.markets.spot import Fee, MarketSpec, SpotMarket, TwoPriceMarket
 from hotstart_models.units.base import Unit
@@ -13,7 +15,8 @@ from hotstart_models.units.base import Unit
 
 def orders_of(spec: CaseSpec, carrier: str) -> list[Order]:
     """What the demand, the contracts and the loads want of a carrier."""
-    customers = [*([spec.demand] if spec.demand else []), *spec.contracts.values(), *spec.loads.values()]
+    customers: list[DemandSpec | ContractSpec] = [spec.demand] if spec.demand else []
+    customers += [*spec.contracts.values(), *spec.loads.values()]
     return [order for customer in customers if (order := customer.orders().get(carrier))]
 
 

@@ -18,10 +18,12 @@ from hotstart.errors import InputError
 from hotstart.io.writing import claimed
 from hotstart.results.results import Results
 from hotstart.simulation.api import simulate
+from hotstart.simulation.pace import paced
 from hotstart.simulation.policies.heuristics.blocks import Blocks
 from hotstart.simulation.policies.heuristics.machines import machines, production_cost_per_mwh
 from hotstart.simulation.policies.user_policy import DayAhead
 from hotstart.simulation.run import Progress
+from hotstart.simulation.slow_causes import setting_causes
 from hotstart.studies import strategies
 from hotstart.studies.compared_runs import Comparison
 from hotstart.studies.comparison_file import write_comparison
@@ -64,7 +66,8 @@ def compare(
         advance = partial(_advance, progress, next(counter), runs) if progress else None
         return simulate(own, progress=advance, policy=policy if callable(policy) else None)
 
-    with claimed(output, force=force, inputs=case.sources):
+    causes = [f"the comparison has {runs} runs; --policy chooses fewer", *setting_causes(case)]
+    with claimed(output, force=force, inputs=case.sources), paced("comparison", causes, progress) as progress:
         results = {}
         for label, policy in chosen.items():
             results[label] = run(policy, cases[label])

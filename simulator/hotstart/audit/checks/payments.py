@@ -19,6 +19,7 @@ def check(audit: Audit) -> None:
         price = audit.series((keys.cost if keys.revenue is None else keys.revenue) or 0.0)
         amounts = _amounts(audit, keys)
         total = sum(amounts.values(), np.zeros(audit.steps))
+        due: dict[str | None, Values]
         if keys.per == "peak_purchase_mw":
             due = {None: _peak_charge(audit, keys, total, price)}
         else:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hotstart.simulation.guidance.coarse_lp import CoarseLp, Solution
+from hotstart.simulation.guidance.coarse_lp import CoarseLp, Entries, Solution
 from hotstart.simulation.guidance.slices import Steps
 from hotstart_models.core import slack_prices
 from hotstart_models.core.setting import Array
@@ -54,7 +54,7 @@ class StoreLink:
             missed = programme.add_columns(
                 np.full(2, slack_prices.FINAL_LEVEL * store.setting.shortfall_per_mwh)
             )
-            terms = [([0], self._levels[-1:], 1.0), ([0, 0], missed, [1.0, -1.0])]
+            terms: list[Entries] = [([0], self._levels[-1:], 1.0), ([0, 0], missed, [1.0, -1.0])]
             programme.add_rows(sparse.csr_array((1, 1)), terms, store.final_mwh, store.final_mwh)
 
     def aims(self, solution: Solution) -> Array:

@@ -80,10 +80,11 @@ class LongTermPlanner:
             for part in system.components
             if isinstance(part, PeakCharge) and case.spec.objective == "cost"
         ]
+        self._with_periods: list[Quota | PeakCharge] = [*self._quotas, *self._peaks]
         #: Starts and peaks show only in steps that keep their order, up to the end of these ones' periods.
         self._in_order = [
             part
-            for part in (*self._quotas, *self._peaks)
+            for part in self._with_periods
             if part.is_guided and (part.meter.counts_commitment or isinstance(part, PeakCharge | PaymentCap))
         ]
         self._model = _steady_model(case, system)
@@ -128,13 +129,13 @@ class LongTermPlanner:
         """How far the plan looks: for a store to the run's end, for a limit to its period's."""
         if any(isinstance(part, EndValue) and isinstance(part.stock, Store) for part in self._guided):
             return self._setting.steps - step
-        return _to_period_ends([*self._quotas, *self._peaks], step, near)
+        return _to_period_ends(self._with_periods, step, near)
 
     def _slices(self, now: WindowInputs, near: int) -> tuple[Slices, int]:
         """With how many of the first need starts between them."""
         step, end = now.step, now.length
         window_ends = np.arange(self._case.window_steps, near, self._case.advance_steps)
-        periods = [part.ends for part in (*self._quotas, *self._peaks)]
+        periods = [part.ends for part in self._with_periods]
         period_ends = [ends[(ends > step) & (ends <= step + end)] - step for ends in periods]
         maintenance = [share[step : step + end] for share in self._setting.planned_availability.values()]
         known = [values for name, values in now.series.items() if name not in self._unknown]
