@@ -84,6 +84,14 @@ def test_the_audit_reads_the_series(key, rule):
     assert rule in broken_rules(results, lambda data: data.case.series.update(stricter))
 
 
+def test_the_run_may_begin_below_the_minimum_but_within_a_ramp_of_it():
+    keys = {"min_mw": "least", "ramp_mw_per_h": 30}
+    results = run_with([50, 50], {"least": [50, 60]}, initial={"mw": 25}, **keys)
+    assert column(results, "G.power_mw") == [55, 85]
+    with pytest.raises(hotstart.InputError, match=r"units.G.initial.mw: 15 is outside"):
+        run_with([50, 50], {"least": [50, 60]}, initial={"mw": 15}, **keys)
+
+
 def test_a_minimum_above_the_maximum_in_some_step_is_refused():
     with pytest.raises(hotstart.InputError, match=r"units.G.min_mw: rises to 120"):
         run_with([0, 0], {"least": [50, 120]}, min_mw="least")

@@ -17,9 +17,9 @@ from hotstart_models.commitment.ramps import Ramps
 from hotstart_models.commitment.rules import DISPATCHABLE, LONG, OFFLINE, STARTING, Rules, Status
 from hotstart_models.commitment.spec import InitialSpec
 from hotstart_models.commitment.state import UnitState
-from hotstart_models.core.algebra import Amount
+from hotstart_models.core.algebra import Amount, plus
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.core.window import Flows, WindowInputs
+from hotstart_models.core.window import Flows, Terms, WindowInputs
 from hotstart_models.units.base import Unit
 from hotstart_models.units.committed_spec import CommittedSpec
 
@@ -118,6 +118,8 @@ class LimitedUnit(Unit):
     def add_limits(self, on: Commitment, flows: Flows, headroom: Headroom) -> Flows:
         """may_stop:  no stop that the permits bar, nor one after a step with reserve above the stop limit"""
         own_flows = self.levels.add_rows(on, flows, headroom)
+        if any(each.mw and each.mw < self.ramps.low for each in self._stated.initial) and self.minimum_series:
+            self._add_first_ramp(on, plus(flows[self.output], headroom.spinning_mw))
         if self._marked is not None:
             stops_freely = self.ramps.stop_limit >= self.ramps.high and not self.stop_floor_mw
             MustRun(
@@ -131,6 +133,18 @@ class LimitedUnit(Unit):
                 on.window.steps, rule=lambda b, t: b.stop[t] <= on.count * allowed[t]
             )
         return own_flows
+
+    def _add_first_ramp(self, on: Commitment, promised_mw: Terms) -> None:
+        """first_ramp:  the ramp rows count from the lowest minimum, but the run may begin below it"""
+        ramps, up_mw = self.ramps, (self.spec.ramp_rates_mw_per_h[0] or np.inf) * self.setting.step_h
+
+        def most_mw(now: WindowInputs) -> float:
+            state = self.state(now)
+            is_first = now.step == 0 and state.statuses[0].phase == DISPATCHABLE
+            return min(max(state.last_mw[0] + up_mw, ramps.low), ramps.high) if is_first else ramps.high
+
+        (limit_mw,) = on.window.parameters(1, most_mw)
+        on.block.first_ramp = pyo.Constraint(expr=promised_mw[0] <= limit_mw * on.dispatchable[0])
 
     def _may_stop(self, now: WindowInputs) -> Array:
         state, allowed = self.state(now), now.ahead(self._stops).copy()

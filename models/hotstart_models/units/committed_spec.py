@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar, Self
 
+import numpy as np
 from pydantic import Field
 
 from hotstart_models.commitment.ramps import Ramps
@@ -150,11 +151,22 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
         elif self.minimum_series is not None:
             yield from self._minimum_problems(setting.actual(self.minimum_series), setting)
 
+    def _lifted(self, low_mw: float, setting: Setting) -> Self:
+        """The minimum may have been lower before the run, so an initial output within one ramp of it is in range."""
+        floor_mw = low_mw - (self.ramp_rates_mw_per_h[0] or np.inf) * setting.step_h
+        initial = tuple(
+            each.model_copy(update={"mw": low_mw})
+            if each.is_online and each.mw is not None and floor_mw <= each.mw < low_mw
+            else each
+            for each in self.initial
+        )
+        return self.at_lowest_minimum(setting).model_copy(update={"initial": initial})
+
     def _minimum_problems(self, least_mw: Array, setting: Setting) -> Iterator[tuple[str, str]]:
         """The checks on a number, at the lowest and the highest of the series."""
         if least_mw.min() < 0:
             yield "min_mw", f"must not be negative, but falls to {least_mw.min():g}"
-        elif found := list(self.at_lowest_minimum(setting).problems()):
+        elif found := list(self._lifted(float(least_mw.min()), setting).problems()):
             yield from found
         elif least_mw.max() > (high := self.ramps(setting).high):
             yield "min_mw", f"rises to {least_mw.max():g}, above the maximum output of {high:g} MW"
