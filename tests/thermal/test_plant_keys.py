@@ -43,6 +43,14 @@ def test_a_ccgt_burns_the_start_fuel_of_the_plant_and_of_each_gas_turbine():
     assert column(run(case), "P.fuel_mwh") == [644, 600]
 
 
+def test_start_fuel_does_not_move_a_cogeneration_units_setpoint():
+    surface = {"gas_turbine_mw": [15, 30], "ratios": [1], "power_mw": [[25], [50]], "heat_mw": [[0], [0]]}
+    unit = {"kind": "cogeneration", "fuel": "gas", "surface": surface | {"fuel_mw": [55, 95]}}
+    units = {"P": unit | {"starts": {"any": {"fuel_mwh": 10}}}}
+    results = run(small_case(units, series={"load": [37.5] * 2}, demand={"power_mw": "load"}, fuels=GAS))
+    assert (column(results, "P.fuel_mwh"), column(results, "P.gas_turbine_mw")) == ([85, 75], [22.5, 22.5])
+
+
 def test_a_start_costs_what_its_series_says_in_its_first_step():
     """Starting an hour early loses 50, and saves 400."""
     results = run_with([29, 50], {"wear": [100, 500]}, starts={"any": {"cost": "wear"}})

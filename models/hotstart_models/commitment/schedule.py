@@ -76,3 +76,16 @@ def share_out(
         }
         for schedule, own in zip(schedules, fixed, strict=True)
     ]
+
+
+def carry_on_for(
+    rules: Rules, statuses: tuple[Status, ...], steps: int, observed: list[float]
+) -> tuple[Status, ...]:
+    """The statuses after so many steps without a switch. What is observed after each is added to `observed`."""
+    while steps and any(status.phase in (STARTING, STOPPING) for status in statuses):
+        statuses, steps = tuple(map(rules.carry_on, statuses)), steps - 1
+        observed += observe_statuses(statuses)
+    for later in range(1, steps + 1):
+        for phase, elapsed, start_type, _ in statuses:
+            observed += phase, elapsed + later, start_type
+    return tuple([Status(s.phase, s.elapsed + steps, s.start_type, max(s.owed - steps, 0)) for s in statuses])

@@ -18,8 +18,8 @@ class Outage(NamedTuple):
     steps: int = 0
     share: float = 1.0
 
-    def later(self) -> "Outage":
-        return Outage(self.steps - 1, self.share) if self.steps > 1 else NO_OUTAGE
+    def later(self, steps: int = 1) -> "Outage":
+        return Outage(self.steps - steps, self.share) if self.steps > steps else NO_OUTAGE
 
     def applied_to(self, shares: Array) -> Array:
         """The shares of a window's steps, lowered while the outage lasts."""

@@ -88,5 +88,13 @@ class Component(ABC):
         """Numbers to record from the state after each step; always equally many."""
         return ()
 
+    def execute_steps(self, state: Any, plan: Mapping[str, Array], steps: range) -> tuple[Any, list[float]]:
+        """The state after several steps, and what is observed after each, in one list."""
+        observed: list[float] = []
+        for t in steps:
+            state = self.execute(state, plan, t)
+            observed += self.observe(state)
+        return state, observed
+
     def reported_flows(self, records: Records) -> dict[str, Array]:
         return {name: values for name, values in records.flows[self.key].items() if not name.startswith("_")}

@@ -13,7 +13,7 @@ from hotstart_models.commitment.formulation import Commitment
 from hotstart_models.commitment.history import along_past_trajectories
 from hotstart_models.commitment.levels import Headroom
 from hotstart_models.commitment.rules import OFFLINE, Status
-from hotstart_models.commitment.schedule import StatusHistory, observe_statuses, share_out
+from hotstart_models.commitment.schedule import StatusHistory, carry_on_for, observe_statuses, share_out
 from hotstart_models.commitment.standstill import Standstill
 from hotstart_models.commitment.state import Outage, UnitState
 from hotstart_models.core import slack_prices
@@ -185,6 +185,25 @@ class CommittedUnit(LimitedUnit):
             reserve_mw = sum(float(plan[flow][t]) for flow in ("reserve_mw", "_rise_mw") if flow in plan)
         statuses = next_statuses(self.rules, state.statuses, plan, t)
         return UnitState(statuses, last_mw, state.outage.later(), reserve_mw)
+
+    def execute_steps(
+        self, state: UnitState, plan: Mapping[str, Array], steps: range
+    ) -> tuple[UnitState, list[float]]:
+        """Up to the last step only the statuses matter, unless a kind carries more."""
+        kind, rules, statuses = type(self), self.rules, state.statuses
+        if len(steps) < 3 or (kind.execute, kind.observe) != (CommittedUnit.execute, CommittedUnit.observe):
+            return super().execute_steps(state, plan, steps)
+        switches = sum((plan[f"_start{i}"] for i in rules.possible_types), plan["_stop"])
+        observed: list[float] = []
+        first = steps.start
+        for t in [*(np.flatnonzero(switches[first : steps.stop - 1] > 0.5) + first).tolist(), steps.stop - 1]:
+            statuses = carry_on_for(rules, statuses, t - first, observed)
+            state = self.execute(
+                state._replace(statuses=statuses, outage=state.outage.later(t - first)), plan, t
+            )
+            statuses, first = state.statuses, t + 1
+            observed += observe_statuses(statuses)
+        return state, observed
 
     def is_online(self, state: UnitState, member: str) -> bool:
         return state.statuses[0].phase != OFFLINE

@@ -174,8 +174,9 @@ class Cogeneration(CommittedUnit):
         chosen = np.argmax(
             [flows.get(f"_span{s}", np.ones(records.steps)) for s in range(len(spans))], axis=0
         )
+        start_mwh = np.array([0.0, *(start.fuel_mwh for start in self.rules.start_types)])
         for columns in report.sections["units"].values():
-            burn = columns[self._burn] / self.setting.step_h
+            burn = (columns[self._burn] - start_mwh[columns["start_type"]]) / self.setting.step_h
             points = np.column_stack([burn, columns["power_mw"], columns["heat_mw"]])
             setpoints = np.zeros((2, records.steps))
             for s, span in enumerate(spans):
