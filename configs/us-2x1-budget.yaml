@@ -54,7 +54,7 @@ units:
 outages:
   plant: {maintenance: [{start: 2025-03-15, duration: 14d}, {start: 2025-11-01, duration: 7d}]}
 limits:
-  - {name: air permit, quantity: starts, max: 150, per: year}
+  - {name: air permit, quantity: starts, max: 100, per: year}
 payments:
   service_agreement: {cost: 450, per: online_h, units: [plant]}
   market_fee: {cost: 0.63, per: sale_mwh}

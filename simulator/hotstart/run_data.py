@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -50,6 +50,10 @@ class DeferredCase(ABC):
     @abstractmethod
     def checked(self) -> "Case": ...
 
+    def deferred(self) -> "Case":
+        """Itself, for the field `case` of a `CaseHolder`, which gives it back checked."""
+        return cast("Case", self)
+
 
 class CheckedOnUse:
     """The field `case` of a `CaseHolder`: it takes a deferred case too, and checks that when it is first read."""
@@ -67,7 +71,7 @@ class CheckedOnUse:
 
 class CaseHolder:
     _given: "Case | DeferredCase"
-    case = CheckedOnUse()
+    case = cast("Case", CheckedOnUse())
 
     @property
     def inputs(self) -> CaseInputs:
@@ -98,7 +102,7 @@ class Finding(NamedTuple):
 
 @dataclass
 class RunData(CaseHolder):
-    case: CheckedOnUse
+    case: "Case"
     #: Steps done; fewer than the case's if a window failed.
     steps: int
     system: Columns = field(default_factory=dict)

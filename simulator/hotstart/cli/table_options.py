@@ -8,7 +8,10 @@ import typer
 from hotstart.errors import InputError
 
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="CSV, text, xlsx, xls, Parquet or zip; or a pattern.")
+    list[str],
+    typer.Argument(
+        metavar="FILE...", help="CSV, text, a workbook, Parquet, JSON, XML, EPW or zip; or a pattern."
+    ),
 ]
 Where = Annotated[
     list[str] | None, typer.Option(metavar="COL=VALUE", help="Keep the rows with this value. Repeatable.")

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import PurePath
 
 import numpy as np
@@ -9,6 +10,8 @@ import yaml
 
 from hotstart.case.case import Case
 from hotstart.case.keys.continuation import StartFromSpec
+from hotstart.case.sections.order import SECTIONS
+from hotstart.errors import InputError
 from hotstart.io.series.spec import SeriesSpec
 from hotstart.report import words
 from hotstart.report.document import Block, Listing, PageTable
@@ -20,6 +23,9 @@ _MAX_LISTED_VALUES = 100
 
 
 def data_warnings(case: Case) -> Iterator[str]:
+    for section in SECTIONS:
+        with suppress(InputError):  # a user's own kind or rule, whose code is not here
+            yield from (f"A likely slip in {warning}." for warning in section.warnings(case))
     if synthetic := [name for name, series in case.spec.series.items() if series.synthetic]:
         yield f"Synthetic series, not measured ones: {words.listed(synthetic)}."
     if filled := [f"{name} ({words.counted(n, 'step')})" for name, n in case.filled_steps.items() if n]:
@@ -71,11 +77,11 @@ def _settings(case: Case) -> Iterator[tuple[str, str]]:
         if spec.market.buy_price_per_mwh is not None:
             yield "Buying price", _price(spec.market.buy_price_per_mwh)
     for name, fuel in spec.fuels.items():
+        co2_kg = 1000 * fuel.co2_t_per_mwh * words.factor("co2_kg") / words.factor("fuel_mwh")
         yield (
             f"Fuel: {name}",
             f"{_price(fuel.price_per_mwh, 'fuel_mwh')} on the {fuel.price_basis or fuel.basis} heating value; "
-            f"{fuel.co2_t_per_mwh * words.factor('co2_t') / words.factor('fuel_mwh'):.4g} {words.unit('co2_t')} of CO₂ "
-            f"a {words.unit('fuel_mwh')} on the {fuel.basis}",
+            f"{co2_kg:.4g} {words.unit('co2_kg')}/{words.unit('fuel_mwh')} of CO₂ on the {fuel.basis}",
         )
     yield "CO₂ price", _price(spec.co2_price_per_t, "co2_t")
     yield from ((f"Payment: {name}", _terms(payment)) for name, payment in spec.payments.items())

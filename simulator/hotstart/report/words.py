@@ -25,7 +25,7 @@ _LABELS = {
     "periods_outside_band": "Periods outside the band",
 }
 _UNIT_ENDINGS = ("_kg_per_kwh", "_kj_per_kwh", "_per_mwh", "_mwh", "_mw", "_t", "_kg")
-_CHEMICALS = {"co2": "CO₂", "nox": "NOx", "so2": "SO₂"}
+_CAPITALS = {"co2": "CO₂", "nox": "NOx", "so2": "SO₂", "chp": "CHP"}
 _shown = ContextVar("presentation", default=Presentation())  # noqa: B039 (it is frozen)
 
 
@@ -45,7 +45,7 @@ def factor(quantity: str) -> float:
 
 def label(quantity: str) -> str:
     ending = next((ending for ending in _UNIT_ENDINGS if quantity.endswith(ending)), "")
-    text = " ".join(_CHEMICALS.get(word, word) for word in quantity.removesuffix(ending).split("_"))
+    text = " ".join(_CAPITALS.get(word, word) for word in quantity.removesuffix(ending).split("_"))
     return _LABELS.get(quantity) or text[:1].upper() + text[1:]
 
 
@@ -65,7 +65,7 @@ def number(value: float | None, quantity: str = "") -> str:
         return f"{round(value, 2) + 0.0:.2f}"
     if unit(quantity) == "kg/kWh":
         return f"{round(value, 4) + 0.0:.4f}"
-    return figure_text(100 * value if unit(quantity) == "%" else value)
+    return f"{100 * value:.1f}" if unit(quantity) == "%" else figure_text(value)
 
 
 def amount(value: float, quantity: str) -> str:

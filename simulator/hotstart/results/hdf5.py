@@ -68,7 +68,7 @@ def read_run(path: Path) -> RunData:
 
 
 def read_run_group(file: h5py.Group) -> RunData:
-    data = RunData(read_case(file), len(file["time"]), read_columns(file))
+    data = RunData(read_case(file).deferred(), len(file["time"]), read_columns(file))
     data.summary = json.loads(file.attrs["summary"])
     data.findings = [Finding(*finding) for finding in json.loads(file.attrs["findings"])]
     data.objective_version = int(file.attrs.get("objective_version", 1))

@@ -1,13 +1,13 @@
 """The executed steps of a run under way: one row of numbers a step."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from hotstart.solve.plan import Plan
 from hotstart.solve.status import RUNGS, WINDOW_STATUSES
 from hotstart_models.core.component import Records
+from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 
 _WINDOW_COLUMNS = ("steps", "status", "rung", "objective", "bound", "scale", "gap", "solve_s")
@@ -34,6 +34,13 @@ class Log:
         row[self._prices : self._observed] = plan.prices[:, t]
         row[self._observed : self._window] = observed
 
+    def add_steps(self, first: int, end: int, plan: Plan, observed: Array) -> None:
+        """The steps from `first` up to `end`; `observed` has a row for each."""
+        rows, steps = self.rows[first:end], slice(first - plan.step, end - plan.step)
+        rows[:, : self._prices] = plan.flows[:, steps].T
+        rows[:, self._prices : self._observed] = plan.prices[:, steps].T
+        rows[:, self._observed : self._window] = observed
+
     def add_window(self, plan: Plan, gap: float, solve_s: float) -> None:
         outcome = plan.active, WINDOW_STATUSES.index(plan.status(gap)), RUNGS.index(plan.rung)
         self.rows[plan.step, self._window :] = (
@@ -57,7 +64,7 @@ class Log:
             steps, flows, observed, dict(zip(system.places, columns[self._prices :], strict=False))
         )
 
-    def windows(self, steps: int) -> dict[str, Any]:
+    def windows(self, steps: int) -> dict[str, np.ndarray]:
         """A table with one row for each window that was solved."""
         first_steps = np.flatnonzero(self.rows[:steps, self._window])
         table = dict(zip(_WINDOW_COLUMNS, self.rows[first_steps, self._window :].T, strict=True))

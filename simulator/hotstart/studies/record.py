@@ -4,20 +4,23 @@ import hashlib
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hotstart.run_data import CaseHolder, CheckedOnUse
+from hotstart.run_data import CaseHolder
 from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.statistics import scenario_weights
+
+if TYPE_CHECKING:
+    from hotstart.case.case import Case
 
 
 @dataclass
 class Record(CaseHolder):
     kind: str
     #: The first variant, without any scenario applied.
-    case: CheckedOnUse
+    case: "Case"
     variants: dict[str, dict[str, Any]]
     seed: int | None
     given_weights: list[float]

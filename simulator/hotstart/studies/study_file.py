@@ -113,7 +113,7 @@ def read_study(path: Path) -> Record:
     with opening(path, {FORMAT: FORMAT_VERSION}) as file:
         record = Record(
             kind=file.attrs["kind"],
-            case=read_case(file),
+            case=read_case(file).deferred(),
             fingerprint=file.attrs["fingerprint"],
             draws=int(file.attrs["draws"]),
             **{name: json.loads(file.attrs[name]) for name in ("variants", "seed", "given_weights")},

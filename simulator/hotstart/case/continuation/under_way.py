@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hotstart.case.continuation.earlier_run import EarlierRun
+from hotstart.case.keys.outages import OutageSpec
 from hotstart.case.outages.events import Event, doomed_starts, surprises
 from hotstart.case.outages.members import outages_by_member, owner_of
-from hotstart.case.outages.spec import OutageSpec
 from hotstart_models.core.setting import Setting
 from hotstart_models.limits.payment_spec import PEAK, PaymentSpec
 from hotstart_models.limits.spec import LimitSpec

@@ -16,6 +16,7 @@ _INDENT = "\N{EM SPACE}"
 _PHYSICAL = ("power_mwh", "heat_mwh", "fuel_mwh", "co2_t", "gef_kg_per_kwh")
 #: With more owners than this, they are the rows and the accounts the columns.
 _MOST_OWNER_COLUMNS = 12
+_MOST_WHOLE_MONTHS = 7
 
 
 def statements(data: RunData) -> Iterator[Block]:
@@ -23,10 +24,9 @@ def statements(data: RunData) -> Iterator[Block]:
     if not drawing.is_felt(booked.to_numpy()):
         return
     by_month, by_owner, unit = statement(booked, "month"), statement(booked, "owner"), words.unit("cost")
-    months = drawing.month_names(pd.PeriodIndex(by_month.columns[1:]))
-    if len(months) > 1:
-        caption = "A month that the run covers in part counts only that part."
-        yield _statement(f"Accounts by month ({unit})", by_month, months, caption)
+    if by_month.shape[1] > 2:
+        yield _by_month(by_month)
+    by_owner = by_owner.T.groupby(lambda owner: _owner_label(data, owner), sort=False).sum().T
     title, owners = f"Accounts by unit ({unit})", list(by_owner.columns[1:])
     caption = "Sales and purchases are booked by the market. Key figures give each unit's share, as its market value."
     caption *= data.case.spec.market is not None
@@ -38,6 +38,22 @@ def statements(data: RunData) -> Iterator[Block]:
             for name, row in zip(["Total", *owners], by_owner.T.to_numpy(), strict=True)
         ]
         yield PageTable(title, ["", *map(words.label, by_owner.index)], rows, caption, strong_rows=[0])
+
+
+def _by_month(table: pd.DataFrame) -> PageTable:
+    """A year of large sums fits the page only in thousands."""
+    months = pd.PeriodIndex(table.columns[1:])
+    names = list(months.strftime("%b")) if months.year.nunique() == 1 else drawing.month_names(months)
+    is_wide = len(months) > _MOST_WHOLE_MONTHS and table.abs().to_numpy().max() >= 1e6
+    title = f"Accounts by month ({'thousand ' * bool(is_wide)}{words.unit('cost')})"
+    caption = "A month that the run covers in part counts only that part."
+    return _statement(title, table / 1000 if is_wide else table, names, caption)
+
+
+def _owner_label(data: RunData, owner: str) -> str:
+    """Payments that belong to no unit share a column, since each has a row of its own."""
+    label = "Whole site" if owner.startswith("payments.") else "Market" if owner == "markets.spot" else owner
+    return owner if {owner, label} & data.named_units().keys() else label
 
 
 def _money(amount: float) -> str:

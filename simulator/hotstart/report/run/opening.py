@@ -17,7 +17,7 @@ class Purpose(Enum):
     """What a plant is run for, with its figures in order. Those that it does not have are left out."""
 
     MARKET = ("profit", "power_mwh", "clean_spark_spread_per_mwh", "heat_rate_kj_per_kwh", "starts", "co2_t")
-    HEAT = ("net_heat_cost_per_mwh", "profit", "heat_mwh", "power_mwh", "co2_t", "starts")
+    HEAT = ("net_heat_cost_per_mwh", "profit", "heat_mwh", "power_mwh", "co2_t")
     LOAD = ("profit", "power_mwh", "co2_t", "gef_kg_per_kwh", "heat_rate_kj_per_kwh", "starts")
     EMISSIONS = ("co2_t", "gef_kg_per_kwh", "power_mwh", "heat_mwh", "starts", "profit")
 
