@@ -4,6 +4,7 @@ from hotstart_models.limits.payment_spec import PaymentSpec
 from hotstart_models.limits.spec import LimitSpec
 from hotstart_models.markets.allowances import AllowanceSpec
 from hotstart_models.markets.demand import DemandSpec
+from hotstart_models.markets.reserve_products import ProductSpec
 from hotstart_models.markets.spot import MarketSpec
 from hotstart_models.networks.spec import GridSpec, HeatNetworkSpec
 from hotstart_models.settlement.spec import SettlementSpec
@@ -14,6 +15,7 @@ from hotstart_models.units.ccgt.turbine_spec import GasTurbineSpec, SteamTurbine
 from hotstart_models.units.chp import ChpSpec
 from hotstart_models.units.cogeneration.unit import CogenerationSpec
 from hotstart_models.units.committed_spec import CommittedSpec
+from hotstart_models.units.configured.spec import ConfiguredKeys, LoadRangeSpec
 from hotstart_models.units.cooler import CoolerSpec
 from hotstart_models.units.heaters import BoilerSpec, HeaterSpec, PowerToHeatSpec, SteamToHeatSpec
 from hotstart_models.units.performance import PerformanceSpec
@@ -30,6 +32,7 @@ __all__ = [
     "CogenerationSpec",
     "CommitmentSpec",
     "CommittedSpec",
+    "ConfiguredKeys",
     "CoolerSpec",
     "CurvePoint",
     "DemandSpec",
@@ -39,10 +42,12 @@ __all__ = [
     "HeaterSpec",
     "InitialSpec",
     "LimitSpec",
+    "LoadRangeSpec",
     "MarketSpec",
     "PaymentSpec",
     "PerformanceSpec",
     "PowerToHeatSpec",
+    "ProductSpec",
     "RenewableSpec",
     "SettlementSpec",
     "StartSpec",
