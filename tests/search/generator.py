@@ -35,7 +35,11 @@ class Draw(random.Random):
         self.shape = self.choice(SHAPES)
         #: The chance of an optional key. Plain cases reach the fast methods; in rich ones, features meet.
         self.richness = self.choice([0.06, 0.15, 0.3])
-        self.steps = self.randint(3, 6)
+        #: A few cases are plain but longer and larger, so that the fast methods must prune and merge.
+        self.is_large = self.shape != "any" and self.random() < 0.08
+        self.richness = 0.06 if self.is_large else self.richness
+        self.steps = self.randint(8, 12) if self.is_large else self.randint(3, 6)
+        self.has_steam = self.shape == "any" or (self.shape == "site" and self.random() < 0.25)
         self.step_minutes = self.choice([60, 60, 60, 30])
         self.start = pd.Timestamp(self.choice(["2025-01-06 08:00", "2025-01-06 11:00", "2024-12-31 22:00"]))
         self.case = {"series": {}, "units": {}}

@@ -23,9 +23,10 @@ def initial(d, low, high):
 
 
 def ramps(d):
+    weight = 8 if d.is_large else 1.5
     if d.random() < 0.5:
-        return d.some(1.5, ramp_mw_per_h=[10, 20])
-    return d.some(1.5, ramp_up_mw_per_h=[10, 20], ramp_down_mw_per_h=[10, 20])
+        return d.some(weight, ramp_mw_per_h=[10, 20])
+    return d.some(weight, ramp_up_mw_per_h=[10, 20], ramp_down_mw_per_h=[10, 20])
 
 
 def availability(d):
@@ -34,6 +35,7 @@ def availability(d):
 
 def commitment(d, low, high, count, weight=2):
     """Starts, stops, ramps and direct costs of a unit whose main output runs from `low` to `high`."""
+    weight *= 4 if d.is_large else 1
     keys = d.some(
         weight,
         min_up=lambda: d.duration(1, 4),

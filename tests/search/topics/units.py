@@ -42,7 +42,7 @@ def chp(d, count):
             "steam_use_mw" if role == "takes steam" else "fuel_mw": input_mw,
         }
 
-    role = d.choice(["raises steam", "takes steam"]) if d.shape == "any" and d.maybe(2) else "burns fuel"
+    role = d.choice(["raises steam", "takes steam"]) if d.has_steam and d.maybe(2) else "burns fuel"
     line, condensing = [point(10, 20, 40), point(40, 40, 100)], [point(10, 0, 30), point(40, 0, 85)]
     shapes = [
         {"operating_points": line + condensing},
@@ -113,7 +113,7 @@ def _heater(d, count, unit):
 
 
 def _carrier(d):
-    return d.choice(["heat", "steam"]) if d.shape == "any" else "heat"
+    return d.choice(["heat", "steam"]) if d.has_steam else "heat"
 
 
 def boiler(d, count):
@@ -157,10 +157,16 @@ def _kinds(d):
     if d.shape == "price_takers":
         return d.choice([["thermal"], ["thermal"], ["thermal", "thermal"], ["ccgt"], ["thermal", "battery"]])
     if d.shape == "fleet":
-        return ["thermal"] * d.randint(1, 3) + d.choice([[], [], [], ["battery"], ["renewable"]])
+        others = d.choice([[], [], [], ["battery"], ["renewable"], ["renewable", "battery"]])
+        return ["thermal"] * (d.randint(3, 4) if d.is_large else d.randint(1, 3)) + others
     if d.shape == "site":
         others = d.sample(["boiler", "boiler", "power_to_heat", "cooler", "chp"], d.randint(1, 2))
-        return ["chp", *others, *d.choice([[], ["heat_store"], ["heat_store"]])]
+        others += ["steam_to_heat"] * d.has_steam + ["chp"] * d.is_large
+        return [
+            "chp",
+            *others,
+            *d.choice([[], [], ["heat_store"], ["heat_store"], ["heat_store"], ["battery"]]),
+        ]
     return [d.choice(POWER_KINDS), *d.sample(list(KINDS), d.randint(1, 2))]
 
 
