@@ -24,4 +24,7 @@ def run_tables(data: RunData, only_steps: bool = False) -> dict[str, pd.DataFram
 
 
 def _summary_table(summary: Summary) -> pd.DataFrame:
+    """What a reader looks for comes first."""
+    leading = ("name", "currency", "profit", "revenue", "cost", *key_figures.KEY_FIGURES, "audit_passed")
+    summary = {key: summary[key] for key in leading if key in summary} | summary
     return pd.DataFrame({"quantity": list(summary), "value": pd.Series(list(summary.values()), dtype=object)})

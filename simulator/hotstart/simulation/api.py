@@ -2,8 +2,10 @@
 
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from hotstart.audit.auditor import audit_report
 from hotstart.case.case import Case
@@ -18,6 +20,7 @@ from hotstart.results.ratings import rate
 from hotstart.results.results import Results
 from hotstart.run_data import RunData
 from hotstart.simulation.pace import Work, announcing
+from hotstart.simulation.policies.user_policy import DayAhead
 from hotstart.simulation.run import Progress, Run
 from hotstart.simulation.slow_causes import WatchedRun
 
@@ -33,7 +36,7 @@ def simulate(
     resume: bool = False,
     force: bool = False,
     progress: Progress | None = None,
-    policy: Any = None,
+    policy: Callable[[DayAhead], ArrayLike] | None = None,
 ) -> Results:
     """Simulate a case, or anything that `load_case` takes, and audit the run.
 
@@ -61,10 +64,12 @@ def simulate(
     return Results(data)
 
 
-def simulate_quietly(case: Case) -> RunData:
-    """One run of a study, which reports on its progress and findings itself."""
-    began = time.perf_counter()
-    return _to_end(Run(case, None, None), began)
+def simulate_quietly(case: Case, prepare: Callable[[Run], None] | None = None) -> RunData:
+    """One run of a study, which reports on its progress and findings itself. `prepare` sees it before it starts."""
+    began, run = time.perf_counter(), Run(case, None, None)
+    if prepare:
+        prepare(run)
+    return _to_end(run, began)
 
 
 def _to_end(run: Run, began: float) -> RunData:
