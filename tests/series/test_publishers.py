@@ -335,6 +335,24 @@ DOCUMENTS = {
         },
         {},
     ),
+    "hours beside days": (
+        {"hourly": {"time": TIMES, "air": VALUES}, "daily": {"time": ["2024-01-15"], "sun": [5]}},
+        {},
+    ),
+    "epochs": (
+        [
+            {"start_timestamp": 1705276800 + 3600 * n, "end_timestamp": 1705280400 + 3600 * n, "p": v}
+            for n, v in enumerate(VALUES)
+        ],
+        {},
+    ),
+    "periods beside stamps": (
+        [
+            {"settlementDate": "2024-01-15", "settlementPeriod": int(v), "startTime": t, "p": v}
+            for t, v in PAIRS
+        ],
+        {"column": "p"},
+    ),
     "split": ({"columns": ["a", "b"], "index": TIMES, "data": [[v, 0] for v in VALUES]}, {"column": "a"}),
     "keyed by time": ({"price": dict(PAIRS), "load": dict.fromkeys(TIMES, 0)}, {"column": "price"}),
 }

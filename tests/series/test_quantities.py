@@ -204,3 +204,8 @@ def test_the_same_plant_in_us_and_metric_units():
 def test_pint_is_imported_only_when_needed():
     code = "import sys, hotstart; hotstart.load_case('merchant-ccgt'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_number_in_quotes_is_a_number_unless_a_series_has_that_name():
+    raw = {"series": {"7": {}}, "units": {"G": {"min_mw": "50", "max_mw": "7", "bus": "50"}}}
+    assert in_key_units(raw)[0]["units"]["G"] == {"min_mw": 50, "max_mw": "7", "bus": "50"}

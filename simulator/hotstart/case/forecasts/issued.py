@@ -11,11 +11,12 @@ from hotstart.case.forecasts.spec import IssuedSpec
 from hotstart.errors import InputError
 from hotstart.io.cells.names import words
 from hotstart.io.cells.words import SUMMARY
+from hotstart.io.cells.zones import standard_offset
 from hotstart.io.localtime import DAY, Ints, format_utc, to_utc, to_wall
 from hotstart.io.series.columns import SeveralColumnsError, value_columns
 from hotstart.io.series.reading import checked_zone
 from hotstart.io.series.spec import SeriesSpec
-from hotstart.io.tables.files import read_table
+from hotstart.io.tables.files import describe, read_table
 from hotstart.io.tables.table import Table
 from hotstart.io.times.date_order import NO_DAY
 from hotstart.io.times.layout import find_timeline
@@ -110,7 +111,13 @@ def _read_rows(table: Table, spec: IssuedSpec, grid: TimeGrid) -> _Rows:
 def _zone(timeline: Timeline, spec: IssuedSpec, grid: TimeGrid) -> tzinfo:
     stated = timeline.zone.seen_from(spec.timezone or grid.timezone)
     given = (spec.timezone,) if spec.timezone and not stated.is_firm else stated.zones
-    return checked_zone(given[0] if given else grid.timezone)
+    zone = checked_zone(given[0] if given else grid.timezone)
+    if stated.zones and standard_offset(given[0]) not in map(standard_offset, stated.zones):
+        raise InputError(
+            f"{describe(spec.file)}: states its times in {stated.zones[0]}, which timezone {spec.timezone} "
+            "contradicts; remove timezone, or set time_column too if the file is wrong"
+        )
+    return zone
 
 
 def _wall(table: Table, timeline: Timeline, other: Timeline, line: Ints) -> Ints:

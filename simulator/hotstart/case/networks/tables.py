@@ -1,6 +1,7 @@
 """Lines, pipes, loads and surfaces from tables whose columns are named like the keys."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -40,7 +41,7 @@ def read_entries(
     _refuse_stray_columns(table, [*keys, *(["name"] if table.has("name") else [])], list(fields))
     for ends in (("from_bus", "to_bus"), ("from_node", "to_node")):
         _refuse_two_spellings(table, [key for key in ends if key in keys], declared)
-    cells = {key: table.text(key) if key in _NAMES else _values(table, key, series) for key in keys}
+    cells = {key: _names(table, key) if key in _NAMES else _values(table, key, series) for key in keys}
     rows = [{key: cells[key][row] for key in keys if cells[key][row] != ""} for row in range(len(table))]
     given = table.text("name") if table.has("name") else [""] * len(table)
     entries: dict[str, Any] = {}
@@ -64,13 +65,18 @@ def _refuse_stray_columns(table: Table, used: list[str], known: list[str]) -> No
             raise InputError(f"{table.source}: unknown column {heading!r}{hint}")
 
 
+def _names(table: Table, key: str) -> list[str]:
+    """macOS and Windows store an accented letter differently."""
+    return [unicodedata.normalize("NFC", name) for name in table.text(key)]
+
+
 def _refuse_two_spellings(table: Table, keys: list[str], declared: Collection[str]) -> None:
     """`South` and `south` would be two buses, and cut a ring open."""
     first: dict[str, str] = {}
-    for row, names in enumerate(zip(*map(table.text, keys), strict=True)):
+    for row, names in enumerate(zip(*(_names(table, key) for key in keys), strict=True)):
         for name in names:
             bare = re.sub(r"(?<=\d)[\s_-]+(?=\d)", ".", unaccented(name))
-            other = first.setdefault(re.sub(r"[\s_-]", "", bare), name)
+            other = first.setdefault(re.sub(r"[\s_-]|[.,;]$", "", bare), name)
             if other != name and not (name in declared and other in declared):
                 raise InputError(
                     f"{table.place(row)}: {name!r} is spelt {other!r} above; spell them alike, or list both "

@@ -151,8 +151,8 @@ def _by_convention(sheet: Sheet) -> list[Sheet]:
 
 
 def data_files(names: Sequence[str]) -> set[str]:
-    """The files of a folder or an archive that are read. A weather year comes with notes in any format."""
-    for suffixes in ({".epw"}, _TABLE_SUFFIXES, _DOCUMENT_SUFFIXES):
+    """The files of a folder or an archive that are read."""
+    for suffixes in (_TABLE_SUFFIXES, {".epw"}, _DOCUMENT_SUFFIXES):
         if found := {name for name in names if PurePosixPath(name).suffix.lower() in suffixes}:
             return found
     return set()

@@ -16,7 +16,7 @@ from hotstart.io.cells.stamp_forms import looks_like_date
 from hotstart.io.formats import limits
 from hotstart.io.formats.documents import Tree
 from hotstart.io.formats.positions import Positions
-from hotstart.io.formats.sheet import Format, Heading, Sheet, to_columns
+from hotstart.io.formats.sheet import Conventions, Format, Heading, Sheet, to_columns
 
 Record = dict[str, str]
 Path = tuple[str, ...]
@@ -25,6 +25,7 @@ Lists = list[tuple[Path, list[Tree]]]
 
 _TIME_IN_DIGITS = re.compile(r"(?:19|20)\d{6}(?:\d\d){0,3}|1\d{9}(?:\d{3})?")
 _NAMES_OF_COLUMNS = ("columns", "fields", "headers", "header", "column_names")
+_EIA_HOURS_IN_UTC = {"response.frequency": "hourly", "response.dateFormat": 'YYYY-MM-DD"T"HH24'}
 _SAMPLE = 20
 
 
@@ -55,6 +56,7 @@ def sheets_of(tree: Tree, source: str, stored_as: Format) -> Iterator[Sheet]:
             np.arange(1, len(rows) + 1),
             headings=[Heading(name or "value", aliases=_shorter_names(name)) for name in names],
             titles=list(titles.items()),
+            conventions=Conventions("UTC" if _EIA_HOURS_IN_UTC.items() <= titles.items() else None),
         )
 
 

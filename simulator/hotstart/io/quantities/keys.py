@@ -55,7 +55,9 @@ class _Converter:
         if not isinstance(value, str) or value in self.series or not (match := _QUANTITY.fullmatch(value)):
             return value
         unit = f"{match['money'] or ''} {match['unit']}".strip()
-        targets = units_of_key(place, section) if unit else ()
+        targets = units_of_key(place, section)
+        if targets and not unit:  # a number in quotes, which a key that takes a series would take for a name
+            return float(match["number"]) * (1 if match["sign"] in "+" else -1)
         if not targets and unit == "%" and holds_number(str(place[-1])):
             targets = ("share",)
         if not targets:

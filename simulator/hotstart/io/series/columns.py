@@ -130,6 +130,8 @@ def _sheets_with_series(tables: list[Table], spec: SeriesSpec) -> list[Table]:
         return having
     largest = max(tables, key=lambda table: sum(numbers.scan(cells).count for cells in table.columns[:30]))
     like = [table for table in tables if table.header[0] == largest.header[0] and len(table.header) > 1]
+    # The lists of one document, or the tables of one report, may share their times and nothing else.
+    like = [table for table in like if table.source != largest.source or table.header == largest.header]
     return like or [largest]
 
 

@@ -68,6 +68,9 @@ def _turned(sheet: Sheet, is_key: Callable[[str], bool]) -> Sheet:
     """Columns as rows. Titles are left out: the table begins at the first key, or at a full row above it."""
     rows = [row for row in sheet.head(len(sheet.lines)) if any(row) and _is_data(row)]
     keys = max(range(len(sheet.columns)), key=lambda column: sum(is_key(row[column]) for row in rows))
+    if keys and keys == len(sheet.columns) - 1:
+        raise InputError(f"{sheet.source}: has its keys in the last column; move them before the figures")
+    rows = [row for row in rows if row[keys] or any(cell.strip("-") for cell in row)]
     first = next(number for number, row in enumerate(rows) if is_key(row[keys]))
     entries = [column for column, cell in enumerate(rows[first]) if cell and column > keys]
     full = [number for number in range(first) if all(rows[number][column] for column in entries)]

@@ -14,6 +14,7 @@ from hotstart.io.tables.table import Table
 from hotstart.io.times.stamps import Stamps, parse_stamps, stamps_of_numbers, stamps_of_parts
 
 _DATE_WORDS = known.DATE | known.TIME | {"stamp", "start", "serial"}
+_FURTHER_STAMPS = {"timestamp", "epoch", "unix"}
 
 Dated = dict[tuple[int, ...], Stamps]
 
@@ -26,11 +27,16 @@ def date_columns(table: Table, named: list[int], excluded: Collection[int] = ())
     dated: Dated = {(column,): parse_stamps(table.columns[column]) for column in written}
     if any(not stamps.is_monthly for stamps in dated.values()):
         return dated
+    in_digits: Dated = {}
     for column, cells in samples.items():
+        if in_digits and not words(table.header[column]) & _FURTHER_STAMPS:
+            continue
         if 2 * sum(re.fullmatch(r"\d{5}[\d.,]*", cell) is not None for cell in cells) > len(cells):
             is_named = column in named or bool(words(table.headings[column].text) & _DATE_WORDS)
             if stamps := _dates_in_digits(table, column, is_named):
-                return {(column,): stamps}
+                in_digits[column,] = stamps
+    if in_digits:
+        return in_digits
     parts = max(_parts_by_name(table, columns), _parts_by_value(samples), key=len)
     return _days_of_the_year(table, columns) or _dates_in_parts(table, parts) or dated
 

@@ -38,7 +38,7 @@ def with_dates_of_titles(tables: list[Table], spec: TimeKeys) -> list[Table]:
 def _blocks(table: Table, spec: TimeKeys) -> tuple[Table, list[str], Ints] | None:
     """The rows of data, the dates, and which of those each row stands under."""
     dates = dates_in(table.titles)
-    if len(dates) != 1 or len(table.columns) < 2:
+    if len(dates) != 1 or len(table.columns) < 2 or date_columns(table, []):
         return None
     filled = np.sum([flags(pc.not_equal(cells, "")) for cells in table.columns], axis=0)
     is_title = (filled == 1) & flags(pc.not_equal(table.columns[0], ""))
@@ -48,8 +48,6 @@ def _blocks(table: Table, spec: TimeKeys) -> tuple[Table, list[str], Ints] | Non
             begins[row] = 1
             dates += found
     body = table.take(begins == 0)
-    if date_columns(body, []):
-        return None
     if not hour_columns(body.header) and not _has_hours(body, spec):
         return None
     return body, dates, np.cumsum(begins)[begins == 0]

@@ -39,7 +39,13 @@ def find_timeline(table: Table, spec: TimeKeys, value_columns: Collection[int] =
         return _without_dates(table, spec, taken, rest)
     if not named:
         dated = {c: s for c, s in dated.items() if not words(table.header[c[0]]) & known.RECORDING} or dated
-    options = [_timeline(table, columns, stamps, taken, rest, spec) for columns, stamps in dated.items()]
+    options = []
+    for columns, stamps in dated.items():
+        try:
+            options.append(_timeline(table, columns, stamps, taken, rest, spec))
+        except InputError:  # periods of unknown length do no harm beside whole stamps
+            if named or not any(other.has_clock for other in dated.values()):
+                raise
     if len(options) > 1:
         distinct = [_distinct(option) for option in options]
         options = [option for option, n in zip(options, distinct, strict=True) if n >= 0.9 * max(distinct)]
