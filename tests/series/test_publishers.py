@@ -464,6 +464,14 @@ RECORDS = {
         ),
         {"timezone": BERLIN},
     ),
+    "two units summed": (
+        lines(
+            "time,Facility ID,unit,mw",
+            *(f"2024-01-15 0{n}:00,7,GT,{mw}" for n, mw in enumerate((0, 300, 300, 1000))),
+            *(f"2024-01-15 0{n}:00,7,ST,{mw}" for n, mw in enumerate((0, 10.5, "n/e", 250))),
+        ),
+        {"where": {"Facility ID": 7}, "duplicates": "sum"},
+    ),
     "CAMPD": (
         lines(
             "Facility ID,Unit ID,Date,Hour,Operating Time,Gross Load (MW)",

@@ -28,7 +28,7 @@ def split_by_record_type(sheet: Sheet) -> list[Sheet]:
     is_australian = any("NEMP.WORLD" in row or "AEMO" in row for row in sheet.head(headers[0]))
     conventions = Conventions(_MARKET_TIME if is_australian else None, stamps_are_ends=True)
     tables = zip(headers, np.split(data, np.searchsorted(data, headers[1:])), strict=True)
-    return [_table(sheet, header, rows, conventions) for header, rows in tables if len(rows)]
+    return [_table(sheet, int(header), rows, conventions) for header, rows in tables if len(rows)]
 
 
 def _table(sheet: Sheet, header: int, rows: np.ndarray, conventions: Conventions) -> Sheet:

@@ -173,8 +173,8 @@ def _with_names(items: list[Tree], beside: dict[str, Tree], source: str) -> list
     names = names or [str(number + 1) for number in range(len(rows[0]) if rows else 0)]
     if not given and rows and rows[0] and _is_time(rows[0][0]):
         names[0] = "time"
-    if any(len(row) != len(set(names)) for row in rows):
+    if len(set(names)) < len(names) or any(len(row) != len(names) for row in rows):
         raise InputError(
-            f"{source}: its rows are lists, and not all have a value for each of {len(set(names))} columns"
+            f"{source}: its rows are lists, and not all have a value for each of {len(names)} distinct columns"
         )
-    return [dict(zip(names, row, strict=False)) for row in rows]
+    return [{name: row[number] for number, name in enumerate(names)} for row in rows]

@@ -101,10 +101,7 @@ def checked_zone(name: str) -> tzinfo:
 def read_series(
     spec: SeriesSpec, grid: TimeGrid | None, base_dir: Path, cache: TableCache, *, is_record: bool = False
 ) -> Reading:
-    """The grid gives the zone of a file that names none, and the years onto which a typical year is laid.
-
-    In a plant's record, a blank beside an operating time of zero is a zero, not a gap.
-    """
+    """The grid gives the zone of a file that names none, and the years onto which a typical year is laid."""
     case_zone = grid.timezone if grid else None
     checked_zone(spec.timezone or "UTC")
     try:
@@ -112,7 +109,7 @@ def read_series(
             columns = find_columns([[table_of_values(spec)]], spec.model_copy(update={"column": "value"}))
         else:
             columns = find_columns(cache.read(spec.file, base_dir, spec.sheet, spec.encoding), spec)
-        columns = [_with_idle_zeros(column) for column in columns] if is_record else columns
+        columns = [_as_record(column, spec) for column in columns] if is_record else columns
         columns = [_in_run_years(_with_timed_values(column), spec, grid) for column in columns]
         resolved = [resolve(one.table, one.timeline, one.values, spec, case_zone) for one in columns]
     except MemoryError:
@@ -133,10 +130,13 @@ def read_series(
     return Reading(source, columns, resolved, *arrays)
 
 
-def _with_idle_zeros(column: Column) -> Column:
-    return replace(
-        column, values=np.where(np.isnan(column.values) & idle_rows(column.table), 0, column.values)
-    )
+def _as_record(column: Column, spec: SeriesSpec) -> Column:
+    """A blank beside an operating time of zero is a zero. A sum over units has a gap where any has one."""
+    values = np.where(np.isnan(column.values) & idle_rows(column.table), 0, column.values)
+    if spec.duplicates == "sum":
+        wall = next(iter(column.timeline.days.values())) * float(DAY) + column.timeline.times.minute
+        values[np.isin(wall, wall[np.isnan(values)])] = np.nan
+    return replace(column, values=values)
 
 
 def _in_run_years(column: Column, spec: SeriesSpec, grid: TimeGrid | None) -> Column:

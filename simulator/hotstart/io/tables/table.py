@@ -184,6 +184,7 @@ def table_of(sheet: Sheet, is_key: Callable[[str], bool] | None = None) -> Table
     header = find_header(head, is_key) if sheet.headings is None else Header(list(sheet.headings), None, 0)
     keep[: top + header.body_start] = False
     if header.row is not None:
+        header_row = top + header.row
         for row in head[header.row : header.body_start]:
             keep &= ~_repeats(sheet, row)
         if is_key is not None:
@@ -191,7 +192,7 @@ def table_of(sheet: Sheet, is_key: Callable[[str], bool] | None = None) -> Table
         elif (longer := _with_25th_hour(header, sheet, head[header.row])) is not None:
             header = longer
         else:
-            _check_widths(sheet, top + header.row, keep, filled)
+            _check_widths(sheet, header_row, keep, filled)
     used = [
         index
         for index, cells in enumerate(filled)

@@ -62,7 +62,8 @@ def _study(sheet: Datasheet, unit: ThermalSpec) -> dict[str, Any]:
     cycle = CombinedCycle(calibration)
     full = cycle.at_power(cycle.max_mw)
     co2, fuel = (fit_line(cycle, quantity, sheet.fit_from) for quantity in ("co2_t_per_h", "fuel_mw"))
-    span = (unit.min_mw, unit.max_mw, sheet.segments)
+    min_mw = float(unit.min_mw)  # never a series beside a datasheet
+    span = (min_mw, unit.max_mw, sheet.segments)
     lowest, highest = spread(calibration, _LOADS)
     fitted = sheet.fit_from - 1e-9 <= _LOADS
     matched = _matched(calibration)
@@ -85,7 +86,7 @@ def _study(sheet: Datasheet, unit: ThermalSpec) -> dict[str, Any]:
         "fuel_line": asdict(fuel),
         "co2_curve": asdict(fit_curve(cycle, "co2_t_per_h", *span)),
         "fuel_curve": asdict(fit_curve(cycle, "fuel_mw", *span)),
-        "starts": {name: _start(cycle, start, unit.min_mw) for name, start in unit.starts.items()},
+        "starts": {name: _start(cycle, start, min_mw) for name, start in unit.starts.items()},
         "part_load": {
             "load": _LOADS,
             **asdict(cycle.at_power(_LOADS * cycle.max_mw)),
