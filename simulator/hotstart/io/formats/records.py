@@ -166,7 +166,7 @@ def _with_names(items: list[Tree], beside: dict[str, Tree], source: str) -> list
     rows = [item for item in items if isinstance(item, list) and _is_plain(item)]
     if len(rows) < len(items):
         return items
-    given = next((names for key in _NAMES_OF_COLUMNS if isinstance(names := beside.get(key), list)), [])
+    given = next((listed for key in _NAMES_OF_COLUMNS if isinstance(listed := beside.get(key), list)), [])
     if not given and not any(re.match(r"-?\d", str(cell)) for cell in rows[0]):
         given, *rows = rows
     names = [str(one.get("name", one.get("id")) if isinstance(one, dict) else one) for one in given]
