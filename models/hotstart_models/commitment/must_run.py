@@ -12,7 +12,7 @@ from hotstart_models.commitment.permits import Mask, Permits, later, next_step
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, Rules, Status
 from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.setting import Array
-from hotstart_models.core.window import WindowInputs, window_of
+from hotstart_models.core.window import WindowInputs
 
 
 class MustRun:
@@ -31,9 +31,11 @@ class MustRun:
         self.marked, self._rules, self._permits = marked, rules, permits
         self._statuses, self._may_start = statuses, may_start
         self._delays = {i: len(rules.start_types[i].profile_mw) for i in rules.possible_types}
+        self._marks = marked.astype(float)
         self._is_always = bool(marked.all())
         self._is_wanted = permits.is_wanted(marked)
-        self._stays = self._is_wanted | ~permits.stop if stops_freely else permits.dispatch
+        stays = self._is_wanted | ~permits.stop if stops_freely else permits.dispatch
+        self._allowed, self._stays = permits.dispatch.astype(float), stays.astype(float)
         #: By start type: whether such a start, begun in each step, leads to a marked step.
         self._leads = [
             later(self._is_wanted, len(kind.profile_mw), self._is_always) for kind in rules.start_types
@@ -51,7 +53,7 @@ class MustRun:
                 window.steps, rule=lambda b, t: b.dispatchable[t] == pinned[t - n]
             )
             return
-        least = window.parameters(n, lambda now: self._path(now)[-2] * window_of(self.marked, now.step, n))
+        least = window.parameters(n, lambda now: self._path(now)[-2] * now.ahead(self._marks))
         block.must_run = pyo.Constraint(window.steps, rule=lambda b, t: b.dispatchable[t] >= least[t])
         if any(self._delays.values()):
             self._add_timely_start(on)
@@ -108,12 +110,8 @@ class MustRun:
     def _path(self, now: WindowInputs) -> Array:
         """By step: the starts of each type, the units dispatchable, and those dispatchable or starting."""
         rules, n = self._rules, now.length
-        starts = [
-            self._may_start(i, now) * window_of(leads, now.step, n) for i, leads in enumerate(self._leads)
-        ]
-        allowed, stays = (
-            window_of(mask, now.step, n).tolist() for mask in (self._permits.dispatch, self._stays)
-        )
+        starts = [self._may_start(i, now) * now.ahead(leads) for i, leads in enumerate(self._leads)]
+        allowed, stays = (now.ahead(mask).tolist() for mask in (self._allowed, self._stays))
         path = np.zeros((len(starts) + 2, n))
         for status in self._statuses(now):
             for t in range(n):

@@ -65,7 +65,7 @@ class Standstill:
         def before_window(now: WindowInputs) -> Array:
             status = self._status(now)
             ages = self._rules.age(status) + np.arange(n)
-            return 1.0 * ((status.phase in (OFFLINE, STOPPING)) & (ages >= 0) & (ages < steps))
+            return ((status.phase in (OFFLINE, STOPPING)) & (ages >= 0) & (ages < steps)).astype(float)
 
         past = on.window.parameters(n, before_window)
         return [

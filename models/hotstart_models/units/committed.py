@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import pyomo.environ as pyo
@@ -42,6 +43,10 @@ class CommittedUnit(LimitedUnit):
     def build_headroom(self, on: Commitment, flows: Flows, headroom: Headroom) -> Flows:
         """Whatever limits reserve besides the range of the main output. `flows` are those of `build_dispatch`."""
         return {}
+
+    @property
+    def committed(self) -> Self:
+        return self
 
     def heat_per_standby_mw(self) -> float | None:
         """The heat that goes with a MW of main output after a start; None if it gives no reserve while stopped."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 import pyomo.environ as pyo
@@ -184,10 +183,6 @@ class LimitedUnit(Unit):
         name = self.rules.start_types[self.rules.possible_types[0]].name
         starts = {name: self._stated.starts[name].model_copy(update={"offline_below": None})}
         return self._stated.model_copy(update={"starts": starts})
-
-    @property
-    def committed(self) -> Self:
-        return self
 
     def commitment_state(self, state: UnitState) -> UnitState:
         return state

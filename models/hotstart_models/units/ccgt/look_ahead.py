@@ -37,7 +37,7 @@ class TurbineLookAhead:
                 ceiling_mw = self._ceiling_mw(part, net_mw)
                 self._ceilings_mw |= {k: ceiling_mw} if (ceiling_mw < part.ramps.high).any() else {}
             outlasts = has_outage & (until_outage > 0) & (until_outage < part.rules.min_up)
-            self._may_start |= {k: 1.0 - outlasts} if outlasts.any() else {}
+            self._may_start |= {k: (~outlasts).astype(float)} if outlasts.any() else {}
 
     def _net_limit_mw(self) -> Array:
         """The plant's ceiling, and its stop trajectory before each known outage."""

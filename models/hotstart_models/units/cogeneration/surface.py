@@ -1,11 +1,10 @@
 """Power, heat and fuel of a combined cycle against its gas turbine's output and its power/heat ratio."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field
 
 from hotstart_models.core.setting import Array
@@ -72,7 +71,7 @@ class Surface:
         self._table = np.stack([burns, np.array(spec.power_mw), np.array(spec.heat_mw) * uses_heat], axis=-1)
         self.max_mw = float(np.max(spec.power_mw))
 
-    def points(self, loads_mw: ArrayLike, ratios: ArrayLike) -> Array:
+    def points(self, loads_mw: Array | Sequence[float], ratios: Array | Sequence[float]) -> Array:
         """The points by (load, ratio)."""
         rows, columns = _weights(loads_mw, self.loads_mw), _weights(ratios, self.ratios)
         return np.einsum("gk,krq,ar->gaq", rows, self._table, columns, optimize=True)
@@ -98,6 +97,6 @@ def between(knots: Array, low: float, high: float) -> Array:
     return np.unique([low, *knots[(knots > low) & (knots < high)], high])
 
 
-def _weights(values: ArrayLike, knots: Array) -> Array:
+def _weights(values: Array | Sequence[float], knots: Array) -> Array:
     """By (value, knot): the weights of linear interpolation."""
     return np.stack([np.interp(values, knots, unit) for unit in np.eye(len(knots))], axis=-1)
