@@ -100,6 +100,14 @@ def test_the_run_may_begin_below_the_minimum_but_within_a_ramp_of_it():
         run_with([50, 50], {"least": [50, 60]}, initial={"mw": 15}, **keys)
 
 
+def test_a_run_cannot_begin_in_a_start_that_min_down_rules_out():
+    starts = {"hot": {"offline_below": "2h", "profile_mw": [10, 20]}, "cold": {}}
+    keys = {"starts": starts, "initial": {"starting_for": "1h", "start": "hot"}}
+    assert column(run_with([50, 50], {}, **keys), "G.power_mw") == [20, 100]
+    with pytest.raises(hotstart.InputError, match=r"units.G.initial.start: min_down"):
+        run_with([50, 50], {}, min_down="2h", **keys)
+
+
 def test_a_minimum_above_the_maximum_in_some_step_is_refused():
     with pytest.raises(hotstart.InputError, match=r"units.G.min_mw: rises to 120"):
         run_with([0, 0], {"least": [50, 120]}, min_mw="least")

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from hotstart_models.commitment.ramps import Ramps
+from hotstart_models.commitment.rules import Rules
 from hotstart_models.commitment.spec import CommitmentSpec, VaryingFlag
 from hotstart_models.core.setting import Array, Setting
 from hotstart_models.core.spec import NonNegative, Positive, Varying
@@ -130,6 +131,10 @@ class CommittedSpec(CommitmentSpec, UnitSpec):
         if not self.count:
             return
         yield from self.step_problems(setting)
+        for initial in (initial for initial in self.initial if initial.starting_for is not None):
+            rules = Rules.of(self, 0.0, setting)
+            if rules.initial_status(initial, setting).start_type not in rules.possible_types:
+                yield "initial.start", f"min_down or time.step rules out a start of type {initial.start!r}"
         ambient = self.ambient_spec
         known_ahead = {
             "availability": self.availability,

@@ -11,6 +11,7 @@ from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.ccgt.cycle import Built, Cycle
 from hotstart_models.units.ccgt.parts import Turbines
+from hotstart_models.units.ccgt.turbine_spec import SteamStartSpec
 
 
 def add_gas_turbine_lead(cycle: Cycle) -> None:
@@ -19,7 +20,7 @@ def add_gas_turbine_lead(cycle: Cycle) -> None:
         (len(part.members), flows[f"_start{i}"], lead)
         for part, _, flows in cycle.steam
         for i in part.rules.possible_types
-        if (start := part.keys.starts.get(part.rules.start_types[i].name))
+        if isinstance(start := part.keys.starts.get(part.rules.start_types[i].name), SteamStartSpec)
         and (lead := part.setting.to_steps(start.gas_turbine_lead))
     ]
     block, steps, groups = cycle.block, cycle.window.steps, range(len(cycle.gas))

@@ -1,7 +1,5 @@
 """Combined cycles by configurations: commitment, each configuration's range and fuel, and gas turbines' starts."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.audit.commitment import COMMITTED_KEYS, DISPATCHABLE, OFFLINE, can_run, check_committed
@@ -9,7 +7,7 @@ from hotstart.audit.configurations import correction, running_range_mw, stated_r
 from hotstart.audit.evidence import Audit, Member, Values
 from hotstart.audit.performance import check_pollutants
 from hotstart.audit.spells import initial_of, start_fuel_mwh, was_online
-from hotstart.case.section_types import InitialSpec
+from hotstart.case.section_types import ConfiguredKeys, InitialSpec, LoadRangeSpec
 
 _LONG_MINUTES = 10**9
 COVERS = {
@@ -49,7 +47,7 @@ def check(audit: Audit) -> None:
         audit.equal("running_cost", name, columns["running_cost"], per_h * audit.step_h)
 
 
-def _check_commitment(audit: Audit, member: Member[Any]) -> None:
+def _check_commitment(audit: Audit, member: Member[ConfiguredKeys]) -> None:
     """As a unit whose range spans all temperatures, and which the temperature derates."""
     spec, columns = member.spec, member.columns
     (low_mw, high_mw), (scale, _) = stated_range_mw(spec), correction(audit, spec)
@@ -66,7 +64,7 @@ def _check_commitment(audit: Audit, member: Member[Any]) -> None:
     check_committed(audit, whole, "power_mw", low_mw * scale.min(), high_mw * scale.max(), low_mw)
 
 
-def _turbines_before(member: Member[Any]) -> int:
+def _turbines_before(member: Member[ConfiguredKeys]) -> int:
     spec, initial = member.spec, initial_of(member)
     if not was_online(member):
         return 1
@@ -78,7 +76,7 @@ def _turbines_before(member: Member[Any]) -> int:
     ).gas_turbines
 
 
-def _check_turbine_starts(audit: Audit, member: Member[Any]) -> tuple[Values, Values]:
+def _check_turbine_starts(audit: Audit, member: Member[ConfiguredKeys]) -> tuple[Values, Values]:
     """Returns what they cost and burn."""
     name, _, spec, columns = member
     code = columns["configuration_status"]
@@ -95,7 +93,7 @@ def _check_turbine_starts(audit: Audit, member: Member[Any]) -> tuple[Values, Va
     return cost + audit.series(start.cost) * opened, fuel_mwh + start.fuel_mwh * opened
 
 
-def _stated_fuel_mw(keys: Any, output_mw: Values) -> Values:
+def _stated_fuel_mw(keys: LoadRangeSpec, output_mw: Values) -> Values:
     """Below its minimum the first segment is extended, but not below zero."""
     if keys.fuel_curve:
         curve = np.array([(point.mw, point.per_h) for point in keys.fuel_curve]).T
@@ -107,13 +105,13 @@ def _stated_fuel_mw(keys: Any, output_mw: Values) -> Values:
         fuels_mw = outputs_mw * rates[-len(outputs_mw) :]
     if (duct_mw := top_mw(keys) - keys.max_mw) > 0:
         outputs_mw = np.append(outputs_mw, top_mw(keys))
-        fuels_mw = np.append(fuels_mw, fuels_mw[-1] + duct_mw * keys.duct.fuel_mwh_per_mwh)
+        fuels_mw = np.append(fuels_mw, fuels_mw[-1] + duct_mw * dict(keys)["duct"].fuel_mwh_per_mwh)
     slope = np.diff(fuels_mw[:2]).sum() / (np.diff(outputs_mw[:2]).sum() or 1.0)
     below_mw = np.maximum(fuels_mw[0] - slope * (keys.min_mw - output_mw), 0)
     return np.where(output_mw < keys.min_mw, below_mw, np.interp(output_mw, outputs_mw, fuels_mw))
 
 
-def _fuel_mw(audit: Audit, member: Member[Any]) -> Values:
+def _fuel_mw(audit: Audit, member: Member[ConfiguredKeys]) -> Values:
     """A trajectory follows the smallest configuration that reaches its output, at the stated figures."""
     spec, columns = member.spec, member.columns
     code, power_mw, (scale, efficiency) = (
@@ -125,8 +123,8 @@ def _fuel_mw(audit: Audit, member: Member[Any]) -> Values:
     for keys in sorted(spec.configurations.values(), key=lambda c: c.min_mw)[::-1]:
         is_here = (code == 0) & (columns["status"] != OFFLINE) & (power_mw <= top_mw(keys) + 1e-9)
         fuel_mw = np.where(is_here, _stated_fuel_mw(keys, power_mw), fuel_mw)
-    for number, keys in enumerate([*spec.configurations.values(), *filter(None, [spec.open_cycle])], 1):
+    for number, way in enumerate([*spec.configurations.values(), *filter(None, [spec.open_cycle])], 1):
         fuel_mw = np.where(
-            code == number, _stated_fuel_mw(keys, power_mw / scale) * scale / efficiency, fuel_mw
+            code == number, _stated_fuel_mw(way, power_mw / scale) * scale / efficiency, fuel_mw
         )
     return fuel_mw

@@ -1,7 +1,5 @@
 """A minimum output and a duty to run that are series."""
 
-from typing import Any
-
 import numpy as np
 
 from hotstart.audit.commitment import DISPATCHABLE, OFFLINE, STARTING, any_within, can_run
@@ -10,6 +8,7 @@ from hotstart.audit.headroom import range_mw
 from hotstart.audit.performance import capacity_share
 from hotstart.audit.ramps import ramps_mw
 from hotstart.audit.spells import by_step, initial_of, starts_of, status_before, trajectory_before
+from hotstart.case.section_types import CommittedSpec
 
 
 def check(audit: Audit) -> None:
@@ -20,13 +19,18 @@ def check(audit: Audit) -> None:
             _check_must_run(audit, member, audit.series(must_run) != 0)
 
 
-def _check_minimum(audit: Audit, member: Member[Any]) -> None:
+def _check_minimum(audit: Audit, member: Member[CommittedSpec]) -> None:
     """It yields only to a forced derating, and to a ramp on the way from or to a lower level that was imposed."""
-    name, _, spec, columns = member
-    output_mw, least_mw = columns[f"{member.key('makes', 'power')}_mw"], audit.series(spec.min_mw)
+    name, _, _, columns = member
+    output_mw, least_mw = (
+        columns[f"{member.key('makes', 'power')}_mw"],
+        audit.series(member.key("min_mw", 0.0)),
+    )
     running, (up_mw, down_mw) = columns["status"] == DISPATCHABLE, ramps_mw(audit, member)
-    capacity_mw = np.where(running, range_mw(audit, member)[1], spec.max_mw * capacity_share(audit, member))
-    capacity_mw = np.where(can_run(capacity_mw, audit.lowest(spec.min_mw)), capacity_mw, np.inf)
+    capacity_mw = np.where(
+        running, range_mw(audit, member)[1], member.key("max_mw", np.inf) * capacity_share(audit, member)
+    )
+    capacity_mw = np.where(can_run(capacity_mw, audit.lowest(member.key("min_mw", 0.0))), capacity_mw, np.inf)
     initial = initial_of(member)
     reach_mw = _within_ramp(capacity_mw[::-1], down_mw, np.inf)[::-1]
     reach_mw = _within_ramp(
@@ -43,7 +47,7 @@ def _within_ramp(limit_mw: Values, ramp_mw: float, before_mw: float) -> Values:
     return np.minimum(np.minimum.accumulate(limit_mw - climbed_mw), before_mw) + climbed_mw
 
 
-def _check_must_run(audit: Audit, member: Member[Any], marked: Flags) -> None:
+def _check_must_run(audit: Audit, member: Member[CommittedSpec], marked: Flags) -> None:
     """A marked step is excused only near a loss of capacity, or where the initial state cannot reach it."""
     name, _, spec, columns = member
     starts, stop_steps = starts_of(audit, spec, 0.0), len(by_step(audit, spec.stop.profile_mw))
@@ -68,10 +72,11 @@ def _check_must_run(audit: Audit, member: Member[Any], marked: Flags) -> None:
     )
 
 
-def _is_reduced(audit: Audit, member: Member[Any]) -> Flags:
+def _is_reduced(audit: Audit, member: Member[CommittedSpec]) -> Flags:
     """Where the unit or one of its turbines has less than its capacity, or the run broke off."""
     spec, is_reduced = member.spec, capacity_share(audit, member) < 1 - ABSOLUTE_TOLERANCE**2
-    for turbine in (*member.key("gas_turbines", {}).values(), *member.key("steam_turbines", {}).values()):
+    keys = dict(spec)
+    for turbine in (*keys.get("gas_turbines", {}).values(), *keys.get("steam_turbines", {}).values()):
         is_reduced |= audit.series(turbine.availability) < 1
     for part, columns in audit.data.sections.get("outages", {}).items():
         if part.startswith(f"{member.name}."):
