@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hotstart.solve.commitments import CommitmentColumns
 from hotstart.solve.method import Declined
@@ -23,6 +24,9 @@ from hotstart.solve.statuses import (
 from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STARTING, STOPPING, Status
 from hotstart_models.core.window import WindowInputs
 
+#: How much of a unit's past a bound remembers, beyond what a step's dispatch depends on. Each adds to the last:
+#: the type of start that is due, for how long the hottest one stays so, and the minimum times.
+NOTHING, START_TYPES, COOLING, MINIMUM_TIMES = range(4)
 _MOST_STATES = 4_000
 _UNDECIDED, _STAYS, _STOPS = range(3)
 
@@ -71,6 +75,25 @@ class UnitAutomaton:
         values = [[sum(self._value(copy, term) for copy in state) for term in terms] for state in states]
         #: The distinct values of the terms, by (setting, term), and the setting of each state.
         self.settings, self.setting_of = np.unique(np.array(values, float), axis=0, return_inverse=True)
+
+    def groups(self, memory: int) -> NDArray[np.intp]:
+        """For each state, the number of its group: those that a bound with so much memory takes for one."""
+        numbers: dict[object, int] = {}
+        keys = (
+            (setting, *sorted(self._remembered(copy, memory) for copy in state))
+            for setting, state in zip(self.setting_of.tolist(), self._number, strict=True)
+        )
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+    def _remembered(self, copy: _Copy, memory: int) -> tuple[int, ...]:
+        rules, (phase, elapsed, start_type, owed) = self._rules, copy.status
+        if memory == NOTHING or (memory < MINIMUM_TIMES and len(rules.possible_types) == 1):
+            return ()
+        if phase != OFFLINE:
+            return (phase, elapsed, start_type, owed * (memory == MINIMUM_TIMES))
+        hottest = rules.start_types[rules.possible_types[0]]
+        counts_steps = memory > START_TYPES and elapsed < min(hottest.expiry, self._coldest_age)
+        return (phase, elapsed * counts_steps, rules.type_after(max(elapsed, hottest.earliest)), 0)
 
     def initial(self, now: WindowInputs) -> int:
         statuses = statuses_at(self.commitment, now)

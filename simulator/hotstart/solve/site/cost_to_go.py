@@ -9,27 +9,12 @@ import numpy as np
 
 from hotstart.solve.compiled import Indices
 from hotstart.solve.kernel import kernel, leaf
-from hotstart.solve.piecewise.convex import X, Y, conjugate, slope_of
+from hotstart.solve.piecewise.convex import X, Y, conjugate
 from hotstart.solve.site.layout import DISPATCH, LEVEL
 from hotstart.solve.site.loading import INFLOW, KEPT
-from hotstart.solve.site.states import MOVE, TARGET, MergedStates, States
+from hotstart.solve.site.states import MOVE, TARGET, Codes, MergedStates, States
 from hotstart.solve.site.step_costs import StepCosts, function_of
 from hotstart_models.core.setting import Array
-
-
-@kernel
-def sample_slopes(costs: StepCosts, slots: Indices, growth: Array) -> Array:
-    """Marginal costs of stored energy in a few running sets of each step, divided by the step's `growth`."""
-    sets, slopes, count = costs.first_span.shape[1] - 1, np.empty(32 * len(slots)), 0
-    for t in range(len(growth)):
-        slot = slots[2 * t + DISPATCH]
-        for running in range(t % (sets // 2 + 1), sets, sets // 2 + 1):
-            for number in range(costs.first_span[slot, running], costs.first_span[slot, running + 1]):
-                f = function_of(costs, slot, number)
-                for piece in range(min(len(f) - 1, len(slopes) - count)):
-                    slopes[count] = slope_of(f, piece) / growth[t]
-                    count += 1
-    return slopes[:count]
 
 
 @leaf
@@ -44,14 +29,18 @@ def _choose_arcs(states: States, unit: int, move_cost: Array, after: Array, befo
     """Let one unit take its best arc. Both arrays are by (joint state, price), flattened."""
     size, first = states.sizes[unit], states.first_state[unit]
     block = len(after) // (states.sizes[0] * states.strides[0]) * states.strides[unit]
-    for k in range(len(before)):
-        before[k] = np.inf
     for state in range(size):
+        is_first = True
         for arc in range(states.first_arc[first + state], states.first_arc[first + state + 1]):
             cost, target = move_cost[states.arcs[arc, MOVE]], states.arcs[arc, TARGET]
-            for outer in range(0, len(after) if cost < np.inf else 0, size * block):
-                here, there = outer + state * block, outer + target * block
-                _lower_to(before[here : here + block], after[there : there + block], cost)
+            for outer in range(0, len(after) if is_first or cost < np.inf else 0, size * block):
+                here, there = before[outer + state * block :][:block], after[outer + target * block :]
+                if is_first:
+                    for k in range(block):
+                        here[k] = there[k] + cost
+                else:
+                    _lower_to(here, there, cost)
+            is_first = False
 
 
 @leaf
@@ -85,6 +74,32 @@ def _add_level_cost(lines: Array, prices: Array, level_cost: Array, is_last: boo
                 out[state, k] = max(out[state, k] if j else -np.inf, lines[state, j] + least)
 
 
+@leaf
+def _price_sets(
+    corners: Array, spans: Indices, first_span: Indices, prices: Array, out: Array, spare: Array
+) -> None:
+    """By (running set, price): the step's least cost, if it is paid that price for what it stores."""
+    for running in range(len(out)):
+        first, own = first_span[running], out[running]
+        if first == first_span[running + 1]:
+            for k in range(len(own)):
+                own[k] = np.inf
+        for number in range(first, first_span[running + 1]):
+            conjugate(
+                corners[spans[number, 0] : spans[number, 1]], 1.0, prices, spare if number > first else own
+            )
+            if number > first:
+                _lower_to(own, spare, 0.0)
+
+
+@leaf
+def _add_step(of_set: Array, running_set: Codes, prices: Array, inflow: float, lines: Array) -> None:
+    for state in range(len(lines)):
+        own, step = lines[state], of_set[running_set[state]]
+        for k in range(len(prices)):
+            own[k] += step[k] - prices[k] * inflow
+
+
 @kernel
 def costs_to_go(
     merged: MergedStates,
@@ -105,21 +120,16 @@ def costs_to_go(
     of_set, of_function = np.empty((costs.first_span.shape[1] - 1, count)), np.empty(count)
     for t in range(steps - 1, -1, -1):
         slot, here, price = slots[2 * t + DISPATCH], lines[t], prices[t]
-        for running in range(len(of_set)):
-            for k in range(count):
-                of_set[running, k] = np.inf
-            for number in range(costs.first_span[slot, running], costs.first_span[slot, running + 1]):
-                conjugate(function_of(costs, slot, number), 1.0, price, of_function)
-                _lower_to(of_set[running], of_function, 0.0)
+        _price_sets(
+            costs.corners[slot], costs.spans[slot], costs.first_span[slot], price, of_set, of_function
+        )
         level_cost = function_of(costs, slots[2 * t + LEVEL], np.int64(0))
         _add_level_cost(onward.reshape((states, count)), price, level_cost, t == steps - 1, here)
-        for state in range(states):
-            running = merged.running_set[state]
-            for k in range(count):
-                here[state, k] += of_set[running, k] - price[k] * store[INFLOW, t]
-                onward[state * count + k] = here[state, k]
+        _add_step(of_set, merged.running_set, price, store[INFLOW, t], here)
         for unit in range(len(merged.states.sizes) if t else 0):
-            _choose_arcs(merged.states, unit, move_cost[t], onward, spare)
+            _choose_arcs(
+                merged.states, unit, move_cost[t], onward if unit else here.reshape(len(spare)), spare
+            )
             onward, spare = spare, onward
 
 

@@ -124,15 +124,16 @@ def dispatch(
     costs: StepCosts,
     slots: Indices,
     path: Codes,
+    first_step: int,
     work: Workspace,
     tableau: Tableau,
     x: Array,
     duals: Array,
     prices: Array,
 ) -> bool:
-    """Complete `x`, which holds the commitments, and fill the duals and each step's price of stored energy.
+    """From `first_step` on, complete `x` and fill the duals and each step's price of stored energy.
 
-    Returns False where a link leaves some step no dispatch.
+    `x` holds the commitments, and the dispatch of the steps before. False if a link leaves a step no dispatch.
     """
     steps, room = len(path), 400
     onward, sizes, scratch = np.empty((steps, room, 3)), np.empty(steps, np.int64), np.empty((2, room, 3))
@@ -140,7 +141,9 @@ def dispatch(
     if not _onward_costs(costs, slots, window.store, path, onward, sizes, scratch):
         return False
     level, price = 0.0, 0.0
-    for part in range(2 * steps):
+    if first_step and programmes.level[0] >= 0:
+        level, price = x[programmes.level[first_step - 1]], prices[first_step - 1]
+    for part in range(2 * first_step, 2 * steps):
         t, rows, is_level = part // 2, programmes.rows[part], part % 2 == LEVEL
         if is_level and programmes.level[t] < 0:
             continue

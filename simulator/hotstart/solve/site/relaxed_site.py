@@ -1,6 +1,7 @@
 """A site's structure, and one window of it with the links priced."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,19 +9,39 @@ from hotstart.solve.bookkeeping import Bookkeeper
 from hotstart.solve.compiled import CompiledModel, Problem
 from hotstart.solve.method import Declined
 from hotstart.solve.piecewise.simplex import Tableau
-from hotstart.solve.site.automaton import UnitAutomaton
-from hotstart.solve.site.cost_to_go import costs_to_go, price_growth, sample_slopes
+from hotstart.solve.site.automaton import UnitAutomaton, family_columns
+from hotstart.solve.site.cost_to_go import costs_to_go, price_growth
 from hotstart.solve.site.dispatch import dispatch, write_commitments
 from hotstart.solve.site.layout import Layout
 from hotstart.solve.site.loading import FACTOR, INFLOW, KEPT, PricedWindow
+from hotstart.solve.site.peaks import find_peaks
 from hotstart.solve.site.search import Guide, search
 from hotstart.solve.site.states import Codes, MergedStates, SiteStates, move_costs
 from hotstart.solve.site.step_costs import StepCosts, Workspace, update
+from hotstart.solve.site.trial_prices import trial_prices
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 
 _MOST_RUNNING_SETS, _MOST_SETS_BY_STEPS, _MOST_SUCCESSORS = 512, 100_000, 5_000
-_PRICES = 24
+#: The most numbers in the bound on the rest of a window, which keeps it under 50 MB.
+_MOST_LINES = 6_000_000
+
+
+class Detail(NamedTuple):
+    """How closely the rest of the window is bounded."""
+
+    #: One of the degrees in `automaton`.
+    memory: int
+    most_states: int
+    prices: int
+
+
+class Solution(NamedTuple):
+    x: Array
+    #: By row.
+    duals: Array
+    #: By step: what stored energy is worth.
+    prices: Array
 
 
 class Site:
@@ -45,7 +66,11 @@ class Site:
         self.work = Workspace.empty(self.programmes)
         self.tableau = Tableau.empty(*self.work.matrix.shape)
         self.costs = StepCosts.empty(self.programmes, len(self.states.term_values))
-        self._merged: dict[int, MergedStates] = {}
+        self.peaks = find_peaks(model, self.links)
+        #: By (column, step): the columns of the commitments.
+        self.switches = np.vstack([family_columns(commitment) for commitment in commitments])
+        self.switches = self.switches[self.switches[:, 0] >= 0]
+        self._merged: dict[Detail, MergedStates] = {}
 
     @staticmethod
     def _check_sets(running_sets: int, model: CompiledModel) -> None:
@@ -54,10 +79,11 @@ class Site:
         if max(running_sets, 8) * model.length > _MOST_SETS_BY_STEPS:
             raise Declined("the horizon is too long for so many units")
 
-    def merged(self, most_states: int) -> MergedStates:
-        if most_states not in self._merged:
-            self._merged[most_states] = self.states.merged(most_states)
-        return self._merged[most_states]
+    def merged(self, detail: Detail) -> MergedStates:
+        if detail not in self._merged:
+            most_states = min(detail.most_states, _MOST_LINES // (self.model.length * detail.prices))
+            self._merged[detail] = self.states.merged(detail.memory, most_states)
+        return self._merged[detail]
 
     def store(self, problem: Problem, steps: int) -> Array:
         """By (KEPT, INFLOW or FACTOR, step). Without a store the level is always zero."""
@@ -78,12 +104,11 @@ class Site:
 class RelaxedSite:
     """The window with its links priced rather than kept. Whatever the multipliers, it costs no more."""
 
-    def __init__(
-        self, site: Site, now: WindowInputs, problem: Problem, multipliers: Array, prices: Array
-    ) -> None:
-        """`multipliers` is by row. `prices` are guesses at what stored energy is worth."""
-        self._site, self._now, self.prices = site, now, prices
-        self._window, self._offset = _priced(site, problem, multipliers, now.active)
+    def __init__(self, site: Site, now: WindowInputs, problem: Problem, duals: Array) -> None:
+        """`duals` is by row. Those of the links become the multipliers."""
+        self._site, self._now = site, now
+        self._window, self._offset = _priced(site, problem, duals, now.active)
+        self.multipliers = self._window.multipliers
         self._slots = (np.arange(2 * now.step, 2 * (now.step + now.active)) % (2 * now.length)).astype(
             np.int32
         )
@@ -98,58 +123,67 @@ class RelaxedSite:
             unit.initial(now) * stride for unit, stride in zip(site.automata, strides, strict=True)
         )
         self._growth = price_growth(window.store)
-        self._guides: dict[int, Guide] = {}
 
-    def search(self, most_states: int, width: int, cutoff: float) -> tuple[Codes, float, float]:
+    def guide(self, detail: Detail, guesses: Array) -> Guide:
+        """`guesses` are prices of stored energy by step, from a good plan."""
+        site, merged = self._site, self._site.merged(detail)
+        count = min(detail.prices, _MOST_LINES // (len(self._growth) * len(merged.running_set)))
+        guesses = guesses / self._growth[: len(guesses)]
+        prices = trial_prices(site.costs, self._slots, self._growth, guesses, count)
+        lines = np.empty((len(prices), len(merged.running_set), prices.shape[1]))
+        costs_to_go(merged, site.costs, self._slots, self._window.store, self._move_cost, prices, lines)
+        return Guide(merged.code_of, prices, lines)
+
+    def search(self, guide: Guide, width: int, cutoff: float) -> tuple[Codes, float, float]:
         """A path, its cost (infinite if none below the cutoff was found), and a bound."""
-        site, guide = self._site, self._guide(most_states)
-        arrays = (site.costs, self._slots, self._window.store, self._move_cost, site.successors)
+        return self._search(guide, self._move_cost, width, cutoff)
+
+    def continuation(
+        self, guide: Guide, width: int, cutoff: float, x: Array, steps: int
+    ) -> tuple[Codes, float]:
+        """Likewise a path and its cost, among those that have the commitments of `x` in so many steps."""
+        window, columns = self._window, self._site.switches[:, :steps]
+        lower, upper = window.lower.copy(), window.upper.copy()
+        lower[columns] = np.maximum(lower[columns], x[columns])
+        upper[columns] = np.minimum(upper[columns], x[columns])
+        move_cost = move_costs(self._site.states.moves, window.cost, lower, upper, self._now.active)
+        return self._search(guide, move_cost, width, cutoff)[:2]
+
+    def _search(
+        self, guide: Guide, move_cost: Array, width: int, cutoff: float
+    ) -> tuple[Codes, float, float]:
+        site = self._site
+        arrays = (site.costs, self._slots, self._window.store, move_cost, site.successors)
         path, cost, bound = search(
             site.states.true, guide, *arrays, self._initial, width, cutoff - self._offset
         )
         return path, cost + self._offset, bound + self._offset
 
-    def solution(self, path: Codes) -> tuple[Array, Array | None]:
-        """All columns and the duals. Without duals only the commitments hold: a link left no dispatch."""
+    def commitments(self, path: Codes) -> Array:
+        """All columns, with the dispatch left at zero."""
         site, window = self._site, self._window
-        x, duals, prices = np.zeros(len(window.cost)), np.zeros(len(window.row_lower)), np.zeros(len(path))
-        x[site.stepless] = np.clip(0.0, window.lower[site.stepless], window.upper[site.stepless])
+        x = np.zeros(len(window.cost))
+        if len(site.stepless):
+            x[site.stepless] = np.clip(0.0, window.lower[site.stepless], window.upper[site.stepless])
         write_commitments(site.states.true, site.states.moves, self._move_cost, self._initial, path, x)
         for bookkeeper in site.bookkeepers:
             bookkeeper.fill(x, self._now)
-        if not dispatch(
-            site.programmes, window, site.costs, self._slots, path, site.work, site.tableau, x, duals, prices
-        ):
-            return x, None
-        self.prices = prices / self._growth
-        return x, duals
+        return x
 
-    def _guide(self, most_states: int) -> Guide:
-        site, merged = self._site, self._site.merged(most_states)
-        if (size := len(merged.running_set)) not in self._guides:
-            prices = np.outer(self._growth, self._trial_prices())
-            lines = np.empty((len(prices), size, prices.shape[1]))
-            costs_to_go(merged, site.costs, self._slots, self._window.store, self._move_cost, prices, lines)
-            self._guides[size] = Guide(merged.code_of, prices, lines)
-        return self._guides[size]
-
-    def _trial_prices(self) -> Array:
-        slopes = np.sort(sample_slopes(self._site.costs, self._slots, self._growth))
-        if not len(slopes):
-            return np.zeros(1)
-        known = np.unique(self.prices.astype(np.float32))
-        known = _spread(known, 8)
-        return np.unique(np.concatenate([[0.0], known, _spread(slopes, _PRICES - 1 - len(known))]))
-
-
-def _spread(rising: Array, count: int) -> Array:
-    """At most so many values, evenly by rank, with the least and the greatest among them."""
-    return rising if len(rising) <= count else rising[np.arange(count) * (len(rising) - 1) // (count - 1)]
+    def dispatch(self, path: Codes, solution: Solution, first_step: int = 0) -> bool:
+        """Complete a solution that holds the path's commitments; False if a link leaves some step no dispatch."""
+        site = self._site
+        arrays = site.programmes, self._window, site.costs, self._slots, path
+        return dispatch(*arrays, first_step, site.work, site.tableau, *solution)
 
 
 def _priced(site: Site, problem: Problem, duals: Array, steps: int) -> tuple[PricedWindow, float]:
     """The window's numbers, and what their costs leave out of the objective."""
-    multipliers, cost, offset = np.zeros(len(duals)), problem.cost, problem.offset
+    multipliers, cost, offset, lower = np.zeros(len(duals)), problem.cost, problem.offset, problem.lower
+    if site.peaks:
+        duals, lower = duals.copy(), lower.copy()
+        for peak in site.peaks:
+            peak.tighten(problem, lower, duals, steps)
     if len(rows := site.links[duals[site.links] != 0]):
         sides = np.where(duals[rows] > 0, problem.row_lower[rows], problem.row_upper[rows])
         rows, sides = rows[np.isfinite(sides)], sides[np.isfinite(sides)]
@@ -161,7 +195,7 @@ def _priced(site: Site, problem: Problem, duals: Array, steps: int) -> tuple[Pri
             cost[columns] @ np.where(cost[columns] > 0, problem.lower[columns], problem.upper[columns])
         )
     matrix, store = problem.matrix, site.store(problem, steps)
-    sides_and_bounds = problem.row_lower, problem.row_upper, problem.lower, problem.upper
+    sides_and_bounds = problem.row_lower, problem.row_upper, lower, problem.upper
     return PricedWindow(
         matrix.indptr, matrix.indices, matrix.data, *sides_and_bounds, cost, multipliers, store
     ), offset

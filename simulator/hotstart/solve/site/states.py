@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from hotstart.solve.compiled import Indices
 from hotstart.solve.kernel import kernel
-from hotstart.solve.site.automaton import UnitAutomaton, family_columns
+from hotstart.solve.site.automaton import NOTHING, UnitAutomaton, family_columns
 from hotstart_models.core.setting import Array
 
 Codes = NDArray[np.int64]
@@ -86,16 +86,17 @@ class SiteStates:
         self._sets = [a.setting_of * stride for a, stride in zip(automata, self._set_strides, strict=True)]
         self.true = _joined(self._arcs, self._sets)
 
-    def merged(self, most_states: int) -> MergedStates:
-        """As many units as fit keep their own states, those with the longest memory first.
-
-        The others' states are merged wherever a step's dispatch cannot tell them apart.
-        """
-        groups, size = [automaton.setting_of for automaton in self._automata], len(self.term_values)
-        growth = [len(automaton.setting_of) / len(automaton.settings) for automaton in self._automata]
-        for unit in sorted(range(len(groups)), key=lambda unit: -growth[unit]):
-            if size * growth[unit] <= most_states:
-                groups[unit], size = np.arange(len(groups[unit])), round(size * growth[unit])
+    def merged(self, memory: int, most_states: int) -> MergedStates:
+        """As many units as fit get each degree of memory up to this one, those that it adds most to first."""
+        groups = [automaton.groups(NOTHING) for automaton in self._automata]
+        for degree in range(NOTHING + 1, memory + 1):
+            finer = [automaton.groups(degree) for automaton in self._automata]
+            for unit in sorted(
+                range(len(groups)), key=lambda u: (groups[u].max() + 1) / (finer[u].max() + 1)
+            ):
+                refined = [*groups[:unit], finer[unit], *groups[unit + 1 :]]
+                if math.prod(int(group.max()) + 1 for group in refined) <= most_states:
+                    groups = refined
         arcs = [
             np.unique(np.column_stack([group[own[:, ORIGIN]], group[own[:, TARGET]], own[:, MOVE]]), axis=0)
             for group, own in zip(groups, self._arcs, strict=True)
