@@ -1,33 +1,24 @@
 """What the method does in each window: ever more, until the gap is proven or its effort is spent."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from hotstart.solve import ladder
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import CompiledModel
-from hotstart.solve.method import Notes
-from hotstart.solve.site.automaton import COOLING, MINIMUM_TIMES, START_TYPES
+from hotstart.solve.method import Declined, Notes
 from hotstart.solve.site.plans import Plans
-from hotstart.solve.site.relaxed_site import Detail, RelaxedSite, Site
+from hotstart.solve.site.relaxed_site import RelaxedSite
 from hotstart.solve.site.search import Guide
+from hotstart.solve.site.structure import Site
 from hotstart_models.core.setting import Array
 
-
-class Effort(NamedTuple):
-    detail: Detail
-    #: Of each search under that bound, in turn.
-    widths: tuple[int, ...]
-
-
-#: A search takes about as long as its bound does, or a few times that.
-EFFORTS = (
-    Effort(Detail(START_TYPES, 256, 24), (6, 50)),
-    Effort(Detail(COOLING, 700, 48), (20, 400)),
-    Effort(Detail(MINIMUM_TIMES, 1_500, 64), (100, 3_000)),
-)
+#: How many extensions a search follows in each step. The first settles most windows.
+_NARROW, _MODEST, _WIDE = 4, 50, 400
+#: The last search follows so many in all its steps together, which takes about as long as branch and bound would.
+_MOST_EXTENSIONS = 1_000_000
+_FEW_PRICES, _MANY_PRICES = 24, 48
 
 
 class SiteMethod:
@@ -35,20 +26,36 @@ class SiteMethod:
         self._site = Site(model)
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
-        site = self._site
-        plans, best, most = Plans(site, attempt, notes), None, -np.inf
-        for duals in self._duals(attempt, plans):
-            relaxed = RelaxedSite(site, attempt.now, attempt.problem, duals)
-            least = self._search(attempt, relaxed, plans)
-            if best is None or least > most or attempt.is_proven():
-                best, most = relaxed.multipliers, least
-            if attempt.is_done() or least >= attempt.enough():
-                break
-        assert best is not None
-        return plans.notes(best)
+        return _Window(self._site, attempt, notes).solve()
 
-    def _duals(self, attempt: Attempt, plans: Plans) -> Iterator[Array]:
+
+class _Window:
+    def __init__(self, site: Site, attempt: Attempt, notes: Notes) -> None:
+        self._site, self._attempt, self._plans = site, attempt, Plans(site, attempt, notes)
+        #: Which of the site's merged states the bound uses.
+        self._detail = min(int(notes.get("detail", 0)), len(site.merged) - 1)
+        #: The cost of the cheapest path found under the present multipliers.
+        self._least = np.inf
+
+    def solve(self) -> Notes:
+        attempt, best, most = self._attempt, None, -np.inf
+        for duals in self._duals():
+            if (relaxed := RelaxedSite.of(self._site, attempt.now, attempt.problem, duals)) is None:
+                continue
+            # A limit that is counted never shows as a path too cheap, yet the bound needs its price.
+            is_final = not relaxed.is_counting or attempt.relaxed is not None
+            self._search(relaxed, is_final)
+            if best is None or self._least > most or attempt.is_proven():
+                best, most = relaxed.multipliers, self._least
+            if attempt.is_done() or (is_final and not self._is_mispriced()):
+                break
+        if best is None:
+            raise Declined("a step's dispatch is unbounded, infeasible or too intricate")
+        return {**self._plans.notes(best), "detail": np.array(self._detail)}
+
+    def _duals(self) -> Iterator[Array]:
         """Prices for the links, the cheapest to come by first."""
+        attempt, plans = self._attempt, self._plans
         yield plans.last_multipliers
         if not len(self._site.links):
             return
@@ -60,31 +67,61 @@ class SiteMethod:
             if (duals := plans.take_duals()) is not None:
                 yield (duals + attempt.relaxed_duals) / 2
 
-    @staticmethod
-    def _search(attempt: Attempt, relaxed: RelaxedSite, plans: Plans) -> float:
-        """Returns the cost of the cheapest path found. Below `enough` it shows that these prices prove nothing."""
-        least, is_first = np.inf, True
-        for guide, width in _searches(relaxed, plans):
-            path, cost, bound = relaxed.search(guide, width, attempt.enough() if width > 20 else least)
+    def _is_mispriced(self) -> bool:
+        """Whether a path is so cheap under these multipliers that no search could prove the gap."""
+        return self._least < self._attempt.enough()
+
+    def _search(self, relaxed: RelaxedSite, is_final: bool) -> None:
+        attempt, plans, self._least = self._attempt, self._plans, np.inf
+        guide = relaxed.guide(self._detail, _FEW_PRICES, plans.prices)
+        path, cost, bound = relaxed.search(guide, _NARROW, np.inf)
+        attempt.raise_bound(bound)
+        paths = [(path, cost)]
+        if bound < cost - attempt.gap * plans.last_scale:
+            paths = sorted([*paths, plans.continuation(relaxed, guide, _NARROW)], key=lambda each: each[1])
+        self._offer(relaxed, *paths[0])
+        if attempt.is_proven():
+            self._detail = max(self._detail - (len(paths) == 1), 0)
+            return
+        if self._is_mispriced() and cost < np.inf:
+            # The cheapest path may owe that to the prices alone, while the last plan kept every link.
+            other = paths[1] if paths[1:] else plans.continuation(relaxed, guide, _NARROW)
+            if other[1] < np.inf and not np.array_equal(other[0][:, 0], paths[0][0][:, 0]):
+                plans.offer(relaxed, *other)
+        for guide, width in self._efforts(relaxed, guide, is_final):  # noqa: B020
+            path, cost, bound = relaxed.search(
+                guide, width, attempt.enough() if width > _NARROW else self._least
+            )
             attempt.raise_bound(bound)
-            if is_first and plans.held_steps and bound < cost - attempt.allowed_excess():
-                other = relaxed.continuation(guide, width, cost, plans.last.x, plans.held_steps)
-                path, cost = other if other[1] < cost else (path, cost)
-            if cost < least and not attempt.is_proven():
-                least = cost
-                plans.offer(relaxed, path, cost)
-            if (
-                attempt.is_done()
-                or least < attempt.enough() < np.inf
-                or (attempt.best is None and least < np.inf)
-            ):
-                break
-            is_first = False
-        return least
+            self._offer(relaxed, path, cost)
 
+    def _offer(self, relaxed: RelaxedSite, path: Array, cost: float) -> None:
+        if cost < self._least:
+            self._least = cost
+            if not self._attempt.is_proven():
+                self._plans.offer(relaxed, path, cost)
 
-def _searches(relaxed: RelaxedSite, plans: Plans) -> Iterator[tuple[Guide, int]]:
-    for detail, widths in EFFORTS:
-        guide = relaxed.guide(detail, plans.prices)
-        for width in widths:
-            yield guide, width
+    def _is_open(self) -> bool:
+        return not self._attempt.is_done() and not (self._least < np.inf and self._is_mispriced())
+
+    def _efforts(self, relaxed: RelaxedSite, guide: Guide, is_final: bool) -> Iterator[tuple[Guide, int]]:
+        """The searches after the first, for as long as they can help."""
+        if self._is_open():
+            yield guide, _MODEST
+        while (
+            self._is_open()
+            and self._detail + 1 < len(self._site.merged)
+            and relaxed.merged_cost(guide, self._detail, _NARROW)
+            < self._attempt.enough() - self._attempt.allowed_excess()
+        ):
+            # What the bound forgets is worth more than the gap.
+            self._detail += 1
+            guide = relaxed.guide(self._detail, _FEW_PRICES, self._plans.prices)
+            yield guide, _NARROW
+            if self._is_open():
+                yield guide, _MODEST
+        if is_final and self._is_open():
+            guide = relaxed.guide(self._detail, _MANY_PRICES, self._plans.prices)
+            for width in (_WIDE, _MOST_EXTENSIONS // self._attempt.now.active):
+                if self._is_open():
+                    yield guide, width

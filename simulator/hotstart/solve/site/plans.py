@@ -4,12 +4,16 @@ import numpy as np
 
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.method import Notes
-from hotstart.solve.site.relaxed_site import RelaxedSite, Site, Solution
+from hotstart.solve.site.relaxed_site import RelaxedSite, Solution
+from hotstart.solve.site.search import Guide
 from hotstart.solve.site.states import Codes
+from hotstart.solve.site.structure import Site
 from hotstart_models.core.setting import Array
 
 #: The share of the last plan that is worth keeping. The rest was swayed by the end of its window.
 _HELD_SHARE = 0.75
+#: Of a plan's scale.
+_RUINOUS_SHARE = 0.01
 
 
 class Plans:
@@ -19,7 +23,8 @@ class Plans:
         rows, columns = len(model.row_lower), len(model.lower)
         #: The last window's plan and multipliers, moved on in time, and for how many steps that plan is good.
         self.last = Solution(np.zeros(columns), np.zeros(rows), np.zeros(0))
-        self.last_multipliers, self.held_steps = np.zeros(rows), 0
+        self.last_multipliers, self._held_steps = np.zeros(rows), 0
+        self.last_scale = float(notes.get("scale", 0.0))
         if "plan" in notes:
             x, duals, prices, multipliers = (
                 np.asarray(notes[name], float) for name in ("plan", "duals", "prices", "multipliers")
@@ -32,11 +37,17 @@ class Plans:
                     x[model.columns.later(shift)], duals[later], prices[shift:][: now.active]
                 )
                 self.last_multipliers = multipliers[later]
-                self.held_steps = int(_HELD_SHARE * len(self.last.prices))
+                self._held_steps = int(_HELD_SHARE * len(self.last.prices))
         #: By step: what stored energy is worth in the best plan so far.
         self.prices = self.last.prices
         self._duals = self.last.duals
         self._exact_duals: Array | None = None
+
+    def continuation(self, relaxed: RelaxedSite, guide: Guide, width: int) -> tuple[Codes, float]:
+        """A path that keeps to the last plan's commitments for as long as those are good, and its cost."""
+        if not self._held_steps:
+            return np.zeros((0, 2), np.int64), np.inf
+        return relaxed.continuation(guide, width, self.last.x, self._held_steps)
 
     def offer(self, relaxed: RelaxedSite, path: Codes, cost: float) -> None:
         """`cost` is the path's with the links priced; a plan far above it cannot be proven."""
@@ -51,8 +62,11 @@ class Plans:
                 return
         best = attempt.best
         if attempt.try_commitments(fresh.x):
-            self._exact_duals = attempt.relaxation.solution()[1]
-            self._duals = self._duals if attempt.best is best else self._exact_duals
+            duals = attempt.relaxation.solution()[1]
+            self._duals = self._duals if attempt.best is best else duals
+            # The duals of a plan that a link has ruined are those of a slack, and no guide to any other.
+            if attempt.relaxation.objective() - cost < _RUINOUS_SHARE * attempt.scale():
+                self._exact_duals = duals
 
     def _is_enough(self, solution: Solution, cost: float) -> bool:
         attempt, best = self._attempt, self._attempt.best
@@ -66,7 +80,7 @@ class Plans:
         """For how long the last plan's dispatch suits these commitments."""
         switches = self._site.switches[:, : len(self.last.prices)]
         is_same = (x[switches] == self.last.x[switches]).all(axis=0)
-        return min(int(_HELD_SHARE * is_same.cumprod().sum()), self.held_steps)
+        return min(int(_HELD_SHARE * is_same.cumprod().sum()), self._held_steps)
 
     def _with_last_dispatch(self, commitments: Array, steps: int, active: int) -> Solution:
         columns = self._site.programmes.columns[: 2 * steps, self._site.programmes.terms :]
@@ -83,4 +97,9 @@ class Plans:
         if (best := self._attempt.best) is None:
             return {}
         arrays = {"plan": best.decisions, "duals": self._duals, "prices": self.prices}
-        return {"step": np.array(best.step), "multipliers": multipliers, **arrays}
+        return {
+            "step": np.array(best.step),
+            "scale": np.array(best.scale),
+            "multipliers": multipliers,
+            **arrays,
+        }

@@ -27,6 +27,7 @@ from hotstart.solve.site.layout import DISPATCH, LEVEL
 from hotstart.solve.site.loading import INFLOW, KEPT
 from hotstart.solve.site.states import MOVE, TARGET, Codes, States
 from hotstart.solve.site.step_costs import StepCosts, function_of
+from hotstart.solve.site.tallies import STRIDE, Tallies, settle
 from hotstart_models.core.setting import Array
 
 #: The columns of a label. FIRST and END are its corners, and NEXT is another label in the same state or -1.
@@ -45,10 +46,13 @@ class Guide(NamedTuple):
 
 
 @leaf
-def _successors(states: States, code_of: Codes, code: int, move_cost: Array, out: Array) -> int:
+def _successors(
+    states: States, code_of: Codes, code: int, move_cost: Array, added: Array, terms: Array, out: Array
+) -> int:
     """Every state that may follow, as rows of COST, CODE, MERGED and SET. Returns how many."""
     count = 1
-    out[0, COST] = out[0, CODE] = out[0, MERGED] = out[0, SET] = 0.0
+    out[0, COST] = out[0, MERGED] = out[0, SET] = 0.0
+    out[0, CODE] = code - code % int(terms[0, STRIDE]) if len(terms) else 0
     for unit in range(len(states.sizes)):
         first, options = states.first_state[unit], 0
         state = first + code // states.strides[unit] % states.sizes[unit]
@@ -62,10 +66,15 @@ def _successors(states: States, code_of: Codes, code: int, move_cost: Array, out
                 end -= count  # the rows that are read come last
                 for i in range(count):
                     out[end + i, COST] = out[i, COST] + cost
-                    out[end + i, CODE] = out[i, CODE] + target * states.strides[unit]
+                    out[end + i, CODE] = out[i, CODE] + (
+                        target * states.strides[unit] + added[arcs[arc, MOVE]]
+                    )
                     out[end + i, MERGED] = out[i, MERGED] + code_of[first + target]
                     out[end + i, SET] = out[i, SET] + states.running_set[first + target]
         count *= options
+    for i in range(count if len(terms) else 0):
+        out[i, CODE], cost = settle(terms, out[i, CODE])
+        out[i, COST] += cost
     return count
 
 
@@ -124,7 +133,7 @@ def _admit(corners: Array, labels: Codes, new: int, heads: Codes) -> bool:
 
     `heads` is a hash table, by state, of the last label listed.
     """
-    place = labels[new, STATE] * 2654435761 % 4294967291 % len(heads)
+    place = labels[new, STATE] % 2147483647 * 2654435761 % 4294967291 % len(heads)
     while heads[place] >= 0 and labels[heads[place], STATE] != labels[new, STATE]:
         place = (place + 1) % len(heads)
     is_trimming_others = False
@@ -181,6 +190,7 @@ def search(
     slots: Indices,
     store: Array,
     move_cost: Array,
+    tallies: Tallies,
     successors: Array,
     initial: int,
     width: int,
@@ -213,7 +223,13 @@ def search(
                 if labels[label, FIRST] < labels[label, END]:
                     if options < 0:
                         options = _successors(
-                            states, guide.code_of, labels[label, STATE], move_cost[t], successors
+                            states,
+                            guide.code_of,
+                            labels[label, STATE],
+                            move_cost[t],
+                            tallies.added[t],
+                            tallies.terms[t],
+                            successors,
                         )
                     conjugate(
                         corners[labels[label, FIRST] : labels[label, END]],

@@ -30,6 +30,9 @@ class States(NamedTuple):
     running_set: Codes
     arcs: Codes
 
+    def most_successors(self) -> int:
+        return math.prod(np.maximum.reduceat(np.diff(self.first_arc), self.first_state[:-1]).tolist())
+
 
 class Moves(NamedTuple):
     #: By (move, family): the value of the column.
@@ -46,6 +49,12 @@ class MergedStates(NamedTuple):
     code_of: Codes
     #: By merged code.
     running_set: Codes
+
+    @property
+    def own_codes(self) -> Codes:
+        """What `code_of` is for the true states, for these."""
+        sizes, strides = self.states.sizes, self.states.strides
+        return np.concatenate([np.arange(size) * stride for size, stride in zip(sizes, strides, strict=True)])
 
 
 def _strides(sizes: Sequence[int]) -> Codes:

@@ -76,8 +76,8 @@ def trial_prices(costs: StepCosts, slots: Indices, growth: Array, guesses: Array
     """
     prices, slopes, known, found = np.empty(most), np.empty(160), np.empty(len(guesses)), np.int64(0)
     slopes, count = slopes[: _sample_slopes(costs, slots, growth, slopes)], _insert(prices, found, 0.0)
-    for guess in guesses:
-        found = _insert(known, found, guess)
+    for t in range(len(guesses)):
+        found = _insert(known, found, guesses[t] / growth[t])
     if len(slopes):
         known = known[:found]
         largest = max(abs(known[0]), abs(known[-1])) if found else 0.0
