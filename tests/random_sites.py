@@ -2,6 +2,8 @@
 
 import random
 
+import pandas as pd
+
 from support import small_case
 
 
@@ -93,7 +95,23 @@ def random_site(seed):
         "load": draw.series(steps, [0, 15, 40, 70, 110]),
         "share": draw.series(steps, [1, 1, 1, 0.7, 0]),
     }
-    limit = {"quantity": "fuel_mwh", "max": draw.choice([300, 700]), "per": "day"}
+    limits = [
+        {"quantity": "fuel_mwh", "max": draw.choice([300, 700]), "per": "day"},
+        {"quantity": "starts", "max": draw.choice([0, 1, 2]), "per": draw.choice(["day", "year"])},
+        {"quantity": "online_h", "max": draw.choice([2.5, 4]), "per": "day", **draw.some(used=[1], min=[1])},
+    ]
+    payments = draw.some(
+        0.2,
+        peak=[{"cost": draw.choice([20, 900]), "per": "peak_purchase_mw", "period": "day"}],
+        tariff=[{"cost": 15, "per": "purchase_mwh"}],
+        bonus=[{"revenue": 30, "per": "power_mwh", "first": 100, "period": "year"}],
+    )
+    product = {
+        "direction": draw.choice(["up", "down"]),
+        "price_per_mw_h": 12,
+        "block": "2h",
+        "max_sell_mw": 15,
+    }
     case = small_case(
         units,
         prices=draw.series(steps, [-20, 5, 30, 45, 60, 120]),
@@ -102,8 +120,15 @@ def random_site(seed):
         advance="1h",
         fuels={"gas": {"price_per_mwh": 20}},
         **({"demand": {"heat_mw": "load"}} if has_heat else draw.some(0.5, demand=[{"power_mw": "load"}])),
-        **draw.some(0.2, reserve=[{"price_per_mw_h": 6}, {"requirement_mw": 10}], limits=[[limit]]),
+        **draw.some(0.2, reserve=[{"price_per_mw_h": 6}, {"requirement_mw": 10}]),
+        **draw.some(0.15, reserves=[{"afrr": product}]),
+        limits=[limit | {"name": limit["quantity"]} for limit in limits if draw.random() < 0.2],
+        payments=payments,
     )
     case["market"] |= draw.some(0.2 if has_heat else 0.8, max_sell_mw=[45, 70], max_buy_mw=[0, 20])
+    # So that some windows hold the end of a day.
+    case["time"] = {
+        key: str(pd.Timestamp(case["time"][key]) - pd.Timedelta("3h")) for key in ("start", "end")
+    } | {"step": "1h"}
     case["solver"]["gap"] = draw.choice([0, 0, 0.001, 0.05])
     return case

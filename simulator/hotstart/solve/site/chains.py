@@ -72,3 +72,17 @@ def tighten_peak(chain: Chain, problem: Problem, lower: Array, multipliers: Arra
         paid = np.minimum.accumulate(np.clip(-multipliers[rows[period]] * factor[period], 0.0, price))
         paid += (price - paid[0]) * np.arange(end - first, 0, -1) / (end - first)
         multipliers[rows[period]] = -paid / factor[period]
+
+
+def is_limit(chain: Chain) -> bool:
+    """Whether it may be a limit on starts or on steps online."""
+    return len(chain.lone) == 3 and len(chain.switches) > 0
+
+
+def level_limit(chain: Chain, problem: Problem, multipliers: Array) -> None:
+    """Give each period of a limit one multiplier, its largest. A count only rises, so that loses nothing."""
+    if (own := multipliers[chain.rows]).any():
+        ends = problem.upper[problem.matrix.indices[chain.own]] == 0
+        firsts, periods = np.append(0, 1 + np.flatnonzero(ends[:-1])), np.cumsum(ends) - ends
+        least, most = np.minimum.reduceat(own, firsts), np.maximum.reduceat(own, firsts)
+        multipliers[chain.rows] = np.where(most >= -least, most, least)[periods]

@@ -30,30 +30,40 @@ def _choose_arcs(states: States, unit: int, move_cost: Array, after: Array, befo
     size, first = states.sizes[unit], states.first_state[unit]
     block = len(after) // (states.sizes[0] * states.strides[0]) * states.strides[unit]
     for state in range(size):
-        is_first = True
-        for arc in range(states.first_arc[first + state], states.first_arc[first + state + 1]):
-            cost, target = move_cost[states.arcs[arc, MOVE]], states.arcs[arc, TARGET]
-            for outer in range(0, len(after) if is_first or cost < np.inf else 0, size * block):
-                here, there = before[outer + state * block :][:block], after[outer + target * block :]
-                if is_first:
-                    for k in range(block):
-                        here[k] = there[k] + cost
-                else:
-                    _lower_to(here, there, cost)
-            is_first = False
+        arcs = states.arcs[states.first_arc[first + state] : states.first_arc[first + state + 1]]
+        second = min(1, len(arcs) - 1)
+        cost, other_cost = move_cost[arcs[0, MOVE]], move_cost[arcs[second, MOVE]]
+        for outer in range(0, len(after), size * block):
+            # Unsigned, so that no index is checked for counting from the end, and the loop is vectorised.
+            here = np.uint64(outer + state * block)
+            there, elsewhere = (
+                np.uint64(outer + arcs[0, TARGET] * block),
+                np.uint64(outer + arcs[second, TARGET] * block),
+            )
+            for k in range(np.uint64(block)):
+                one, other = after[there + k] + cost, after[elsewhere + k] + other_cost
+                before[here + k] = one if one < other else other
+            for arc in range(2, len(arcs)):
+                there_on = after[outer + arcs[arc, TARGET] * block :]
+                _lower_to(before[outer + state * block :][:block], there_on, move_cost[arcs[arc, MOVE]])
 
 
 @leaf
 def _keep_within(lines: Array, prices: Array, lowest: float, highest: float) -> None:
     """Raise each line as far as its neighbours allow between the level's limits."""
-    for k in range(1, len(prices)):
-        rise = (prices[k] - prices[k - 1]) * lowest
-        for state in range(len(lines)):
-            lines[state, k] = max(lines[state, k], lines[state, k - 1] + rise)
-    for k in range(len(prices) - 2, -1, -1):
-        fall = (prices[k + 1] - prices[k]) * highest
-        for state in range(len(lines)):
-            lines[state, k] = max(lines[state, k], lines[state, k + 1] - fall)
+    for state in range(len(lines) if len(prices) > 1 else 0):
+        own = lines[state]
+        # The lines are those of a convex function, so that only the outermost can be too low.
+        k = len(prices) - 1
+        while k and own[k] < own[k - 1] + (prices[k] - prices[k - 1]) * lowest:
+            k -= 1
+        for j in range(k + 1, len(prices)):
+            own[j] = own[k] + (prices[j] - prices[k]) * lowest
+        k = 0
+        while k + 1 < len(prices) and own[k] < own[k + 1] - (prices[k + 1] - prices[k]) * highest:
+            k += 1
+        for j in range(k):
+            own[j] = own[k] - (prices[k] - prices[j]) * highest
 
 
 @leaf

@@ -70,6 +70,11 @@ class Layout:
         is_link[self.store_rows] = False
         self.links = np.flatnonzero(is_link)
 
+    def make_link(self, row: int) -> None:
+        """Price a row that some step's programme could have kept."""
+        self.programmes.reaches_out[row] = True
+        self.links = np.union1d(self.links, row)
+
     def store_entries(self) -> tuple[Indices, Indices]:
         """Where the store's rows have their own level in the matrix's data, and where the one before."""
         entries = np.flatnonzero(np.isin(self._row, self.store_rows)).astype(np.int32)

@@ -4,7 +4,7 @@ import numpy as np
 
 from hotstart.solve.compiled import CompiledModel, Problem
 from hotstart.solve.method import Declined
-from hotstart.solve.site.chains import Chain, is_peak, tighten_peak
+from hotstart.solve.site.chains import Chain, is_limit, is_peak, level_limit, tighten_peak
 from hotstart.solve.site.layout import Layout
 from hotstart.solve.site.loading import FACTOR, INFLOW, KEPT, PricedWindow
 from hotstart_models.core.setting import Array
@@ -18,6 +18,7 @@ class Pricing:
         self._links, self._stepless = layout.links, layout.stepless
         self._store_rows, self._store_entries = layout.store_rows, layout.store_entries()
         self._peaks = [chain for chain in chains if is_peak(chain)]
+        self._limits = [chain for chain in chains if is_limit(chain)]
         matrix = model.coefficients.fixed
         rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
         is_lone = (np.bincount(matrix.indices)[matrix.indices] == 1) & np.isin(rows, self._links)
@@ -36,6 +37,8 @@ class Pricing:
                 tighten_peak(peak, problem, lower, multipliers, steps)
         matrix, cost, offset = problem.matrix, problem.cost, problem.offset
         if multipliers.any():
+            for limit in self._limits:
+                level_limit(limit, problem, multipliers)
             self._temper(problem, multipliers)
             sides = np.where(multipliers > 0, problem.row_lower, problem.row_upper)
             is_open = np.isinf(sides)

@@ -9,12 +9,11 @@ from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.method import Declined
 from hotstart.solve.piecewise.simplex import Tableau
 from hotstart.solve.site.automaton import COOLING, MINIMUM_TIMES, START_TYPES, UnitAutomaton, family_columns
-from hotstart.solve.site.chains import find_chains
+from hotstart.solve.site.chains import find_chains, is_limit
 from hotstart.solve.site.layout import Layout
 from hotstart.solve.site.pricing import Pricing
 from hotstart.solve.site.states import MergedStates, SiteStates
 from hotstart.solve.site.step_costs import StepCosts, Workspace
-from hotstart.solve.site.tallies import is_limit
 
 _MOST_RUNNING_SETS, _MOST_SETS_BY_STEPS, _MOST_SUCCESSORS = 512, 100_000, 5_000
 #: Ever closer bounds: what they remember of each unit's past, and the most states that this may make.
@@ -31,7 +30,7 @@ class Site:
             raise Declined("no unit is started or stopped")
         _check_sets(math.prod(commitment.count + 1 for commitment in commitments), model)
         self.model, layout = model, Layout(model)
-        self.programmes, self.links, self.stepless = layout.programmes, layout.links, layout.stepless
+        self.programmes, self.stepless = layout.programmes, layout.stepless
         self.automata = [UnitAutomaton(*each) for each in zip(commitments, layout.terms, strict=True)]
         _check_sets(math.prod(len(automaton.settings) for automaton in self.automata), model)
         self.joint_states = math.prod(len(automaton.setting_of) for automaton in self.automata)
@@ -46,8 +45,11 @@ class Site:
         switches = np.vstack([family_columns(commitment) for commitment in commitments])
         #: The commitments' columns, by (family, step).
         self.switches = switches[switches[:, 0] >= 0]
-        chains = list(find_chains(model, self.links, self.switches))
-        self.pricing, self.limits = Pricing(model, layout, chains), [c for c in chains if is_limit(c)]
+        chains = list(find_chains(model, layout.links, self.switches))
+        self.limits = [chain for chain in chains if is_limit(chain)]
+        for limit in self.limits:
+            layout.make_link(limit.rows[0])  # or its first step's excess would be charged twice
+        self.links, self.pricing = layout.links, Pricing(model, layout, chains)
         self.bookkeepers = [Bookkeeper(commitment) for commitment in commitments]
         self.work = Workspace.empty(self.programmes)
         self.tableau = Tableau.empty(*self.work.matrix.shape)

@@ -31,10 +31,6 @@ class Tallies(NamedTuple):
     added: Array
 
 
-def is_limit(chain: Chain) -> bool:
-    return len(chain.lone) == 3 and len(chain.switches) > 0
-
-
 def tallies_of(limits: Sequence[Chain], window: PricedWindow, moves: Moves, stride: float) -> Tallies:
     """`stride` is the number of the units' joint states."""
     steps = window.store.shape[1]
