@@ -3,20 +3,27 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from hotstart_models.core import slack_prices
 from hotstart_models.core.balance import Balance
 from hotstart_models.core.component import CARRIERS, PORT_SIGNS, Charge, Component
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.core.window import Window, WindowInputs
-from hotstart_models.units.base import Unit
+from hotstart_models.core.window import Source, Window, WindowInputs
 
 #: The accounts that a window's gap is measured against.
 GROSS_ACCOUNTS = frozenset({"fuel_cost", "co2_cost", "running_cost", "start_cost"})
+
+
+@runtime_checkable
+class Producer(Protocol):
+    """All that a system needs to know of a unit."""
+
+    def gross_step(self) -> float: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,13 +53,23 @@ class FlowView(Mapping[str, Array]):
         return len(self._rows)
 
 
+class _Weighting(NamedTuple):
+    #: By (objective or scale, flow).
+    fixed: Array
+    #: Those that vary, the rows of the flattened weights that they add to, and their factors by (row, price).
+    prices: list[str | Source]
+    rows: NDArray[np.intp]
+    factors: Array
+
+
 class System:
     """The components in building order; each may use the flows of those before it."""
 
     def __init__(self, setting: Setting, components: Sequence[Component]) -> None:
         self.setting = setting
         self.components = [*components, Balance(setting)]
-        self.units = [component for component in components if isinstance(component, Unit)]
+        #: Each is a `units.base.Unit`, which belongs to a later layer.
+        self.units: list[Any] = [component for component in components if isinstance(component, Producer)]
         probe = self.build(1)
         self.flow_names = [(key, name) for key, flows in probe.flows.items() for name in flows]
         self.places = list(probe.balances)
@@ -95,14 +112,15 @@ class System:
 
     def weights(self, now: WindowInputs) -> Array:
         """The weight of each (flow, step): first in the objective, then in the scale of the gap."""
-        fixed, varying = self._weighting
-        weights = np.repeat(fixed[:, :, None], now.length, axis=2)
-        for row, price, factor, is_gross in varying:
-            money = factor * (price(now) if callable(price) else now.series[price])
-            weights[0, row] += money
-            if is_gross:
-                weights[1, row] += money
-        weights[:, :, now.active :] = 0
+        fixed, prices, rows, factors = self._weighting
+        weights = fixed[:, :, None].repeat(now.length, axis=2)
+        if prices:
+            values = np.empty((len(prices), now.length))
+            for i, price in enumerate(prices):
+                values[i] = now.series[price] if isinstance(price, str) else price(now)
+            weights.reshape(-1, now.length)[rows] += factors.dot(values)
+        if now.active < now.length:
+            weights[:, :, now.active :] = 0
         if now.is_actual:
             weights[0, self.flow_rows["balance"]["_slack_mw"], 0] *= slack_prices.ACTUAL_SHORTFALL
         return weights
@@ -110,7 +128,7 @@ class System:
     @property
     def steady_weights(self) -> Array:
         """The part of `weights` that is the same in every step, by flow."""
-        return self._weighting[0]
+        return self._weighting.fixed
 
     @cached_property
     def least_scale(self) -> float:
@@ -118,23 +136,30 @@ class System:
         return min((amount for unit in self.units if (amount := unit.gross_step()) > 0), default=1.0)
 
     @cached_property
-    def _weighting(self) -> tuple[Array, list[tuple[int, Any, float, bool]]]:
-        fixed, varying = np.zeros((2, len(self.flow_names))), []
-        for component in self.components:
-            for charge in self._objective_charges(component):
-                row = self.flow_rows[component.key].get(charge.flow)
-                if row is None:
-                    continue
-                is_gross = charge.account in GROSS_ACCOUNTS
-                factor = -charge.factor if (charge.account or "").endswith("_revenue") else charge.factor
-                if callable(charge.price) or isinstance(charge.price, str):
-                    varying.append((row, charge.price, factor, is_gross))
-                else:
-                    fixed[:, row] += charge.price * factor * np.array([1, is_gross])
-        return fixed, varying
+    def _weighting(self) -> _Weighting:
+        charges = [
+            (row, charge)
+            for component in self.components
+            for charge in self._objective_charges(component)
+            if (row := self.flow_rows[component.key].get(charge.flow)) is not None
+        ]
+        prices = list(
+            dict.fromkeys(c.price for _, c in charges if isinstance(c.price, str) or callable(c.price))
+        )
+        fixed, factors = np.zeros((2, len(self.flow_names))), np.zeros((2, len(self.flow_names), len(prices)))
+        for row, (account, _, price, factor) in charges:
+            signed = -factor if (account or "").endswith("_revenue") else factor
+            both = signed, signed * (account in GROSS_ACCOUNTS)
+            if isinstance(price, str) or callable(price):
+                factors[:, row, prices.index(price)] += both
+            else:
+                fixed[:, row] += np.multiply(price, both)
+        factors = factors.reshape(fixed.size, len(prices))
+        rows = np.flatnonzero(factors.any(axis=1))
+        return _Weighting(fixed, prices, rows, factors[rows])
 
     def _objective_charges(self, component: Component) -> Sequence[Charge]:
         if self.setting.objective == "cost":
             return component.charges()
-        emitted = [Charge("co2_cost", "co2_t", 1.0)] if isinstance(component, Unit) else []
+        emitted = [Charge("co2_cost", "co2_t", 1.0)] if component in self.units else []
         return emitted + [charge for charge in component.charges() if charge.account is None]

@@ -1,12 +1,14 @@
 """Pyomo expressions as a sparse matrix whose constants, and a few coefficients, follow the given numbers."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from hotstart_models.core.algebra import Expression
 from hotstart_models.core.setting import Array
 
 
@@ -19,7 +21,7 @@ class Linear(NamedTuple):
     products: list[tuple[int, int, float]]
 
 
-def linearise(expression: Any, column_of: Mapping[int, int], given_of: Mapping[int, int]) -> Linear:
+def linearise(expression: Expression, column_of: Mapping[int, int], given_of: Mapping[int, int]) -> Linear:
     """Both mappings are keyed by the `id` of a Pyomo variable."""
     repn = generate_standard_repn(expression, quadratic=True)
     terms = Linear(float(repn.constant), [], [], [])
@@ -38,7 +40,7 @@ def linearise(expression: Any, column_of: Mapping[int, int], given_of: Mapping[i
     return terms
 
 
-def _matrix(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> Any:
+def _matrix(entries: list[tuple[int, int, float]], shape: tuple[int, int]) -> sparse.csr_array:
     rows, columns, values = np.array(entries, dtype=float).reshape(-1, 3).T
     matrix = sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
     matrix.sort_indices()
@@ -55,8 +57,8 @@ class AffineRows:
         self.fixed = _matrix(
             entries + [(r, column, 0.0) for r, column, _, _ in products], (len(rows), columns)
         )
-        self._constants = np.array([row.constant for row in rows])
-        self._by_given = _matrix(
+        self.constants = np.array([row.constant for row in rows])
+        self.by_given = _matrix(
             [(r, *term) for r, row in enumerate(rows) for term in row.givens], (len(rows), givens)
         )
         #: The (row, column) of each coefficient that varies, and its place in the matrix's data.
@@ -71,12 +73,27 @@ class AffineRows:
         first, end = self.fixed.indptr[row : row + 2]
         return int(first + np.searchsorted(self.fixed.indices[first:end], column))
 
-    def constants(self, given: Array) -> Array:
-        return self._constants + self._by_given @ given
-
-    def matrix(self, given: Array) -> Any:
+    def matrix(self, given: Array) -> sparse.csr_array:
         if not self.varying:
             return self.fixed
-        data = self.fixed.data.copy()
-        data[self.varying_places] += self._products @ given
-        return sparse.csr_array((data, self.fixed.indices, self.fixed.indptr), shape=self.fixed.shape)
+        matrix = copy.copy(self.fixed)  # many times quicker than the constructor, which checks the indices
+        matrix.data = matrix.data.copy()
+        matrix.data[self.varying_places] += self._products @ given
+        return matrix
+
+
+class AffineVectors:
+    """Several vectors of the form  constants + by_given @ given,  all worked out in one product."""
+
+    def __init__(self, parts: Sequence[tuple[Array, sparse.csr_array]]) -> None:
+        self._constants = np.concatenate([constants for constants, _ in parts])
+        by_given = sparse.vstack([matrix for _, matrix in parts], format="csr")
+        self._changing = np.flatnonzero((np.diff(by_given.indptr) > 0) & np.isfinite(self._constants))
+        self._by_given, self._bases = by_given[self._changing], self._constants[self._changing]
+        ends = np.cumsum([len(constants) for constants, _ in parts]).tolist()
+        self._parts = [slice(first, end) for first, end in zip([0, *ends], ends, strict=False)]
+
+    def at(self, given: Array) -> list[Array]:
+        values = self._constants.copy()
+        values[self._changing] = self._bases + self._by_given @ given
+        return [values[part] for part in self._parts]

@@ -1,5 +1,6 @@
 """The Pyomo model, compiled once. After that a window is only numbers."""
 
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
-from hotstart.solve.affine import AffineRows, Linear, linearise
+from hotstart.solve.affine import AffineRows, AffineVectors, Linear, linearise
 from hotstart.solve.commitments import CommitmentColumns
 from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.core.setting import Array
@@ -26,12 +27,12 @@ class Problem(NamedTuple):
 
     cost: Array
     offset: float
-    matrix: Any
+    matrix: sparse.csr_array
     row_lower: Array
     row_upper: Array
     lower: Array
     upper: Array
-    flow_matrix: Any
+    flow_matrix: sparse.csr_array
     flow_constants: Array
     #: By (flow, step): the weights in the objective, then those in the scale of the gap.
     weights: Array
@@ -40,9 +41,9 @@ class Problem(NamedTuple):
         return (self.flow_matrix @ x + self.flow_constants).reshape(self.weights.shape[1:])
 
     def objective(self, x: Array) -> float:
-        return float(self.cost @ x + self.offset)
+        return float(self.cost.dot(x) + self.offset)
 
-    def with_rows(self, rows: Any, lower: Array, upper: Array) -> "Problem":
+    def with_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> "Problem":
         return self._replace(
             matrix=sparse.vstack([self.matrix, rows], format="csr"),
             row_lower=np.concatenate([self.row_lower, lower]),
@@ -51,8 +52,11 @@ class Problem(NamedTuple):
 
     def is_satisfied_by(self, x: Array) -> bool:
         rows = self.matrix @ x
-        excess = (self.row_lower - rows, rows - self.row_upper, self.lower - x, x - self.upper)
-        return all(part.max(initial=0.0) <= FEASIBILITY_TOLERANCE for part in excess)
+        excess = (
+            np.maximum(self.row_lower - rows, rows - self.row_upper),
+            np.maximum(self.lower - x, x - self.upper),
+        )
+        return bool(np.maximum.reduce(np.concatenate(excess), initial=0.0) <= FEASIBILITY_TOLERANCE)
 
 
 class StepIndex:
@@ -129,13 +133,32 @@ class _RowBuilder:
         self.lower = np.array([-np.inf if lower is None else lower for lower, _, _ in sides], dtype=float)
         self.upper = np.array([np.inf if upper is None else upper for _, _, upper in sides], dtype=float)
 
-    def sides(self, given: Array, now: WindowInputs) -> tuple[Array, Array]:
-        constants = self.affine.constants(given)
-        lower, upper = self.lower - constants, self.upper - constants
-        if now.active < now.length:
-            dropped = self.timeline.step >= now.active
-            lower[dropped], upper[dropped] = -np.inf, np.inf
-        return lower, upper
+    def sides(self) -> list[tuple[Array, sparse.csr_array]]:
+        """The lower and the upper, each as its constants and its terms in the given numbers."""
+        return [(side - self.affine.constants, -self.affine.by_given) for side in (self.lower, self.upper)]
+
+
+class _BoundSide:
+    """The lower (sign 1) or the upper (sign -1) bounds of the columns, with the constraints on one column."""
+
+    def __init__(self, own: Array, single: _RowBuilder, column_steps: Indices, sign: int) -> None:
+        (lower, _), (upper, by_given) = single.sides()
+        factors, columns, steps = single.affine.fixed.data, single.affine.fixed.indices, single.timeline.step
+        values = np.where(sign * factors > 0, lower, upper) / factors
+        # The end of the run may drop a row and leave its column.
+        may_change = (np.diff(by_given.indptr) > 0) | (steps > column_steps[columns])
+        rows = np.flatnonzero(may_change & np.isfinite(values))
+        self._tighter, self._steady = np.maximum if sign > 0 else np.minimum, own.copy()
+        self._tighter.at(self._steady, columns[~may_change], values[~may_change])
+        self._columns, self._steps = columns[rows].astype(np.intp), steps[rows]
+        self.changing = values[rows], sparse.csr_array(by_given[rows].multiply(1 / factors[rows, None]))
+
+    def bounds(self, changing: Array, now: WindowInputs) -> Array:
+        bounds = self._steady.copy()
+        if len(changing):
+            kept = slice(None) if now.active == now.length else self._steps < now.active
+            self._tighter.at(bounds, self._columns[kept], changing[kept])
+        return bounds
 
 
 class CompiledModel:
@@ -163,17 +186,23 @@ class CompiledModel:
             terms = linearise(constraint.body, column_of, given_of)
             is_bound = len(terms.columns) == 1 and not terms.products
             (bounds if is_bound else rows).append((constraint, terms))
-        self._rows, self._bounds = _RowBuilder(rows, window, *shape), _RowBuilder(bounds, window, *shape)
-        self.row_lower, self.row_upper = self._rows.lower, self._rows.upper
+        several, single = _RowBuilder(rows, window, *shape), _RowBuilder(bounds, window, *shape)
+        self.row_lower, self.row_upper = several.lower, several.upper
         #: Columns with a bound that a constraint sets, and so may differ between windows.
-        self.bounded_columns = np.unique(self._bounds.affine.fixed.indices)
-        self.rows, self.coefficients = self._rows.timeline, self._rows.affine
+        self.bounded_columns = np.unique(single.affine.fixed.indices)
+        self.rows, self.coefficients = several.timeline, several.affine
         row_of = {id(constraint): r for r, (constraint, _) in enumerate(rows)}
         balances = [row_of[id(row)] for place in system.places for row in window.balances[place]]
         self.balance_rows = np.array(balances, dtype=np.int32).reshape(-1, length)
         flows = (term for key, name in system.flow_names for term in window.flows[key][name])
         self._flows = AffineRows((linearise(term, column_of, given_of) for term in flows), *shape)
-        self._flows_by_column = self._flows.fixed.T.tocsr()
+        self._flows_by_column = self._flows.fixed.T
+        self._sides = [
+            _BoundSide(own, single, self.columns.step, sign)
+            for own, sign in ((self.lower, 1), (self.upper, -1))
+        ]
+        of_flows = self._flows.constants, self._flows.by_given
+        self._vectors = AffineVectors([*several.sides(), *(side.changing for side in self._sides), of_flows])
         ends = np.cumsum([size for size, _ in window.sources], dtype=int).tolist()
         self._sources = [
             (slice(end - size, end), source) for end, (size, source) in zip(ends, window.sources, strict=True)
@@ -206,31 +235,29 @@ class CompiledModel:
         given = np.empty(self.given_count)
         for place, source in self._sources:
             given[place] = source(now)
-        weights = self.system.weights(now)
-        flow_matrix, flow_constants = self._flows.matrix(given), self._flows.constants(given)
-        in_objective = weights[0].ravel()
-        cost = (flow_matrix.T if self._flows.varying else self._flows_by_column) @ in_objective
+        weights, flow_matrix = self.system.weights(now), self._flows.matrix(given)
+        row_lower, row_upper, least, most, flow_constants = self._vectors.at(given)
+        lower, upper = self._sides[0].bounds(least, now), self._sides[1].bounds(most, now)
+        if now.active < now.length:
+            dropped, beyond = self.rows.step >= now.active, self.columns.step >= now.active
+            row_lower[dropped], row_upper[dropped] = -np.inf, np.inf
+            lower[beyond] = upper[beyond] = 0.0
+        by_column, in_objective = self._flows_by_column, weights[0].ravel()
+        if self._flows.varying:
+            by_column = copy.copy(by_column)
+            by_column.data = flow_matrix.data
         return Problem(
-            cost,
-            float(flow_constants @ in_objective),
+            by_column @ in_objective,
+            float(flow_constants.dot(in_objective)),
             self.coefficients.matrix(given),
-            *self._rows.sides(given, now),
-            *self._column_bounds(given, now),
+            row_lower,
+            row_upper,
+            lower,
+            upper,
             flow_matrix,
             flow_constants,
             weights,
         )
-
-    def _column_bounds(self, given: Array, now: WindowInputs) -> tuple[Array, Array]:
-        lower, upper, single = self.lower.copy(), self.upper.copy(), self._bounds.affine.fixed
-        if single.nnz:
-            one, other = (side / single.data for side in self._bounds.sides(given, now))
-            np.maximum.at(lower, single.indices, np.minimum(one, other))
-            np.minimum.at(upper, single.indices, np.maximum(one, other))
-        if now.active < now.length:
-            beyond = self.columns.step >= now.active
-            lower[beyond] = upper[beyond] = 0.0
-        return lower, upper
 
     def scale(self, problem: Problem, flows: Array) -> float:
         """What a gap is measured against."""

@@ -1,17 +1,15 @@
 """The greedy search of Rigo-Mariani et al. (2019, Table III) sets each day's power/heat ratios."""
 
 import math
-from collections.abc import Generator
-from typing import Any
 
 import numpy as np
 
-from hotstart.simulation.run import Run, Turn
+from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.solve.plan import NoPlanError
 from hotstart_models.units.cogeneration.daily import KEY, DailyRatios, HeldRatios
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     for daily in run.system.components:
         if isinstance(daily, DailyRatios):
             searched = [index for index, unit in enumerate(daily.units) if unit.spec.strategy == "greedy"]
@@ -19,7 +17,7 @@ def start(run: Run) -> None:
                 run.env.process(_each_day(run, daily, searched))
 
 
-def _each_day(run: Run, daily: DailyRatios, searched: list[int]) -> Generator[Any, Any, None]:
+def _each_day(run: RunContext, daily: DailyRatios, searched: list[int]) -> Events:
     first = run.state.step
     for step in np.flatnonzero(daily.opens_day[first:]).tolist():
         yield run.turn(first + step, Turn.OPERATOR)
@@ -27,7 +25,7 @@ def _each_day(run: Run, daily: DailyRatios, searched: list[int]) -> Generator[An
         run.replan()
 
 
-def _search(run: Run, ratios: HeldRatios, searched: list[int]) -> HeldRatios:
+def _search(run: RunContext, ratios: HeldRatios, searched: list[int]) -> HeldRatios:
     """From the highest ratios, keep lowering by one notch the ratio that gains most, while any gains."""
     best = _objective(run, ratios)
     while options := [_lowered(ratios, index) for index in searched if ratios.positions[index]]:
@@ -42,7 +40,7 @@ def _lowered(ratios: HeldRatios, index: int) -> HeldRatios:
     return HeldRatios(tuple(position - (i == index) for i, position in enumerate(ratios.positions)))
 
 
-def _objective(run: Run, ratios: HeldRatios) -> float:
+def _objective(run: RunContext, ratios: HeldRatios) -> float:
     try:
         return run.solver.plan(
             run.window_inputs(run.solver.length, run.state.with_part(KEY, ratios))

@@ -1,17 +1,14 @@
 """At each gate closure the system operator makes the next day's schedule and position binding."""
 
-from collections.abc import Generator
-
 import numpy as np
-import simpy
 
 from hotstart.case.calendar import TradingDay, trading_days
 from hotstart.case.day_ahead import day_ahead_keys
 from hotstart.errors import InputError
+from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.simulation.policies.by_name import Schedule, make_policy
 from hotstart.simulation.policies.day_ahead_view import DayAheadView
 from hotstart.simulation.policies.user_policy import UserPolicy
-from hotstart.simulation.run import Run, Turn
 from hotstart_models.settlement.commit import listed_keys
 from hotstart_models.settlement.component import KEY, BindingSchedule
 from hotstart_models.settlement.imbalance import DAY_AHEAD, StandingPosition
@@ -21,7 +18,7 @@ from hotstart_models.settlement.spec import SettlementSpec
 _DECIMALS = 8
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     if keys := day_ahead_keys(run.case.spec):
         run.env.process(_operator(run, keys))
     elif run.policy is not None:
@@ -30,7 +27,7 @@ def start(run: Run) -> None:
         )
 
 
-def _operator(run: Run, keys: SettlementSpec) -> Generator[simpy.Event, None, None]:
+def _operator(run: RunContext, keys: SettlementSpec) -> Events:
     days, by_user = trading_days(run.case.grid, keys.gate_minute), run.policy is not None
     if run.state.step and run.state.parts[KEY].by_user != by_user:
         raise InputError(f"cannot resume, because the run began {'without' if by_user else 'with'} a policy")
@@ -46,7 +43,7 @@ def _operator(run: Run, keys: SettlementSpec) -> Generator[simpy.Event, None, No
         run.replan()
 
 
-def _take_position(run: Run, view: DayAheadView, day: TradingDay, schedule: Schedule) -> Schedule:
+def _take_position(run: RunContext, view: DayAheadView, day: TradingDay, schedule: Schedule) -> Schedule:
     """Sell what the site is not expected to use, level within each product. Returns the schedule that matches."""
     output_mw = schedule.output_mw[: day.steps]
     sale_mw = output_mw - view.load_mw(day) if schedule.sale_mw is None else schedule.sale_mw[: day.steps]
@@ -59,7 +56,7 @@ def _take_position(run: Run, view: DayAheadView, day: TradingDay, schedule: Sche
     return schedule._replace(output_mw=output_mw + position_mw - sale_mw)
 
 
-def _extended(run: Run, schedule: Schedule, steps: int) -> BindingSchedule:
+def _extended(run: RunContext, schedule: Schedule, steps: int) -> BindingSchedule:
     standing: BindingSchedule = run.state.parts[KEY]
     schedule_mw = np.round(schedule.output_mw[:steps], _DECIMALS) + 0.0
     keys = listed_keys(run.system.units) if schedule.online else []

@@ -1,22 +1,20 @@
 """Outages strike before the planner's turn and interrupt it; a start fails after it."""
 
 from collections import defaultdict
-from collections.abc import Generator
-from typing import Any
 
 from hotstart.case.outages.events import Event
 from hotstart.case.outages.record import OUTAGES, FailedStarts, OutageMember, OutageRecord
+from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.simulation.processes.planner import plan_now
-from hotstart.simulation.run import Run, Turn
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     for record in run.system.components:
         if isinstance(record, OutageRecord):
             run.env.process(_outages(run, record))
 
 
-def _outages(run: Run, record: OutageRecord) -> Generator[Any, Any, None]:
+def _outages(run: RunContext, record: OutageRecord) -> Events:
     changing: dict[int, dict[OutageMember, None]] = defaultdict(dict)
     doomed: dict[int, list[OutageMember]] = defaultdict(list)
     for member in record.members:
@@ -41,7 +39,7 @@ def _outages(run: Run, record: OutageRecord) -> Generator[Any, Any, None]:
                 plan_now(run)
 
 
-def _strike(run: Run, record: OutageRecord, member: OutageMember) -> bool:
+def _strike(run: RunContext, record: OutageRecord, member: OutageMember) -> bool:
     """Tell the unit of its deepest outage, if that may have changed. Its length is known once it has begun."""
     step, events = run.state.step, member.surprises
     if member in record.starters:
@@ -55,14 +53,14 @@ def _strike(run: Run, record: OutageRecord, member: OutageMember) -> bool:
     return True
 
 
-def _force(run: Run, member: OutageMember, steps: int, share: float) -> None:
+def _force(run: RunContext, member: OutageMember, steps: int, share: float) -> None:
     key = member.unit.key
     run.state = run.state.with_part(
         key, member.unit.force_outage(run.state.parts[key], member.name, steps, share)
     )
 
 
-def _is_starting(run: Run, member: OutageMember) -> bool:
+def _is_starting(run: RunContext, member: OutageMember) -> bool:
     unit, plan, state = member.unit, run.plan, run.state.parts[member.unit.key]
     assert plan is not None
     if unit.is_online(state, member.name):
@@ -71,7 +69,7 @@ def _is_starting(run: Run, member: OutageMember) -> bool:
     return unit.is_online(following, member.name)
 
 
-def _fail_start(run: Run, record: OutageRecord, member: OutageMember) -> None:
+def _fail_start(run: RunContext, record: OutageRecord, member: OutageMember) -> None:
     repaired_at = list(run.state.parts[OUTAGES].repaired_at)
     repaired_at[record.starters.index(member)] = end = member.doomed_starts[run.state.step]
     run.state = run.state.with_part(OUTAGES, FailedStarts(tuple(repaired_at)))

@@ -2,24 +2,22 @@
 
 import tempfile
 import time
-from collections.abc import Generator
 from pathlib import Path
-from typing import Any
 
 import simpy
 
 from hotstart.errors import RunError
-from hotstart.simulation.run import Run, Turn
+from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.solve.plan import NoPlanError, Plan
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.settlement.position import POSITION, Position
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     run.planner = run.env.process(_planner(run))
 
 
-def _planner(run: Run) -> Generator[Any, Any, None]:
+def _planner(run: RunContext) -> Events:
     step, advance = run.state.step, run.case.advance_steps
     while run.state.step < run.steps:
         try:
@@ -32,7 +30,7 @@ def _planner(run: Run) -> Generator[Any, Any, None]:
             step = min(run.steps, (step // advance + 1) * advance)
 
 
-def plan_now(run: Run) -> None:
+def plan_now(run: RunContext) -> None:
     """Solve the window that opens in the current step."""
     now = run.window_inputs(run.solver.length)
     plan = solve_window(run, now)
@@ -40,7 +38,7 @@ def plan_now(run: Run) -> None:
         _take_position(run, now, plan)
 
 
-def solve_window(run: Run, now: WindowInputs) -> Plan:
+def solve_window(run: RunContext, now: WindowInputs) -> Plan:
     """Make and log the standing plan."""
     began = time.perf_counter()
     try:
@@ -53,7 +51,7 @@ def solve_window(run: Run, now: WindowInputs) -> Plan:
     return run.plan
 
 
-def _take_position(run: Run, now: WindowInputs, plan: Plan) -> None:
+def _take_position(run: RunContext, now: WindowInputs, plan: Plan) -> None:
     """A regular plan stands until the next one, whatever is re-solved in between."""
     position = next(component for component in run.system.components if isinstance(component, Position))
     steps = min(run.case.advance_steps, plan.active)
@@ -61,7 +59,7 @@ def _take_position(run: Run, now: WindowInputs, plan: Plan) -> None:
     run.state = run.state.with_part(POSITION, standing)
 
 
-def failed_window(run: Run, now: WindowInputs, cause: NoPlanError) -> RunError:
+def failed_window(run: RunContext, now: WindowInputs, cause: NoPlanError) -> RunError:
     """Save the window as MPS, and say when and why it failed."""
     base = run.journal.output if run.journal else Path(tempfile.mkdtemp(prefix="hotstart-")) / "window"
     path = base.with_name(f"{base.stem}-step-{now.step}.mps")

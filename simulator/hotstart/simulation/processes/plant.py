@@ -1,22 +1,20 @@
 """The plant executes the standing plan one step at a time, re-dispatching it on each step's actual values."""
 
-from collections.abc import Generator
 from functools import cached_property
-from typing import Any
 
+from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.simulation.processes.planner import failed_window, solve_window
-from hotstart.simulation.run import Run, Turn
 from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.dispatch import Dispatcher
 from hotstart.solve.plan import NoPlanError, Plan
 from hotstart_models.core.window import WindowInputs
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     run.env.process(_plant(run))
 
 
-def _plant(run: Run) -> Generator[Any, Any, None]:
+def _plant(run: RunContext) -> Events:
     # The flows of a stochastic plan are only a mean over its scenarios.
     is_uncertain = bool(run.forecaster.revealed) or run.weighs_scenarios("planner")
     control_room = ControlRoom(run)
@@ -31,7 +29,7 @@ def _plant(run: Run) -> Generator[Any, Any, None]:
 class ControlRoom:
     """Meets the actual values of the current step under the standing plan's commitments."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: RunContext) -> None:
         self._run = run
         #: The last dispatch, and the plan that it was made under.
         self._last: tuple[Plan, Plan] | None = None

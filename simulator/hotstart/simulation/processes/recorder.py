@@ -1,20 +1,18 @@
 """The recorder reports progress and writes a checkpoint every few seconds."""
 
 import time
-from collections.abc import Generator
-from typing import Any
 
-from hotstart.simulation.run import Run, Turn
+from hotstart.simulation.context import Events, RunContext, Turn
 
 CHECKPOINT_EVERY_S = 2.0
 
 
-def start(run: Run) -> None:
+def start(run: RunContext) -> None:
     if run.journal or run.progress:
         run.env.process(_recorder(run))
 
 
-def _recorder(run: Run) -> Generator[Any, Any, None]:
+def _recorder(run: RunContext) -> Events:
     saved_at, first = time.perf_counter(), run.state.step
     # Only where a window is about to be solved is the state, with the solver's memory, all there is to keep.
     for step in [*range(first, run.steps, run.case.advance_steps), run.steps]:

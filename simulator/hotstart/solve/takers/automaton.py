@@ -33,12 +33,11 @@ class Graph(NamedTuple):
     values: Array
     #: For each mode, its *pattern*: the first mode that the step models cannot tell from it.
     pattern: Ints
-    #: Room for what `trellis.build` notes of each state, of each mode, and of a step.
+    #: Room for what `trellis.build` notes of each state and of each mode.
     node_of: Indices
     met: Indices
     noted: Ints
     least: Array
-    keys: Ints
 
 
 class _BlockState(NamedTuple):
@@ -169,7 +168,6 @@ class Automaton:
             np.array(self._pattern, np.int64),
             np.empty(states, np.int32),
             np.empty((modes, 2), np.int32),
-            np.empty((modes, 7), np.int64),
+            np.empty((modes, 4), np.int64),
             np.empty(modes),
-            np.empty((2, 2), np.int64),
         )

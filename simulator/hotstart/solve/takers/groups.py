@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.pricing import move_into_costs, trade_the_rest
 from hotstart.solve.takers.step_costs import StepSolver
 from hotstart.solve.takers.structure import Group, Structure
-from hotstart.solve.takers.trellis import NO_PATH, UNEXPANDED, GroupModel, Trellis
+from hotstart.solve.takers.trellis import NO_PATH, UNEXPANDED, GroupModel, Trellis, build
 from hotstart_models.commitment.rules import Status
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
@@ -30,8 +31,8 @@ from hotstart_models.core.window import WindowInputs
 _MAX_COMMITTED, _MAX_LATCHES = 7, 6
 _MAX_BLOCK_STATES, _MAX_ARCS = 6_000, 600_000
 _FEWEST_SLOTS, _MOST_SLOTS = 2**13, 2**19
-#: Ramps are first guessed to cost a window this many hours of the smallest unit.
-_RAMP_COST_H = 0.1
+#: Ramps are guessed to cost a window more than the last, by this many hours of the smallest unit.
+_RAMP_COST_H = 0.02
 _TOO_LARGE = "a unit has too many states of commitment"
 _REASONS = {
     TOO_HARD: "a step's dispatch is unbounded, or has too many choices",
@@ -42,6 +43,24 @@ _REASONS = {
 def _states(block: CommitmentColumns) -> int:
     """About how many a block has."""
     return comb(coldest_age(block.rules) + block.rules.min_up + block.count, block.count)
+
+
+class _Task(NamedTuple):
+    """What the groups of one window share."""
+
+    room: tuple[Trellis, Labels]
+    numbers: Numbers
+    steps: int
+    margin: float
+    duals: Array
+
+
+class Paths(NamedTuple):
+    #: All columns but the bookkeeping.
+    x: Array
+    bound: float
+    #: The most that ramps cost any group.
+    ramp_cost: float
 
 
 class _Group:
@@ -65,38 +84,39 @@ class _Group:
             raise Declined(_TOO_LARGE)
         solvers = StepSolver.of(output, len(layout.terms)), StepSolver.of(layout.headroom, len(layout.terms))
         self.model = GroupModel(solvers, layout.ramps, layout.switch_columns, copies)
+        self._parts = (output, layout.headroom), layout.ramps, layout.switch_columns
         self._automaton = Automaton(
             blocks, group.latches, model.columns.family, layout.terms, layout.in_step_models
         )
         self._memo = Memo.empty(_FEWEST_SLOTS)
 
-    def best_path(
-        self,
-        statuses: Sequence[Sequence[Status]],
-        room: tuple[Trellis, Labels],
-        numbers: Numbers,
-        steps: int,
-        margin: float,
-        x: Array,
-        duals: Array,
-    ) -> float:
-        automaton, is_memo_fresh = self._automaton, False
-        start = automaton.state(statuses)
+    def best_path(self, statuses: Sequence[Sequence[Status]], task: _Task, x: Array) -> tuple[float, float]:
+        """Write it into `x`. Returns a bound on its cost, and what the ramps add to that."""
+        nodes, last_resort = self._build(self._automaton.state(statuses), task)
+        (trellis, labels), values = task.room, self._automaton.graph.values
+        code, cost = best_path(
+            *self._parts, values, self._memo, trellis, labels, task.numbers, nodes, task.margin, x, task.duals
+        )
+        if code:
+            raise Declined(_REASONS.get(code, _TOO_LARGE))
+        return min(cost, last_resort), cost - trellis.after[0]
+
+    def _build(self, start: int, task: _Task) -> tuple[int, float]:
+        automaton, trellis, is_memo_fresh = self._automaton, task.room[0], False
         while True:
-            code, amount = best_path(
-                self.model, automaton.graph, self._memo, *room, numbers, start, steps, margin, x, duals
+            code, nodes, last_resort = build(
+                self.model, automaton.graph, self._memo, trellis, task.numbers, start, task.steps
             )
-            if not code:
-                if is_memo_fresh and self._memo.is_crowded() and len(self._memo.slots) < _MOST_SLOTS:
-                    self._memo = Memo.empty(8 * len(self._memo.slots))
-                return amount
-            if code == UNEXPANDED and len(automaton.graph.arcs) < _MAX_ARCS:
-                automaton.expand(room[0].states[: int(amount)].tolist())
+            can_grow = is_memo_fresh and len(self._memo.slots) < _MOST_SLOTS
+            if can_grow and (code == FULL or self._memo.is_crowded()):
+                self._memo = Memo.empty(4 * len(self._memo.slots))
+            elif not code:
+                return nodes, last_resort
+            elif code == UNEXPANDED and len(automaton.graph.arcs) < _MAX_ARCS:
+                automaton.expand(trellis.states[:nodes].tolist())
             elif code == FULL and not is_memo_fresh:
                 self._memo.clear()
                 is_memo_fresh = True
-            elif code == FULL and len(self._memo.slots) < _MOST_SLOTS:
-                self._memo = Memo.empty(8 * len(self._memo.slots))
             else:
                 raise Declined(_REASONS.get(code, _TOO_LARGE))
 
@@ -122,11 +142,11 @@ class Groups:
     @cached_property
     def _room(self) -> tuple[Trellis, Labels]:
         """Only the pages that a window touches take up memory."""
-        trellis = Trellis.empty()
+        trellis = Trellis.empty(self.structure.families.model.length)
         return trellis, Labels.empty(len(trellis.states))
 
-    def solve(self, problem: Problem, now: WindowInputs, duals: Array) -> tuple[Array, float]:
-        """The best columns but for the bookkeeping, and a valid bound. The balances' duals are added to `duals`."""
+    def solve(self, problem: Problem, now: WindowInputs, duals: Array, ramp_cost: float = 0.0) -> Paths:
+        """`duals` prices the loose rows, and gets those of the balances. `ramp_cost` is only a guess."""
         structure, matrix, x = self.structure, problem.matrix, np.zeros(len(problem.cost))
         rows = matrix.indptr, matrix.indices, structure.priced
         numbers = Numbers(
@@ -138,19 +158,20 @@ class Groups:
             matrix.data,
         )
         bound = move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns, x, duals)
-        window = self._room, numbers, now.active, self._margin
+        task, ramp_cost = _Task(self._room, numbers, now.active, ramp_cost + self._margin, duals), 0.0
         for group in self._groups:
             statuses = [statuses_at(block, now) for block in group.blocks]
             if group.model.copies == 1:
-                bound += group.best_path(statuses, *window, x, duals)
+                cost, of_ramps = group.best_path(statuses, task, x)
+                bound, ramp_cost = bound + cost, max(ramp_cost, of_ramps)
                 continue
             group.check_that_copies_part(numbers)
             for status, copies in Counter(essence(group.blocks[0].rules, s) for s in statuses[0]).items():
                 own = np.zeros_like(x)
-                bound += copies * group.best_path([[status]], *window, own, duals)
+                bound += copies * group.best_path([[status]], task, own)[0]
                 x += copies * own
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)
-        return x, problem.offset + bound
+        return Paths(x, problem.offset + bound, ramp_cost)
 
     def add_bookkeeping(self, x: Array, now: WindowInputs) -> None:
         for bookkeeper in self._bookkeepers:

@@ -134,7 +134,7 @@ def search(
     most: float,
 ) -> tuple[int, float]:
     """The best last label of the paths that cost at most `most`, or a code; and the least cost that was left out."""
-    _, first_arc, after, arcs, stages, figures = trellis
+    _, first_arc, after, arcs, stages, figures, _ = trellis
     (links, f, heads, spare), records, count, used, left_out = labels, memo.records, np.int64(1), 1, np.inf
     for node in range(nodes):
         heads[node] = -1
@@ -181,10 +181,15 @@ def search(
                 parent = links[parent, NEXT]
             while reached >= 0:
                 within = f[links[reached, FIRST] : links[reached, END]]
+                lowest = within[lowest_corner(within), Y] + figures[stage, SWITCH_COST] + after[entered]
                 for piece in range(output + HEADER, output + HEADER + 3 * int(records[output + PIECES]), 3):
                     if count + 1 >= len(links) or used + _ROOM > len(f):
                         return TOO_LARGE, left_out
                     own = memo.corners[int(records[piece]) : int(records[piece + 1])]
+                    through = lowest + own[lowest_corner(own), Y]
+                    if through > most:
+                        left_out = min(left_out, through)
+                        continue
                     _touch(within, own)
                     end, through = used + add(within, own, f[used:]), np.inf
                     for i in range(used, end):

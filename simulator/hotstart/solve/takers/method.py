@@ -30,10 +30,11 @@ class PriceTakers:
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
         """The loose rows are first left out, and then priced as in the best dispatch that keeps them."""
         problem, now, multipliers = attempt.problem, attempt.now, np.zeros(len(self._loose))
+        ramp_cost = float(notes.get("ramp_cost", 0.0))
         for _ in range(_PRICINGS):
             duals = np.zeros(len(problem.row_lower))
             duals[self._loose] = multipliers
-            x, bound = self._groups.solve(problem, now, duals)
+            x, bound, ramp_cost = self._groups.solve(problem, now, duals, ramp_cost)
             attempt.raise_bound(bound)
             if attempt.is_proven() or not np.isfinite(bound):
                 break
@@ -43,4 +44,4 @@ class PriceTakers:
             if not attempt.try_commitments(x) or attempt.is_done() or not len(self._loose):
                 break
             multipliers = attempt.relaxation.solution()[1][self._loose]
-        return {}
+        return {"ramp_cost": np.array(ramp_cost)}

@@ -4,13 +4,13 @@ import numpy as np
 
 from hotstart.solve.kernel import kernel, leaf
 from hotstart.solve.piecewise.convex import SAME_X, X, Y, lowest_corner, piece_at, value_on
-from hotstart.solve.takers.automaton import Graph
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.labels import END, FIRST, PARENT, PIECE, STAGE, Labels, search
-from hotstart.solve.takers.layout import StepModel
+from hotstart.solve.takers.layout import RampModel, StepModel
 from hotstart.solve.takers.memo import Memo
 from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.step_costs import HEADER, SOLUTION
-from hotstart.solve.takers.trellis import HEADROOM, MODE, NO_PATH, GroupModel, Trellis, build, limits_of
+from hotstart.solve.takers.trellis import HEADROOM, MODE, NO_PATH, STEP, Trellis, limits_of
 from hotstart_models.core.setting import Array
 
 
@@ -52,49 +52,45 @@ def _best_headroom(last: Array, level: float, rise: float, fall: float, ceiling:
 
 @kernel
 def best_path(
-    group: GroupModel,
-    graph: Graph,
+    steps_of: tuple[StepModel, StepModel],
+    ramps: RampModel,
+    switch_columns: Ints,
+    values: Array,
     memo: Memo,
     trellis: Trellis,
     labels: Labels,
     numbers: Numbers,
-    start: int,
-    steps: int,
+    nodes: int,
     margin: float,
     x: Array,
     duals: Array,
 ) -> tuple[int, float]:
-    """Returns 0 and a lower bound on the group's cost, or what `trellis.build` does if it fails.
+    """Returns 0 or a code, and the path's cost.
 
     `margin` is a guess at what the ramps cost. It is widened until a path is found within it, which is then best.
     """
-    code, nodes, last_resort = build(group, graph, numbers, memo, trellis, start, steps)
-    if code:
-        return code, float(nodes)
     relaxed, label = trellis.after[0], np.int64(NO_PATH)
-    margin = margin * (len(group.ramps.kind) > 0) + 1e-6 + 1e-12 * abs(relaxed)
+    margin = margin * (len(ramps.kind) > 0) + 1e-6 + 1e-12 * abs(relaxed)
     while label == NO_PATH and margin < np.inf:
-        label, left_out = search(
-            trellis, nodes, labels, memo, group.ramps, numbers, graph.values, relaxed + margin
-        )
+        label, left_out = search(trellis, nodes, labels, memo, ramps, numbers, values, relaxed + margin)
         margin = max(3 * margin, 2 * (left_out - relaxed))
     if label < 0:
         return label, 0.0
     links, records = labels.links, memo.records
     last = labels.corners[links[label, FIRST] : links[label, END]]
     level, cost = last[lowest_corner(last), X], last[lowest_corner(last), Y]
-    for t in range(steps - 1, -1, -1):
+    for t in range(trellis.stages[links[label, STAGE], STEP], -1, -1):
         stage, parent, held = trellis.stages[links[label, STAGE]], links[label, PARENT], 0.0
-        last, terms = labels.corners[links[parent, FIRST] : links[parent, END]], graph.values[stage[MODE]]
-        rise, fall, ceiling = limits_of(group.ramps, numbers, t, terms)
-        for k in range(group.switch_columns.shape[1]):
-            x[group.switch_columns[t, k]] = terms[k]
-        _write_step(group.solvers[0].model, t, memo, np.int64(links[label, PIECE]), level, x, duals)
+        last, terms = labels.corners[links[parent, FIRST] : links[parent, END]], values[stage[MODE]]
+        rise, fall, ceiling = limits_of(ramps, numbers, t, terms)
+        for k in range(switch_columns.shape[1]):
+            x[switch_columns[t, k]] = terms[k]
+        _write_step(steps_of[0], t, memo, np.int64(links[label, PIECE]), level, x, duals)
         if stage[HEADROOM]:
             piece = stage[HEADROOM] + HEADER
             g = memo.corners[int(records[piece]) : int(records[piece + 1])]
             held = _best_headroom(last, level, rise, fall, ceiling, g)
-            _write_step(group.solvers[1].model, t, memo, piece, held, x, duals)
+            _write_step(steps_of[1], t, memo, piece, held, x, duals)
         level = min(max(last[lowest_corner(last), X], level + held - rise), level + fall)
         level, label = min(max(level, last[0, X]), last[-1, X]), np.int64(parent)
-    return 0, min(cost, last_resort)
+    return 0, cost

@@ -22,6 +22,7 @@ from hotstart.solve.piecewise.simplex import (
     follow_axis,
     optimise,
 )
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.layout import LAST_RESORT, StepModel
 from hotstart.solve.takers.memo import CORNERS, FULL, RECORDS, TOO_HARD, Memo, hashed, keep, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers, presolve
@@ -47,22 +48,23 @@ class StepSolver(NamedTuple):
 
 
 @leaf
-def step_keys(step: StepModel, numbers: Numbers, t: int) -> tuple[int, int]:
-    """A hash of the step's rows and bounds, and one that takes in its costs too."""
-    shape = mixed(np.int64(1), step.varying[t, 0] + 2)
-    lows, highs, costs = shape, shape, shape
-    for e in range(1, step.varying.shape[1]):
-        shape = hashed(shape, numbers.data[step.varying[t, e]] if step.varying[t, e] >= 0 else 0.0)
-    for r in range(step.rows.shape[1]):
-        row = step.rows[t, r]
-        if row >= 0:
-            lows, highs = hashed(lows, numbers.row_lower[row]), hashed(highs, numbers.row_upper[row])
-    for j in range(step.columns.shape[1]):
-        column = step.columns[t, j]
-        lows, highs = hashed(lows, numbers.lower[column]), hashed(highs, numbers.upper[column])
-        costs = hashed(costs, numbers.cost[column])
-    shape = mixed(mixed(shape + 1, lows) + 1, highs)
-    return shape, mixed(shape + 1, costs)
+def hash_steps(step: StepModel, numbers: Numbers, keys: Ints) -> None:
+    """For each step in `keys`: a hash of its rows and bounds, and one that takes in its costs too."""
+    for t in range(len(keys)):
+        shape = mixed(np.int64(1), step.varying[t, 0] + 2)
+        lows, highs, costs = shape, shape, shape
+        for e in range(1, step.varying.shape[1]):
+            shape = hashed(shape, numbers.data[step.varying[t, e]] if step.varying[t, e] >= 0 else 0.0)
+        for r in range(step.rows.shape[1]):
+            row = step.rows[t, r]
+            if row >= 0:
+                lows, highs = hashed(lows, numbers.row_lower[row]), hashed(highs, numbers.row_upper[row])
+        for j in range(step.columns.shape[1]):
+            column = step.columns[t, j]
+            lows, highs = hashed(lows, numbers.lower[column]), hashed(highs, numbers.upper[column])
+            costs = hashed(costs, numbers.cost[column])
+        keys[t, 0] = mixed(mixed(shape + 1, lows) + 1, highs)
+        keys[t, 1] = mixed(keys[t, 0] + 1, costs)
 
 
 @leaf
@@ -116,83 +118,82 @@ def _write_solution(tableau: Tableau, balances: int, slope: float, out: Array) -
 
 
 @leaf
-def _trace(solver: StepSolver, numbers: Numbers, t: int, at: int, is_any: bool, memo: Memo, end: int) -> int:
-    """Add the corners of the programme at `at`, if it is feasible, with their solutions from `end` on.
+def _trace(
+    tableau: Tableau, balances: int, offset: float, fixed_cost: float, f: Array, records: Array, end: int
+) -> tuple[int, int]:
+    """Write the loaded programme's corners, if it is feasible, and their solutions from `end` on.
 
-    Returns the new end, or a code.
+    Returns the number of corners or a code, and the new end.
     """
-    step, tableau, records, f = solver.model, solver.tableau, memo.records, memo.corners
-    offset, fixed_cost = _load(step, numbers, t, records[at:], is_any, tableau)
     status = optimise(tableau)
     if status != OPTIMAL:
-        return end if status == INFEASIBLE else TOO_HARD
-    axis, width = len(tableau.nonbasic), tableau.sizes[1] + step.balances
-    first, count = memo.used[CORNERS], memo.used[CORNERS]
-    direction, slope = -1.0, 0.0
+        return 0 if status == INFEASIBLE else TOO_HARD, end
+    axis, width = len(tableau.nonbasic), tableau.sizes[1] + balances
+    count, direction, slope = 0, -1.0, 0.0
     for _ in range(MOST_PIVOTS):
         x = offset + tableau.variables[VALUE, axis]
-        if count == first or direction * (x - f[count - 1, X]) > 1e-3 * SAME_X:
+        if not count or direction * (x - f[count - 1, X]) > 1e-3 * SAME_X:
             if count == len(f) or end + width > len(records):
-                return FULL
+                return FULL, end
             f[count, X], f[count, SLOPE], f[count, SOLUTION] = x, slope, end
-            f[count, Y] = fixed_cost + _write_solution(tableau, step.balances, slope, records[end:])
+            f[count, Y] = fixed_cost + _write_solution(tableau, balances, slope, records[end:])
             if direction > 0:
                 f[count - 1, SLOPE] = slope
             count, end = count + 1, end + width
-        slope = follow_axis(tableau, direction)
+        slope = follow_axis(tableau, direction) if tableau.sizes[1] else np.inf
         if slope == np.inf and direction < 0:
-            for i in range((count - first) // 2):
+            for i in range(count // 2):
                 for j in range(f.shape[1]):
-                    f[first + i, j], f[count - 1 - i, j] = f[count - 1 - i, j], f[first + i, j]
+                    f[i, j], f[count - 1 - i, j] = f[count - 1 - i, j], f[i, j]
             direction = 1.0
         elif slope == np.inf:
-            memo.used[CORNERS] = count
-            return end
+            return count, end
         elif np.isnan(slope):
             break
         slope *= direction
-    return TOO_HARD
-
-
-@leaf
-def programmes_of(
-    solver: StepSolver, numbers: Numbers, memo: Memo, t: int, shape: int, pattern: int, terms: Array
-) -> int:
-    """Where the presolved programmes of a step begin, or a code."""
-    key = mixed(shape, pattern)
-    known = memo.slots[slot_of(memo.slots, key), 1]
-    if known:
-        return known
-    end = presolve(
-        solver.model, numbers, t, terms, pattern == 0, solver.stack, memo.records, memo.used[RECORDS]
-    )
-    return keep(memo.slots, memo.used, key, end)
+    return TOO_HARD, end
 
 
 @leaf
 def pieces_of(
-    solver: StepSolver, numbers: Numbers, memo: Memo, t: int, costs: int, pattern: int, at: int
+    solver: StepSolver, numbers: Numbers, memo: Memo, t: int, keys: Ints, pattern: int, terms: Array
 ) -> int:
-    """Where the record of the programmes at `at` begins, or a code. Of pattern 0, only the least cost is found."""
-    records, key = memo.records, mixed(costs, pattern)
-    known = memo.slots[slot_of(memo.slots, key), 1]
-    if known:
-        return known
-    first, programmes = memo.used[RECORDS], int(records[at])
-    at, end, pieces, least, reach = at + 1, first + HEADER + 3 * programmes, 0, np.inf, 0.0
+    """Where the record of a step with these two keys begins; 0 if its rows rule the pattern out; or a code.
+
+    Of pattern 0, only the least cost is found.
+    """
+    step, (slots, records, corners, used), is_any = solver.model, memo, pattern == 0
+    shape, key = mixed(keys[0], pattern), mixed(keys[1], pattern)
+    at = slots[slot_of(slots, shape), 1]
+    if not at:
+        at = keep(
+            slots,
+            used,
+            shape,
+            presolve(step, numbers, t, terms, is_any, solver.stack, records, used[RECORDS]),
+        )
+    if at < 0 or not records[at]:
+        return min(at, 0)
+    first, programmes = slots[slot_of(slots, key), 1], int(records[at])
+    if first:
+        return first
+    first, at, pieces, least, reach = used[RECORDS], at + 1, 0, np.inf, 0.0
+    end = first + HEADER + 3 * programmes
     if end > len(records):
         return FULL
     for _ in range(programmes):
-        corner = memo.used[CORNERS]
-        end = _trace(solver, numbers, t, at, pattern == 0, memo, end)
-        if end < 0:
-            return end
-        if memo.used[CORNERS] > corner:
+        offset, fixed_cost = _load(step, numbers, t, records[at:], is_any, solver.tableau)
+        f = corners[used[CORNERS] :]
+        count, end = _trace(solver.tableau, step.balances, offset, fixed_cost, f, records, end)
+        if count < 0:
+            return count
+        if count:
             piece, pieces = first + HEADER + 3 * pieces, pieces + 1
-            records[piece], records[piece + 1], records[piece + 2] = corner, memo.used[CORNERS], at
-        for i in range(corner, memo.used[CORNERS]):
-            least, reach = min(least, memo.corners[i, Y]), max(reach, abs(memo.corners[i, X]))
+            records[piece], records[piece + 1], records[piece + 2] = used[CORNERS], used[CORNERS] + count, at
+            used[CORNERS] += count
+        for i in range(count):
+            least, reach = min(least, f[i, Y]), max(reach, abs(f[i, X]))
         rows, free = int(records[at]), int(records[at + 1])
-        at += 2 + len(solver.model.kind) + 3 * (rows + free) + rows * free
+        at += 2 + len(step.kind) + 3 * (rows + free) + rows * free
     records[first + PIECES], records[first + LEAST], records[first + REACH] = pieces, least, reach
-    return keep(memo.slots, memo.used, key, end)
+    return keep(slots, used, key, end)

@@ -8,23 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import leaf
+from hotstart.solve.kernel import kernel, leaf
 from hotstart.solve.piecewise.convex import X, Y, piece_at, value_on
 from hotstart.solve.takers.automaton import Graph
 from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.layout import LAST_RESORT, RampModel
-from hotstart.solve.takers.memo import TOO_HARD, Memo
+from hotstart.solve.takers.memo import TOO_HARD, Memo, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers
-from hotstart.solve.takers.ramp_rows import CEILING
-from hotstart.solve.takers.step_costs import (
-    HEADER,
-    LEAST,
-    PIECES,
-    StepSolver,
-    pieces_of,
-    programmes_of,
-    step_keys,
-)
+from hotstart.solve.takers.ramp_rows import CEILING, FALL, RISE
+from hotstart.solve.takers.step_costs import HEADER, LEAST, PIECES, StepSolver, hash_steps, pieces_of
 from hotstart_models.core.setting import Array
 
 #: Beside the memo's codes: states must be expanded first, the window needs too much room, or it has no path.
@@ -35,8 +27,8 @@ TOUCH = 5e-7
 STEP, MODE, OUTPUT, HEADROOM = range(4)
 SWITCH_COST, LEAST_COST = range(2)
 _MAX_ARCS, _MAX_STAGES = 3_000_000, 500_000
-#: What is noted of a pattern: the last step that met it, its records there, and its programmes with their shape.
-_MET, _RECORDS, _SHAPES, _PROGRAMMES = 0, 1, 3, 5
+#: What is noted of a pattern: the last step that met it, its two records there, and a shape that rules it out.
+_MET, _RECORDS, _RULED_OUT = 0, 1, 3
 
 
 class GroupModel(NamedTuple):
@@ -60,12 +52,14 @@ class Trellis(NamedTuple):
     stages: Indices
     #: By stage: its `SWITCH_COST` and its `LEAST_COST` in all.
     figures: Array
+    #: By (output or headroom, step): the two hashes of its numbers.
+    keys: Ints
 
     @classmethod
-    def empty(cls) -> "Trellis":
+    def empty(cls, steps: int) -> "Trellis":
         nodes = *np.empty((2, _MAX_ARCS + 2), np.int32), np.empty(_MAX_ARCS + 2)
         stages = np.empty((_MAX_STAGES, 4), np.int32), np.empty((_MAX_STAGES, 2))
-        return cls(*nodes, np.empty((_MAX_ARCS, 2), np.int32), *stages)
+        return cls(*nodes, np.empty((_MAX_ARCS, 2), np.int32), *stages, np.empty((2, steps, 2), np.int64))
 
 
 @leaf
@@ -79,7 +73,7 @@ def limits_of(ramps: RampModel, numbers: Numbers, t: int, terms: Array) -> tuple
             if terms[k] and ramps.places[t, r, k] >= 0:
                 side -= terms[k] * numbers.data[ramps.places[t, r, k]]
         side, kind = side * ramps.factor[r], ramps.kind[r]
-        rise, fall = min(rise, side) if kind == 0 else rise, min(fall, side) if kind == 1 else fall
+        rise, fall = min(rise, side) if kind == RISE else rise, min(fall, side) if kind == FALL else fall
         ceiling = min(ceiling, side) if kind == CEILING else ceiling
     return rise, fall, ceiling
 
@@ -107,71 +101,36 @@ def _least_with_headroom(memo: Memo, output: int, headroom: int, ceiling: float)
     return least
 
 
-@leaf
-def _meet(
-    group: GroupModel,
-    numbers: Numbers,
-    memo: Memo,
-    t: int,
-    keys: Ints,
-    pattern: int,
-    terms: Array,
-    noted: Ints,
-) -> tuple[int, float]:
-    """Note a pattern's records in this step. Returns a code or 0, and its least cost."""
-    noted[_RECORDS + 1] = 0
-    for part in range(2 if len(group.solvers[1].model.kind) else 1):
-        solver = group.solvers[part]
-        if noted[_PROGRAMMES + part] <= 0 or noted[_SHAPES + part] != keys[part, 0]:
-            noted[_SHAPES + part] = keys[part, 0]
-            noted[_PROGRAMMES + part] = programmes_of(solver, numbers, memo, t, keys[part, 0], pattern, terms)
-        at = noted[_PROGRAMMES + part]
-        if at > 0 and memo.records[at]:
-            at = pieces_of(solver, numbers, memo, t, keys[part, 1], pattern, at)
-            noted[_RECORDS + part] = at
-        if at < 0 or not memo.records[at + PIECES]:
-            return min(at, 0), np.inf
-    output, headroom = noted[_RECORDS], noted[_RECORDS + 1]
-    if not headroom:
-        return 0, memo.records[output + LEAST]
-    ceiling = limits_of(group.ramps, numbers, t, terms)[CEILING] if pattern else np.inf
-    return 0, _least_with_headroom(memo, output, headroom, ceiling)
-
-
-@leaf
+@kernel
 def build(
-    group: GroupModel,
-    graph: Graph,
-    numbers: Numbers,
-    memo: Memo,
-    trellis: Trellis,
-    start: int,
-    steps: int,
+    group: GroupModel, graph: Graph, memo: Memo, trellis: Trellis, numbers: Numbers, start: int, steps: int
 ) -> tuple[int, int, float]:
     """Returns 0 or a code; the number of nodes, or of the unexpanded states that `states` now lists; and what a
-    plan costs at least if it takes a last resort.
+    plan costs at least if it takes a last resort: that, and the best of each step under any switches.
     """
-    states, first_arc, after, arcs, stages, figures = trellis
-    spans, moves, values, pattern_of, node_of, met, noted, least, keys = graph
-    columns, output, relaxed, last_resort = group.switch_columns, group.solvers[0].model, 0.0, np.inf
+    states, first_arc, after, arcs, stages, figures, keys = trellis
+    spans, moves, values, pattern_of, node_of, met, noted, least = graph
+    solvers, columns, slots, records = group.solvers, group.switch_columns, memo.slots, memo.records
+    parts, relaxed, last_resort = 2 if len(solvers[1].model.kind) else 1, 0.0, np.inf
+    for part in range(parts):
+        hash_steps(solvers[part].model, numbers, keys[part, :steps])
+    for j in range(len(solvers[0].model.kind)):
+        for t in range(steps if solvers[0].model.kind[j] == LAST_RESORT else 0):
+            last_resort = min(last_resort, numbers.cost[solvers[0].model.columns[t, j]])
+    for t in range(steps if last_resort < np.inf else 0):
+        for part in range(parts):
+            at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], np.int64(0), values[0])
+            if at <= 0 or last_resort < 0:
+                return at if at < 0 else TOO_HARD, 0, 0.0
+            relaxed += records[at + LEAST]
+        for k in range(columns.shape[1]):
+            relaxed += min(0.0, values[0, k] * numbers.cost[columns[t, k]])
     for mode in range(len(met)):
-        met[mode, 0] = noted[mode, _MET] = noted[mode, _PROGRAMMES] = noted[mode, _PROGRAMMES + 1] = -1
+        met[mode, 0], noted[mode, _MET], noted[mode, _RECORDS + 1], noted[mode, _RULED_OUT] = -1, -1, 0, 0
     for state in range(len(node_of)):
         node_of[state] = 0
     states[0], first, nodes, count, stage_count = start, 0, 1, 0, 0
     for t in range(steps):
-        for part in range(2 if len(group.solvers[1].model.kind) else 1):
-            keys[part, 0], keys[part, 1] = step_keys(group.solvers[part].model, numbers, t)
-        for j in range(len(output.kind)):
-            if output.kind[j] == LAST_RESORT:
-                last_resort = min(last_resort, numbers.cost[output.columns[t, j]])
-        if last_resort < np.inf:
-            code, cost = _meet(group, numbers, memo, t, keys, np.int64(0), values[0], noted[0])
-            if code or last_resort < 0:
-                return code or TOO_HARD, 0, 0.0
-            relaxed += cost
-            for k in range(columns.shape[1]):
-                relaxed += min(0.0, values[0, k] * numbers.cost[columns[t, k]])
         end, unexpanded = nodes, 0
         for node in range(first, end):
             state, first_arc[node] = states[node], count
@@ -183,27 +142,34 @@ def build(
                 mode = moves[move, 1]
                 if met[mode, 0] != t:
                     met[mode, 0], met[mode, 1], pattern, cost = t, -1, pattern_of[mode], 0.0
+                    if noted[pattern, _RULED_OUT] == keys[0, t, 0] != 0:
+                        continue
                     for k in range(columns.shape[1]):
                         column, value = columns[t, k], values[mode, k]
                         lowest = numbers.lower[column] - (group.copies - 1)
                         is_within = lowest - 1e-6 <= value <= numbers.upper[column] + 1e-6
                         cost += value * numbers.cost[column] if is_within else np.inf
-                    if cost < np.inf and noted[pattern, _MET] != t:
-                        noted[pattern, _MET] = t
-                        code, least[pattern] = _meet(
-                            group, numbers, memo, t, keys, pattern, values[pattern], noted[pattern]
-                        )
-                        if code:
-                            return code, 0, 0.0
+                    for part in range(parts if cost < np.inf and noted[pattern, _MET] != t else 0):
+                        at = slots[slot_of(slots, mixed(keys[part, t, 1], pattern)), 1]
+                        if not at:
+                            at = pieces_of(
+                                solvers[part], numbers, memo, t, keys[part, t], pattern, values[pattern]
+                            )
+                        if at < 0:
+                            return at, 0, 0.0
+                        noted[pattern, _MET], noted[pattern, _RECORDS + part] = t, at
+                        least[pattern] = records[at + LEAST] if at else np.inf
+                        if least[pattern] == np.inf:
+                            noted[pattern, _RULED_OUT] = 0 if part else keys[0, t, 0]
+                            break
+                        if part:
+                            ceiling = limits_of(group.ramps, numbers, t, values[pattern])[CEILING]
+                            least[pattern] = _least_with_headroom(memo, noted[pattern, _RECORDS], at, ceiling)
                     if cost < np.inf and least[pattern] < np.inf:
-                        stage, met[mode, 1], stage_count = stages[stage_count], stage_count, stage_count + 1
-                        stage[STEP], stage[MODE] = t, mode
-                        stage[OUTPUT], stage[HEADROOM] = (
-                            noted[pattern, _RECORDS],
-                            noted[pattern, _RECORDS + 1],
-                        )
-                        figures[stage_count - 1, SWITCH_COST] = cost
-                        figures[stage_count - 1, LEAST_COST] = cost + least[pattern]
+                        stage, met[mode, 1], stage_count = stage_count, stage_count, stage_count + 1
+                        stages[stage, STEP], stages[stage, OUTPUT] = t, noted[pattern, _RECORDS]
+                        stages[stage, MODE], stages[stage, HEADROOM] = mode, noted[pattern, _RECORDS + 1]
+                        figures[stage, SWITCH_COST], figures[stage, LEAST_COST] = cost, cost + least[pattern]
                 if met[mode, 1] >= 0:
                     following = moves[move, 0]
                     if node_of[following] < end:
