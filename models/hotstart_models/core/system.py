@@ -103,6 +103,18 @@ class System:
             parts[component.key] = component.execute(parts[component.key], self.view(flows, component.key), t)
         return State(state.step + 1, parts)
 
+    def execute_steps(self, state: State, flows: Array, steps: range) -> tuple[State, Array]:
+        """The state after several steps of a plan, and a row of what is observed after each."""
+        parts, observed = dict(state.parts), np.empty((len(steps), sum(self.observed_widths.values())))
+        column = 0
+        for component in self._stateful:
+            key, width = component.key, self.observed_widths[component.key]
+            parts[key], numbers = component.execute_steps(parts[key], self.view(flows, key), steps)
+            if width:
+                observed[:, column : column + width].flat = numbers
+                column += width
+        return State(state.step + len(steps), parts), observed
+
     def observe(self, state: State) -> list[float]:
         return [number for c in self._stateful for number in c.observe(state.parts[c.key])]
 

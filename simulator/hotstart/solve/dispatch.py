@@ -1,7 +1,7 @@
 """Dispatches a plan again with its starts and stops fixed, on the small programme that they leave."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -10,7 +10,9 @@ from scipy.sparse.csgraph import connected_components
 
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.highs import branch_and_bound, new_highs
+from hotstart.solve.method import TRIAL
 from hotstart.solve.plan import NoPlanError, Plan
+from hotstart.solve.tuned import LONG_RUN_STEPS
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 
@@ -23,10 +25,10 @@ class _Subproblem(NamedTuple):
 
     rows: Indices
     columns: Indices
-    places: Any
+    places: sparse.csr_array
 
 
-def optimum(highs: Any) -> Any:
+def optimum(highs: highspy.Highs) -> highspy.HighsSolution | None:
     """The solution of a linear programme, or None if it has none."""
     for _ in range(2):
         highs.run()
@@ -37,7 +39,8 @@ def optimum(highs: Any) -> Any:
 
 
 class Dispatcher:
-    """Other integers, such as the segment of a curve, are chosen again in the first step only.
+    """Price takers follow their shortest paths. Elsewhere, integers such as a curve's segment are chosen again in
+    the first step only.
 
     It remembers nothing between calls.
     """
@@ -69,14 +72,29 @@ class Dispatcher:
         twins = model.columns.later(model.length)[self._is_column]
         self._tie_break[self._is_column] = _TIE_BREAK * (1 + np.unique(twins, return_inverse=True)[1]) ** 1.1
         self._part = lru_cache(maxsize=300)(self._first_steps)
+        self._paths = None
+        if not self.has_independent_steps and (model.system.setting.steps >= LONG_RUN_STEPS or TRIAL.get()):
+            from hotstart.solve.takers.method import held_dispatch  # it loads numba
+
+            self._paths = held_dispatch(model)
 
     def dispatch(self, now: WindowInputs, plan: Plan, steps: int = 1) -> Plan:
         """The best dispatch of at least the first `steps` steps of what is left of the plan."""
         model, problem = self._model, self._model.problem(now)
-        part = self._part(steps if self._is_separable else now.active)
         x = plan.decisions[model.columns.later(now.step - plan.step)]
         x[model.columns.step >= now.active] = 0
-        highs = new_highs(self._reduced(problem, part, x, plan.scale), presolve="off")
+        if self._paths and (found := self._paths(problem, now, x)):
+            x, duals = found
+        else:
+            duals = self._solve(
+                problem, self._part(steps if self._is_separable else now.active), x, plan.scale
+            )
+        prices = duals[model.balance_rows] / model.system.setting.step_h
+        return plan._replace(step=now.step, active=steps, flows=problem.flows(x), prices=prices, decisions=x)
+
+    def _solve(self, problem: Problem, part: _Subproblem, x: Array, scale: float) -> Array:
+        """Write the part's columns into `x`, and return the duals."""
+        highs = new_highs(self._reduced(problem, part, x, scale), presolve="off")
         if self.has_independent_steps:
             # Otherwise the order of pivots, and so a later step's value, could decide between equal units.
             columns, cost = np.arange(len(part.columns), dtype=np.int32), problem.cost[part.columns]
@@ -87,8 +105,7 @@ class Dispatcher:
             raise NoPlanError("its commitments cannot be kept")
         duals = np.zeros(len(self._is_row))
         x[part.columns], duals[part.rows] = solution.col_value, solution.row_dual
-        prices = duals[model.balance_rows] / model.system.setting.step_h
-        return plan._replace(step=now.step, active=steps, flows=problem.flows(x), prices=prices, decisions=x)
+        return duals
 
     def _first_steps(self, steps: int) -> _Subproblem:
         rows = np.flatnonzero(self._is_row & (self._model.rows.step < steps)).astype(np.int32)

@@ -1,12 +1,15 @@
-"""The plant executes the standing plan one step at a time, re-dispatching it on each step's actual values."""
+"""The plant executes the standing plan, re-dispatched on each step's actual values.
+
+Steps in which no other process has a turn are executed at once.
+"""
 
 from functools import cached_property
 
 from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.simulation.processes.planner import failed_window, solve_window
-from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.dispatch import Dispatcher
 from hotstart.solve.plan import NoPlanError, Plan
+from hotstart.solve.tuned import TunedSolver
 from hotstart_models.core.window import WindowInputs
 
 
@@ -18,12 +21,14 @@ def _plant(run: RunContext) -> Events:
     # The flows of a stochastic plan are only a mean over its scenarios.
     is_uncertain = bool(run.forecaster.revealed) or run.weighs_scenarios("planner")
     control_room = ControlRoom(run)
-    for step in range(run.state.step, run.steps):
+    while (step := run.state.step) < run.steps:
         yield run.turn(step, Turn.OPERATE)
         plan = control_room.dispatch() if is_uncertain else run.plan
         assert plan is not None
-        run.state = run.system.execute(run.state, plan.flows, step - plan.step)
-        run.log.add_step(step, plan, run.system.observe(run.state))
+        end = min(run.undisturbed_until(), plan.step + plan.active)
+        steps = range(step - plan.step, end - plan.step)
+        run.state, observed = run.system.execute_steps(run.state, plan.flows, steps)
+        run.log.add_steps(step, end, plan, observed)
 
 
 class ControlRoom:
@@ -53,8 +58,9 @@ class ControlRoom:
     @cached_property
     def _dispatcher(self) -> Dispatcher | None:
         run = self._run
-        if not isinstance(model := getattr(run.solver, "model", None), CompiledModel):
+        if not isinstance(run.solver, TunedSolver):
             return None
+        model = run.solver.model
         return Dispatcher(model, model.problem(run.window_inputs(model.length)), run.case.spec.solver.gap)
 
     def _redispatch(self, plan: Plan) -> Plan:

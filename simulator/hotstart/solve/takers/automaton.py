@@ -17,25 +17,30 @@ from hotstart.solve.commitments import CommitmentColumns
 from hotstart.solve.compiled import Indices
 from hotstart.solve.statuses import NO_SWITCH, START, STOP, choices, essence, may_stop
 from hotstart.solve.takers.families import Ints, Term
-from hotstart_models.commitment.rules import DISPATCHABLE, Status
+from hotstart_models.commitment.rules import DISPATCHABLE, OFFLINE, STOPPING, Status
 from hotstart_models.core.setting import Array
 
 #: A lone unit's graph is so narrow that this many states are worked out before a window asks for them.
 _AHEAD = 2_000
+#: In place of a start type, marks a unit that stopped within the window. It cannot grow as cold as others.
+_JUST_STOPPED = -2
+#: Unsigned, which spares the loops their check for a negative index.
+Numbering = NDArray[np.uint32]
 
 
 class Graph(NamedTuple):
     #: By state: its first arc, and the end of its arcs. Both are 0 until it has been expanded.
-    spans: Indices
+    spans: Numbering
     #: By arc: the state that it leads to, and its mode.
-    arcs: Indices
+    arcs: Numbering
     #: By (mode, term).
     values: Array
     #: For each mode, its *pattern*: the first mode that the step models cannot tell from it.
     pattern: Ints
     #: Room for what `trellis.build` notes of each state and of each mode.
-    node_of: Indices
-    met: Indices
+    node_of: Numbering
+    stage_of: Indices
+    wanted: Numbering
     noted: Ints
     least: Array
 
@@ -59,10 +64,21 @@ def _block_moves(block: CommitmentColumns, family_of: Indices, terms: Sequence[T
     memory = {family: max(term.lag for term in terms if term.family == family) for family, _ in terms}
     looks_ahead = Term(stop, -1) in terms
 
+    ages = [rules.start_types[i].earliest for i in rules.possible_types]
+    oldest = max([1, *(age for age in ages if age < len(block.stop))])
+
+    def reduced(before: Status, status: Status, switch: int) -> Status:
+        if status.phase in (OFFLINE, STOPPING) and (switch == STOP or before.start_type == _JUST_STOPPED):
+            elapsed = min(status.elapsed, oldest) if status.phase == OFFLINE else status.elapsed
+            return Status(status.phase, elapsed, _JUST_STOPPED)
+        return essence(rules, status)
+
     def moves(state: _BlockState) -> list[_Move]:
         found: dict[_Move, None] = {}
         for choice in product(*(choices(rules, status) for status in state.statuses)):
-            statuses = tuple(sorted(essence(rules, status) for status, _ in choice))
+            statuses = tuple(
+                sorted(reduced(old, *new) for old, new in zip(state.statuses, choice, strict=True))
+            )
             switches = [families[switch] for _, switch in choice if switch != NO_SWITCH]
             if state.promised_stops not in (None, switches.count(stop)):
                 continue
@@ -162,12 +178,13 @@ class Automaton:
     def _graph(self) -> Graph:
         states, modes = len(self._states), len(self._pattern)
         return Graph(
-            np.array(self._spans, np.int32).reshape(-1, 2),
-            np.array(self._arcs, np.int32).reshape(-1, 2),
+            np.array(self._spans, np.uint32).reshape(-1, 2),
+            np.array(self._arcs, np.uint32).reshape(-1, 2),
             np.array(self._values).reshape(modes, len(self._zeros)),
             np.array(self._pattern, np.int64),
-            np.empty(states, np.int32),
-            np.empty((modes, 2), np.int32),
+            np.empty(states, np.uint32),
+            np.empty(modes, np.int32),
+            np.empty(modes, np.uint32),
             np.empty((modes, 4), np.int64),
             np.empty(modes),
         )

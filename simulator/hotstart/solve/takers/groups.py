@@ -14,6 +14,7 @@ from hotstart.solve.compiled import Problem
 from hotstart.solve.method import Declined
 from hotstart.solve.statuses import coldest_age, essence, statuses_at
 from hotstart.solve.takers.automaton import Automaton
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.labels import Labels
 from hotstart.solve.takers.layout import Layout
 from hotstart.solve.takers.memo import FULL, TOO_HARD, Memo
@@ -53,6 +54,7 @@ class _Task(NamedTuple):
     steps: int
     margin: float
     duals: Array
+    route: Ints
 
 
 class Paths(NamedTuple):
@@ -61,6 +63,8 @@ class Paths(NamedTuple):
     bound: float
     #: The most that ramps cost any group.
     ramp_cost: float
+    #: By step: the same for two paths only if they end it in the same states of commitment.
+    route: Ints
 
 
 class _Group:
@@ -84,6 +88,7 @@ class _Group:
             raise Declined(_TOO_LARGE)
         solvers = StepSolver.of(output, len(layout.terms)), StepSolver.of(layout.headroom, len(layout.terms))
         self.model = GroupModel(solvers, layout.ramps, layout.switch_columns, copies)
+        self.axes = layout.axes
         self._parts = (output, layout.headroom), layout.ramps, layout.switch_columns
         self._automaton = Automaton(
             blocks, group.latches, model.columns.family, layout.terms, layout.in_step_models
@@ -95,7 +100,17 @@ class _Group:
         nodes, last_resort = self._build(self._automaton.state(statuses), task)
         (trellis, labels), values = task.room, self._automaton.graph.values
         code, cost = best_path(
-            *self._parts, values, self._memo, trellis, labels, task.numbers, nodes, task.margin, x, task.duals
+            *self._parts,
+            values,
+            self._memo,
+            trellis,
+            labels,
+            task.numbers,
+            nodes,
+            task.margin,
+            x,
+            task.duals,
+            task.route,
         )
         if code:
             raise Declined(_REASONS.get(code, _TOO_LARGE))
@@ -138,6 +153,11 @@ class Groups:
         self._groups = [_Group(structure, group) for group in structure.groups]
         self._bookkeepers = [Bookkeeper(block) for block in model.commitment_blocks]
         self._margin = _RAMP_COST_H * model.system.least_scale / model.system.setting.step_h
+        self._axis, self._varying_axes = np.zeros(len(model.lower)), []
+        for columns, places, factor in (axis for group in self._groups for axis in group.axes):
+            self._axis[columns] = factor * structure.families.coefficients(places)
+            if structure.families.varies[places].any():
+                self._varying_axes.append((columns[places >= 0], places[places >= 0], factor))
 
     @cached_property
     def _room(self) -> tuple[Trellis, Labels]:
@@ -148,17 +168,10 @@ class Groups:
     def solve(self, problem: Problem, now: WindowInputs, duals: Array, ramp_cost: float = 0.0) -> Paths:
         """`duals` prices the loose rows, and gets those of the balances. `ramp_cost` is only a guess."""
         structure, matrix, x = self.structure, problem.matrix, np.zeros(len(problem.cost))
-        rows = matrix.indptr, matrix.indices, structure.priced
-        numbers = Numbers(
-            problem.cost.copy(),
-            problem.lower,
-            problem.upper,
-            problem.row_lower,
-            problem.row_upper,
-            matrix.data,
-        )
+        rows, numbers = (matrix.indptr, matrix.indices, structure.priced), self._numbers(problem)
         bound = move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns, x, duals)
-        task, ramp_cost = _Task(self._room, numbers, now.active, ramp_cost + self._margin, duals), 0.0
+        route = np.zeros(now.active, np.int64)
+        task, ramp_cost = _Task(self._room, numbers, now.active, ramp_cost + self._margin, duals, route), 0.0
         for group in self._groups:
             statuses = [statuses_at(block, now) for block in group.blocks]
             if group.model.copies == 1:
@@ -171,7 +184,14 @@ class Groups:
                 bound += copies * group.best_path([[status]], task, own)[0]
                 x += copies * own
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)
-        return Paths(x, problem.offset + bound, ramp_cost)
+        return Paths(x, problem.offset + bound, ramp_cost, route)
+
+    def _numbers(self, problem: Problem) -> Numbers:
+        data = problem.matrix.data
+        for columns, places, factor in self._varying_axes:
+            self._axis[columns] = factor * data[places]
+        sides = problem.row_lower, problem.row_upper
+        return Numbers(problem.cost.copy(), problem.lower, problem.upper, *sides, data, self._axis)
 
     def add_bookkeeping(self, x: Array, now: WindowInputs) -> None:
         for bookkeeper in self._bookkeepers:

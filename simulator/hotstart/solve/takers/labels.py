@@ -30,7 +30,7 @@ from hotstart.solve.takers.trellis import (
 )
 from hotstart_models.core.setting import Array
 
-FIRST, END, NEXT, PARENT, STAGE, PIECE = range(6)
+FIRST, END, NEXT, PARENT, ARC, PIECE = range(6)
 _MAX_LABELS, _MAX_CORNERS = 500_000, 1_500_000
 #: No function has more corners than this.
 _ROOM = 4_000
@@ -199,8 +199,8 @@ def search(
                         left_out = min(left_out, through)
                         continue
                     links[count, FIRST], links[count, END], links[count, PIECE] = used, end, piece
-                    links[count, PARENT], links[count, STAGE] = links[reached, PARENT], stage
-                    if first_arc[entered] < first_arc[entered + 1]:
+                    links[count, PARENT], links[count, ARC] = links[reached, PARENT], arc
+                    if first_arc[entered] < first_arc[np.int64(entered) + 1]:
                         heads[entered] = _insert(links, f, np.int64(heads[entered]), count)
                     elif through < least - 1e-9:
                         best, least = count, through

@@ -1,6 +1,6 @@
 """Where a group's numbers lie in a window's problem, as arrays for the compiled loops."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,6 @@ class StepModel(NamedTuple):
     #: By (step, column), (step, row) and (step, entry); -1 where a step has none.
     columns: Ints
     rows: Ints
-    #: After the rows' entries come each column's in the *axis*: the sum against which the cost is traced.
     places: Ints
     #: By step: a number that it shares only with steps of the same steady entries, and the places of the others.
     varying: Ints
@@ -28,7 +27,6 @@ class StepModel(NamedTuple):
     first_entry: Ints
     variable: Ints
     kind: Ints
-    axis_factor: float
     #: So many of the first rows are balances, whose duals are kept.
     balances: int
 
@@ -62,29 +60,30 @@ class Layout:
 
         # Without the level, which is never negative, the ceilings still cap the headroom.
         apart = [*headroom.rows, *(ceiling.rows for ceiling in ceilings)] if headroom else []
-        columns_apart, ramp = headroom.columns if headroom else [], next(iter(group.ramps), None)
+        columns_apart = headroom.columns if headroom else []
         self.output = self._step_model(
             [family for family in group.columns if family not in columns_apart],
             {rows: shift for rows, shift in group.step_rows.items() if rows not in apart},
-            ramp,
-            ramp.level if ramp else (),
         )
-        self.headroom = self._step_model(
-            columns_apart,
-            {rows: group.step_rows[rows] for rows in apart},
-            headroom.rise if headroom else None,
-            headroom.rise.headroom if headroom else (),
-        )
+        self.headroom = self._step_model(columns_apart, {rows: group.step_rows[rows] for rows in apart})
+        axes = [(ramp, family) for ramp in group.ramps[:1] for family in ramp.level]
+        axes += [(headroom.rise, family) for family in headroom.rise.headroom] if headroom else []
+        #: The columns of the level and the headroom, each with its places in a ramp's rows and their factor.
+        self.axes = [
+            (
+                families.columns[family],
+                families.places[ramp.rows][Term(family, 0)],
+                -ramp.factor if ramp.kind == FALL else ramp.factor,
+            )
+            for ramp, family in axes
+        ]
         self.headroom.varying[:, 0] += families.model.length
         #: Which terms the two step models hold.
         self.in_step_models = np.zeros(len(self.terms), bool)
         for step in (self.output, self.headroom):
             self.in_step_models[step.variable[step.variable >= len(step.kind)] - len(step.kind)] = True
 
-    def _step_model(
-        self, columns: list[int], shifts: Mapping[int, int], ramp: RampRow | None, axis: Iterable[int]
-    ) -> StepModel:
-        """The families of the axis have the coefficients that `ramp` gives them."""
+    def _step_model(self, columns: list[int], shifts: Mapping[int, int]) -> StepModel:
         families, model = self._families, self._families.model
         balances = set(model.rows.family[model.balance_rows[:, 0]].tolist())
         order = sorted(shifts, key=lambda rows: rows not in balances)
@@ -97,12 +96,7 @@ class Layout:
             }
             for rows in order
         ]
-        in_axis = {family: families.places[ramp.rows][Term(family, 0)] for family in axis} if ramp else {}
-        absent = np.full(model.length, -1)
-        places = self._table(
-            [entry for row in by_row for entry in row.values()]
-            + [(in_axis.get(f, absent), 0) for f in columns]
-        )
+        places = self._table([entry for row in by_row for entry in row.values()])
         rows = self._table([(families.rows[rows], shifts[rows]) for rows in order])
         varies = families.varies[places].any(axis=0)
         numbers: dict[bytes, int] = {}
@@ -117,7 +111,6 @@ class Layout:
             np.cumsum([0, *map(len, by_row)], dtype=np.int64),
             np.array([variable for row in by_row for variable in row], np.int64),
             np.array(kinds, np.int64),
-            float(ramp.factor * (-1 if ramp.kind == FALL else 1)) if ramp else 0.0,
             len(balances & shifts.keys()),
         )
 

@@ -1,15 +1,21 @@
 """The fast method for price takers, as a rung of the ladder."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hotstart.solve.attempt import Attempt
-from hotstart.solve.compiled import CompiledModel
+from hotstart.solve.compiled import CompiledModel, Problem
 from hotstart.solve.method import Declined, Notes
 from hotstart.solve.takers.groups import Groups
 from hotstart.solve.takers.structure import Structure
+from hotstart_models.core.setting import Array
+from hotstart_models.core.window import WindowInputs
 
 #: How often the loose rows are priced in one window.
 _PRICINGS = 3
+#: With only one path to follow, no guess at the cost of ramps is needed.
+_AMPLE = 1e15
 
 
 def groups_of(model: CompiledModel) -> Groups:
@@ -20,6 +26,28 @@ def groups_of(model: CompiledModel) -> Groups:
     if structure.has_store():
         raise Declined("a store carries energy from step to step")
     return Groups(structure)
+
+
+def held_dispatch(
+    model: CompiledModel,
+) -> Callable[[Problem, WindowInputs, Array], tuple[Array, Array] | None] | None:
+    """For price takers, a function that finds the best columns and duals under the commitments of a plan."""
+    try:
+        groups = groups_of(model)
+    except Declined:
+        return None
+
+    def dispatch(problem: Problem, now: WindowInputs, planned: Array) -> tuple[Array, Array] | None:
+        duals, lower, upper = np.zeros(len(problem.row_lower)), problem.lower.copy(), problem.upper.copy()
+        lower[model.commitments] = upper[model.commitments] = planned[model.commitments]
+        try:
+            x = groups.solve(problem._replace(lower=lower, upper=upper), now, duals, _AMPLE).x
+        except Declined:
+            return None
+        groups.add_bookkeeping(x, now)
+        return (x, duals) if problem.is_satisfied_by(x) else None
+
+    return dispatch
 
 
 class PriceTakers:
@@ -34,7 +62,7 @@ class PriceTakers:
         for _ in range(_PRICINGS):
             duals = np.zeros(len(problem.row_lower))
             duals[self._loose] = multipliers
-            x, bound, ramp_cost = self._groups.solve(problem, now, duals, ramp_cost)
+            x, bound, ramp_cost, _ = self._groups.solve(problem, now, duals, ramp_cost)
             attempt.raise_bound(bound)
             if attempt.is_proven() or not np.isfinite(bound):
                 break

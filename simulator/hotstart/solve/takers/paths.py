@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.kernel import bare_kernel, leaf
 from hotstart.solve.piecewise.convex import SAME_X, X, Y, lowest_corner, piece_at, value_on
 from hotstart.solve.takers.families import Ints
-from hotstart.solve.takers.labels import END, FIRST, PARENT, PIECE, STAGE, Labels, search
+from hotstart.solve.takers.labels import ARC, END, FIRST, PARENT, PIECE, Labels, search
 from hotstart.solve.takers.layout import RampModel, StepModel
-from hotstart.solve.takers.memo import Memo
+from hotstart.solve.takers.memo import Memo, mixed
 from hotstart.solve.takers.presolve import Numbers
-from hotstart.solve.takers.step_costs import HEADER, SOLUTION
-from hotstart.solve.takers.trellis import HEADROOM, MODE, NO_PATH, STEP, Trellis, limits_of
+from hotstart.solve.takers.step_costs import HEADER, PIECES, SOLUTION
+from hotstart.solve.takers.trellis import HEADROOM, MODE, NO_PATH, OUTPUT, STEP, Trellis, limits_of
 from hotstart_models.core.setting import Array
 
 
@@ -50,7 +50,7 @@ def _best_headroom(last: Array, level: float, rise: float, fall: float, ceiling:
     return best
 
 
-@kernel
+@bare_kernel
 def best_path(
     steps_of: tuple[StepModel, StepModel],
     ramps: RampModel,
@@ -64,8 +64,9 @@ def best_path(
     margin: float,
     x: Array,
     duals: Array,
+    route: Ints,
 ) -> tuple[int, float]:
-    """Returns 0 or a code, and the path's cost.
+    """Returns 0 or a code, and the path's cost. The state after each step is hashed into `route`.
 
     `margin` is a guess at what the ramps cost. It is widened until a path is found within it, which is then best.
     """
@@ -79,8 +80,12 @@ def best_path(
     links, records = labels.links, memo.records
     last = labels.corners[links[label, FIRST] : links[label, END]]
     level, cost = last[lowest_corner(last), X], last[lowest_corner(last), Y]
-    for t in range(trellis.stages[links[label, STAGE], STEP], -1, -1):
-        stage, parent, held = trellis.stages[links[label, STAGE]], links[label, PARENT], 0.0
+    for t in range(trellis.stages[trellis.arcs[links[label, ARC], 1], STEP], -1, -1):
+        arc, parent, held = links[label, ARC], links[label, PARENT], 0.0
+        stage, route[t] = (
+            trellis.stages[trellis.arcs[arc, 1]],
+            mixed(route[t] + 1, np.int64(trellis.states[trellis.arcs[arc, 0]])),
+        )
         last, terms = labels.corners[links[parent, FIRST] : links[parent, END]], values[stage[MODE]]
         rise, fall, ceiling = limits_of(ramps, numbers, t, terms)
         for k in range(switch_columns.shape[1]):
@@ -94,3 +99,24 @@ def best_path(
         level = min(max(last[lowest_corner(last), X], level + held - rise), level + fall)
         level, label = min(max(level, last[0, X]), last[-1, X]), np.int64(parent)
     return 0, cost
+
+
+@bare_kernel
+def move_to_levels(
+    step: StepModel, memo: Memo, trellis: Trellis, levels: Array, x: Array, duals: Array
+) -> None:
+    """Along the only path that the bounds leave, write the best columns at each level that is not NaN."""
+    records, node = memo.records, np.uint32(0)
+    for t in range(len(levels)):
+        arc = np.int64(trellis.first_arc[node])
+        while trellis.after[trellis.arcs[arc, 0]] == np.inf:
+            arc += 1
+        node, output = trellis.arcs[arc, 0], trellis.stages[trellis.arcs[arc, 1], OUTPUT]
+        best, least = -1, np.inf
+        for piece in range(output + HEADER, output + HEADER + 3 * int(records[output + PIECES]), 3):
+            f = memo.corners[int(records[piece]) : int(records[piece + 1])]
+            cost = value_on(f, max(piece_at(f, levels[t]), 0), levels[t])
+            if f[0, X] - SAME_X <= levels[t] <= f[-1, X] + SAME_X and cost < least:
+                best, least = piece, cost
+        if best >= 0:
+            _write_step(step, t, memo, best, levels[t], x, duals)

@@ -25,6 +25,8 @@ class Numbers(NamedTuple):
     row_lower: Array
     row_upper: Array
     data: Array
+    #: By column: its coefficient in the sum against which its step's cost is traced.
+    axis: Array
 
 
 @leaf

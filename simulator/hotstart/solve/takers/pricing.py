@@ -3,13 +3,13 @@
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import kernel
+from hotstart.solve.kernel import bare_kernel
 from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.presolve import Numbers
 from hotstart_models.core.setting import Array
 
 
-@kernel
+@bare_kernel
 def move_into_costs(
     numbers: Numbers,
     starts: Indices,
@@ -44,7 +44,7 @@ def move_into_costs(
     return total
 
 
-@kernel
+@bare_kernel
 def trade_the_rest(
     row_lower: Array, data: Array, starts: Indices, columns: Indices, priced: Ints, x: Array
 ) -> None:

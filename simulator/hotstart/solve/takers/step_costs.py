@@ -62,7 +62,7 @@ def hash_steps(step: StepModel, numbers: Numbers, keys: Ints) -> None:
         for j in range(step.columns.shape[1]):
             column = step.columns[t, j]
             lows, highs = hashed(lows, numbers.lower[column]), hashed(highs, numbers.upper[column])
-            costs = hashed(costs, numbers.cost[column])
+            costs = hashed(hashed(costs, numbers.cost[column]), numbers.axis[column])
         keys[t, 0] = mixed(mixed(shape + 1, lows) + 1, highs)
         keys[t, 1] = mixed(keys[t, 0] + 1, costs)
 
@@ -76,9 +76,9 @@ def _load(
     rows, free, columns, axis = int(programme[0]), int(programme[1]), len(step.kind), len(nonbasic)
     sizes[0], sizes[1], offset, fixed_cost, k = rows + 1, free, 0.0, 0.0, 0
     for j in range(columns):
-        place, cost = step.places[t, len(step.variable) + j], numbers.cost[step.columns[t, j]]
+        rate, cost = numbers.axis[step.columns[t, j]], numbers.cost[step.columns[t, j]]
         cost = 0.0 if is_any and step.kind[j] == LAST_RESORT else cost
-        rate = step.axis_factor * numbers.data[place] if place >= 0 and not is_any else 0.0
+        rate = 0.0 if is_any else rate
         offset, fixed_cost = offset + rate * programme[2 + j], fixed_cost + cost * programme[2 + j]
         if k < free and programme[2 + columns + 3 * k] == j:
             v[COST, k], entries[0, k], k = cost, rate, k + 1

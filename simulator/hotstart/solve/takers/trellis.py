@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.kernel import bare_kernel, leaf
 from hotstart.solve.piecewise.convex import X, Y, piece_at, value_on
-from hotstart.solve.takers.automaton import Graph
+from hotstart.solve.takers.automaton import Graph, Numbering
 from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.layout import LAST_RESORT, RampModel
 from hotstart.solve.takers.memo import TOO_HARD, Memo, mixed, slot_of
@@ -27,6 +27,8 @@ TOUCH = 5e-7
 STEP, MODE, OUTPUT, HEADROOM = range(4)
 SWITCH_COST, LEAST_COST = range(2)
 _MAX_ARCS, _MAX_STAGES = 3_000_000, 500_000
+#: With no more modes than this, a step works them all out rather than look which it needs.
+_FEW_MODES = 64
 #: What is noted of a pattern: the last step that met it, its two records there, and a shape that rules it out.
 _MET, _RECORDS, _RULED_OUT = 0, 1, 3
 
@@ -43,11 +45,11 @@ class GroupModel(NamedTuple):
 
 class Trellis(NamedTuple):
     #: By node: its state, its first arc, and the least cost after it.
-    states: Indices
-    first_arc: Indices
+    states: Numbering
+    first_arc: Numbering
     after: Array
     #: By arc: the node that it enters, and its stage.
-    arcs: Indices
+    arcs: Numbering
     #: By stage: its `STEP`, its `MODE`, and where the memo holds the costs of its `OUTPUT` and `HEADROOM`.
     stages: Indices
     #: By stage: its `SWITCH_COST` and its `LEAST_COST` in all.
@@ -57,9 +59,9 @@ class Trellis(NamedTuple):
 
     @classmethod
     def empty(cls, steps: int) -> "Trellis":
-        nodes = *np.empty((2, _MAX_ARCS + 2), np.int32), np.empty(_MAX_ARCS + 2)
+        nodes = *np.empty((2, _MAX_ARCS + 2), np.uint32), np.empty(_MAX_ARCS + 2)
         stages = np.empty((_MAX_STAGES, 4), np.int32), np.empty((_MAX_STAGES, 2))
-        return cls(*nodes, np.empty((_MAX_ARCS, 2), np.int32), *stages, np.empty((2, steps, 2), np.int64))
+        return cls(*nodes, np.empty((_MAX_ARCS, 2), np.uint32), *stages, np.empty((2, steps, 2), np.int64))
 
 
 @leaf
@@ -101,15 +103,74 @@ def _least_with_headroom(memo: Memo, output: int, headroom: int, ceiling: float)
     return least
 
 
-@kernel
+@leaf
+def _list_modes(graph: Graph, states: Numbering) -> int:
+    """Put the modes that leave these states into `wanted`, and say how many they are."""
+    spans, moves, stage_of, wanted, count = graph.spans, graph.arcs, graph.stage_of, graph.wanted, 0
+    if len(wanted) <= _FEW_MODES:
+        for mode in range(1, len(wanted)):
+            wanted[mode - 1] = mode
+        return len(wanted) - 1
+    for state in states:
+        for move in range(spans[state, 0], spans[state, 1]):
+            mode = moves[move, 1]
+            if stage_of[mode] == -1:
+                stage_of[mode], wanted[count], count = 0, mode, count + 1
+    return count
+
+
+@leaf
+def _add_arcs(graph: Graph, trellis: Trellis, first: int, end: int, count: int) -> tuple[int, int]:
+    """The arcs that leave one step's nodes. Returns the numbers of nodes and of arcs, or -1 for lack of room."""
+    spans, moves, stage_of, node_of = graph.spans, graph.arcs, graph.stage_of, graph.node_of
+    states, arcs, nodes, arc = trellis.states, trellis.arcs, np.uint64(end), np.uint64(count)
+    for node in range(np.uint64(first), np.uint64(end)):
+        state, trellis.first_arc[node] = states[node], arc
+        if arc + np.uint64(spans[state, 1] - spans[state, 0]) > np.uint64(len(arcs)):
+            return -1, -1
+        for move in range(spans[state, 0], spans[state, 1]):
+            following, stage = moves[move, 0], stage_of[moves[move, 1]]
+            if stage >= 0:
+                if node_of[following] < end:
+                    node_of[following], states[nodes], nodes = nodes, following, nodes + np.uint64(1)
+                arcs[arc, 0], arcs[arc, 1], arc = node_of[following], stage, arc + np.uint64(1)
+    return np.int64(nodes), np.int64(arc)
+
+
+@leaf
+def _look_back(trellis: Trellis, last_first: int, nodes: int, count: int) -> None:
+    """The least cost after each node. Those from `last_first` on end the window."""
+    first_arc, after, arcs, figures = trellis.first_arc, trellis.after, trellis.arcs, trellis.figures
+    for node in range(last_first, nodes + 1):
+        first_arc[node], after[node] = count, 0.0
+    for later in range(last_first, 0, -1):
+        node, onward = np.uint64(later - 1), np.inf
+        for arc in range(first_arc[node], first_arc[np.uint64(later)]):
+            cost = figures[arcs[arc, 1], LEAST_COST] + after[arcs[arc, 0]]
+            onward = cost if cost < onward else onward
+        after[node] = onward
+
+
+@leaf
+def _switch_cost(columns: Ints, copies: int, numbers: Numbers, terms: Array) -> float:
+    cost = 0.0
+    for k in range(len(columns)):
+        column, value = np.uint64(columns[k]), terms[k]
+        if not numbers.lower[column] - copies + 1 - 1e-6 <= value <= numbers.upper[column] + 1e-6:
+            return np.inf
+        cost += value * numbers.cost[column]
+    return cost
+
+
+@bare_kernel
 def build(
     group: GroupModel, graph: Graph, memo: Memo, trellis: Trellis, numbers: Numbers, start: int, steps: int
 ) -> tuple[int, int, float]:
     """Returns 0 or a code; the number of nodes, or of the unexpanded states that `states` now lists; and what a
     plan costs at least if it takes a last resort: that, and the best of each step under any switches.
     """
-    states, first_arc, after, arcs, stages, figures, keys = trellis
-    spans, moves, values, pattern_of, node_of, met, noted, least = graph
+    states, stages, figures, keys = trellis.states, trellis.stages, trellis.figures, trellis.keys
+    spans, _, values, pattern_of, node_of, stage_of, wanted, noted, least = graph
     solvers, columns, slots, records = group.solvers, group.switch_columns, memo.slots, memo.records
     parts, relaxed, last_resort = 2 if len(solvers[1].model.kind) else 1, 0.0, np.inf
     for part in range(parts):
@@ -125,64 +186,49 @@ def build(
             relaxed += records[at + LEAST]
         for k in range(columns.shape[1]):
             relaxed += min(0.0, values[0, k] * numbers.cost[columns[t, k]])
-    for mode in range(len(met)):
-        met[mode, 0], noted[mode, _MET], noted[mode, _RECORDS + 1], noted[mode, _RULED_OUT] = -1, -1, 0, 0
+    for mode in range(len(wanted)):
+        stage_of[mode], noted[mode, _MET], noted[mode, _RECORDS + 1], noted[mode, _RULED_OUT] = -1, -1, 0, 0
     for state in range(len(node_of)):
         node_of[state] = 0
-    states[0], first, nodes, count, stage_count = start, 0, 1, 0, 0
+    states[0], first, nodes, count, stage = start, np.int64(0), np.int64(1), np.int64(0), 0
     for t in range(steps):
-        end, unexpanded = nodes, 0
-        for node in range(first, end):
-            state, first_arc[node] = states[node], count
+        unexpanded = 0
+        for state in states[first:nodes]:
             if not spans[state, 1]:
                 states[unexpanded], unexpanded = state, unexpanded + 1
-            if max(count, 6 * stage_count) + 6 * (spans[state, 1] - spans[state, 0]) > len(arcs):
-                return TOO_LARGE, 0, 0.0
-            for move in range(spans[state, 0], spans[state, 1]):
-                mode = moves[move, 1]
-                if met[mode, 0] != t:
-                    met[mode, 0], met[mode, 1], pattern, cost = t, -1, pattern_of[mode], 0.0
-                    if noted[pattern, _RULED_OUT] == keys[0, t, 0] != 0:
-                        continue
-                    for k in range(columns.shape[1]):
-                        column, value = columns[t, k], values[mode, k]
-                        lowest = numbers.lower[column] - (group.copies - 1)
-                        is_within = lowest - 1e-6 <= value <= numbers.upper[column] + 1e-6
-                        cost += value * numbers.cost[column] if is_within else np.inf
-                    for part in range(parts if cost < np.inf and noted[pattern, _MET] != t else 0):
-                        at = slots[slot_of(slots, mixed(keys[part, t, 1], pattern)), 1]
-                        if not at:
-                            at = pieces_of(
-                                solvers[part], numbers, memo, t, keys[part, t], pattern, values[pattern]
-                            )
-                        if at < 0:
-                            return at, 0, 0.0
-                        noted[pattern, _MET], noted[pattern, _RECORDS + part] = t, at
-                        least[pattern] = records[at + LEAST] if at else np.inf
-                        if least[pattern] == np.inf:
-                            noted[pattern, _RULED_OUT] = 0 if part else keys[0, t, 0]
-                            break
-                        if part:
-                            ceiling = limits_of(group.ramps, numbers, t, values[pattern])[CEILING]
-                            least[pattern] = _least_with_headroom(memo, noted[pattern, _RECORDS], at, ceiling)
-                    if cost < np.inf and least[pattern] < np.inf:
-                        stage, met[mode, 1], stage_count = stage_count, stage_count, stage_count + 1
-                        stages[stage, STEP], stages[stage, OUTPUT] = t, noted[pattern, _RECORDS]
-                        stages[stage, MODE], stages[stage, HEADROOM] = mode, noted[pattern, _RECORDS + 1]
-                        figures[stage, SWITCH_COST], figures[stage, LEAST_COST] = cost, cost + least[pattern]
-                if met[mode, 1] >= 0:
-                    following = moves[move, 0]
-                    if node_of[following] < end:
-                        node_of[following], states[nodes], nodes = nodes, following, nodes + 1
-                    arcs[count, 0], arcs[count, 1], count = node_of[following], met[mode, 1], count + 1
-        if unexpanded:
-            return UNEXPANDED, unexpanded, 0.0
+        if unexpanded or stage + len(wanted) > len(stages):
+            return UNEXPANDED if unexpanded else TOO_LARGE, unexpanded, 0.0
+        modes = wanted[: _list_modes(graph, states[first:nodes])]
+        for mode in modes:
+            pattern, stage_of[mode] = pattern_of[mode], -1
+            if noted[pattern, _RULED_OUT] == keys[0, t, 0] != 0:
+                continue
+            cost = _switch_cost(columns[t], group.copies, numbers, values[mode])
+            for part in range(parts if cost < np.inf and noted[pattern, _MET] != t else 0):
+                at = slots[slot_of(slots, mixed(keys[part, t, 1], pattern)), 1]
+                if not at:
+                    at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], pattern, values[pattern])
+                if at < 0:
+                    return at, 0, 0.0
+                noted[pattern, _MET], noted[pattern, _RECORDS + part] = t, at
+                least[pattern] = records[at + LEAST] if at else np.inf
+                if least[pattern] == np.inf:
+                    noted[pattern, _RULED_OUT] = 0 if part else keys[0, t, 0]
+                    break
+                if part:
+                    ceiling = limits_of(group.ramps, numbers, t, values[pattern])[CEILING]
+                    least[pattern] = _least_with_headroom(memo, noted[pattern, _RECORDS], at, ceiling)
+            if cost < np.inf and least[pattern] < np.inf:
+                stages[stage, STEP], stages[stage, OUTPUT] = t, noted[pattern, _RECORDS]
+                stages[stage, MODE], stages[stage, HEADROOM] = mode, noted[pattern, _RECORDS + 1]
+                figures[stage, SWITCH_COST], figures[stage, LEAST_COST] = cost, cost + least[pattern]
+                stage_of[mode], stage = stage, stage + 1
+        end = nodes
+        nodes, count = _add_arcs(graph, trellis, first, end, count)
+        if nodes < 0:
+            return TOO_LARGE, 0, 0.0
+        for mode in modes:
+            stage_of[mode] = -1
         first = end
-    for node in range(first, nodes + 1):
-        first_arc[node], after[node] = count, 0.0
-    for node in range(first - 1, -1, -1):
-        onward = np.inf
-        for arc in range(first_arc[node], first_arc[node + 1]):
-            onward = min(onward, figures[arcs[arc, 1], LEAST_COST] + after[arcs[arc, 0]])
-        after[node] = onward
-    return 0 if after[0] < np.inf else NO_PATH, nodes, relaxed + last_resort
+    _look_back(trellis, first, nodes, count)
+    return 0 if trellis.after[0] < np.inf else NO_PATH, nodes, relaxed + last_resort
