@@ -1,9 +1,9 @@
 """The Pyomo model, compiled once. After that a window is only numbers."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,6 +19,7 @@ from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
 
 Indices = NDArray[np.int32]
+Derived = TypeVar("Derived")
 FEASIBILITY_TOLERANCE = 1e-6
 
 
@@ -164,6 +165,7 @@ class _BoundSide:
 class CompiledModel:
     def __init__(self, system: System, length: int) -> None:
         self.system, self.length = system, length
+        self._derived: dict[object, object] = {}
         # Pyomo makes millions of small objects here, and collecting among them would double the time.
         with PauseGC():
             self._compile(system.build(length))
@@ -226,6 +228,12 @@ class CompiledModel:
         """For each integer column. Commitments and early steps come first, since they settle the rest."""
         is_commitment = np.isin(self.integers, self.commitments)
         return (2.0 - self.columns.step[self.integers] / self.length) * np.where(is_commitment, 1, 1e-3)
+
+    def derived(self, make: Callable[["CompiledModel"], Derived]) -> Derived:
+        """`make(self)`, worked out once for all who ask."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast(Derived, self._derived[make])
 
     def steady_cost(self) -> Array:
         """By column, the part of its cost that is the same in every window."""

@@ -12,12 +12,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+def _cached(function: Function, **options: bool) -> Function:
+    try:
+        return njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    except RuntimeError:
+        return njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
 def kernel(function: Function) -> Function:
     """Called from Python. Compiled on first use, and kept on disk where there is a place for it."""
-    try:
-        return njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    except RuntimeError:
-        return njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    return _cached(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that is also a leaf, which makes it quicker to compile and to call."""
+    return _cached(function, _nrt=False)
 
 
 def inner(function: Function) -> Function:

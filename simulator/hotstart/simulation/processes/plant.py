@@ -9,6 +9,7 @@ from hotstart.simulation.context import Events, RunContext, Turn
 from hotstart.simulation.processes.planner import failed_window, solve_window
 from hotstart.solve.dispatch import Dispatcher
 from hotstart.solve.plan import NoPlanError, Plan
+from hotstart.solve.stochastic import StochasticSolver
 from hotstart.solve.tuned import TunedSolver
 from hotstart_models.core.window import WindowInputs
 
@@ -58,7 +59,7 @@ class ControlRoom:
     @cached_property
     def _dispatcher(self) -> Dispatcher | None:
         run = self._run
-        if not isinstance(run.solver, TunedSolver):
+        if not isinstance(run.solver, TunedSolver | StochasticSolver):
             return None
         model = run.solver.model
         return Dispatcher(model, model.problem(run.window_inputs(model.length)), run.case.spec.solver.gap)

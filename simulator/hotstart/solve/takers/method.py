@@ -18,7 +18,7 @@ _PRICINGS = 3
 _AMPLE = 1e15
 
 
-def groups_of(model: CompiledModel) -> Groups:
+def _groups_of(model: CompiledModel) -> Groups:
     """Raises Declined unless the model is one of price takers."""
     if not model.commitment_blocks:
         raise Declined("no unit is started and stopped")
@@ -33,7 +33,7 @@ def held_dispatch(
 ) -> Callable[[Problem, WindowInputs, Array], tuple[Array, Array] | None] | None:
     """For price takers, a function that finds the best columns and duals under the commitments of a plan."""
     try:
-        groups = groups_of(model)
+        groups = model.derived(_groups_of)
     except Declined:
         return None
 
@@ -52,7 +52,7 @@ def held_dispatch(
 
 class PriceTakers:
     def __init__(self, model: CompiledModel) -> None:
-        self._groups = groups_of(model)
+        self._groups = model.derived(_groups_of)
         self._loose = self._groups.structure.loose_rows
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
