@@ -3,7 +3,8 @@
 import pytest
 
 from hotstart.case.forecasts.forecaster import Forecaster
-from hotstart.studies.properties import checks
+from hotstart.solve.tuned import TunedSolver
+from hotstart.studies.properties import checks, windows
 from hotstart.studies.properties.scaling import scaled
 from search.shrinking import outcome, shrunk
 from support import G, small_case
@@ -23,13 +24,13 @@ def failing(case, name):
 
 def with_fault(monkeypatch, is_affected):
     """Runs for which the function is true earn a subsidy that their case does not state."""
-    honest = checks.simulate
+    honest = checks.load_case
 
-    def simulate(keys):
+    def load_case(keys):
         units = {name: unit | {"subsidy_per_mwh": 1} for name, unit in keys["units"].items()}
         return honest(keys | {"units": units} if is_affected(keys) else keys)
 
-    monkeypatch.setattr(checks, "simulate", simulate)
+    monkeypatch.setattr(checks, "load_case", load_case)
 
 
 def test_a_sound_case_has_every_property():
@@ -57,14 +58,36 @@ def test_a_planner_that_sees_the_future_is_noticed(monkeypatch):
         series = honest(_forecaster, _made_at, step, length)
         return {name: values + last_prices[-1] for name, values in series.items()}
 
-    def simulate(keys, honest=checks.simulate):
-        last_prices.append(keys["series"]["price"]["values"][-1])
-        return honest(keys)
+    def simulate(case, prepare, honest=checks.simulate_quietly):
+        last_prices.append(case.series["price"][-1])
+        return honest(case, prepare)
 
     last_prices = []
     monkeypatch.setattr(Forecaster, "expected", expected)
-    monkeypatch.setattr(checks, "simulate", simulate)
+    monkeypatch.setattr(checks, "simulate_quietly", simulate)
     assert failing(CASE, "future_changes_no_earlier_step") == ["future_changes_no_earlier_step"]
+
+
+def test_a_false_bound_is_noticed(monkeypatch):
+    def plan(solver, now, honest=TunedSolver.plan):
+        found = honest(solver, now)
+        return found._replace(objective=found.objective + 1, bound=found.bound + 1)
+
+    monkeypatch.setattr(TunedSolver, "plan", plan)
+    assert failing(CASE, "bounds_are_valid") == ["bounds_are_valid"]
+
+
+def test_a_false_bound_of_a_method_that_another_precedes_is_noticed(monkeypatch):
+    class Boaster:
+        def __init__(self, _model):
+            pass
+
+        def improve(self, attempt, notes):
+            attempt.raise_bound(attempt.relax().objective + 1000)
+            return notes
+
+    monkeypatch.setattr(windows, "fast_methods", lambda: {"boaster": Boaster})
+    assert set(failing(CASE, "each_fast_method_agrees")) == {"each_fast_method_agrees"}
 
 
 def test_keys_scale_by_their_units():

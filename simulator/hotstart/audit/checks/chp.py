@@ -1,5 +1,6 @@
 """CHP units: commitment, the operating region, further ramps, and headroom."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ from hotstart.audit.commitment import (
     DISPATCHABLE,
     OFFLINE,
     check_committed,
+    first_descent,
     initial_of,
     was_online,
 )
@@ -16,6 +18,7 @@ from hotstart.audit.evidence import Audit, Member, Values
 from hotstart.audit.hull import distance_outside, with_all_below
 from hotstart.audit.performance import (
     PERFORMANCE_KEYS,
+    capacity_share,
     check_emissions,
     check_running_cost,
     efficiency_share,
@@ -93,13 +96,28 @@ def _check_ramps(audit: Audit, member: Member[ChpSpec], points: Values, rows: Va
     for column in (HEAT, FUEL):
         if (stated_mw := dict(initial or {}).get(_KEYS[column])) is not None:
             before[0, column] = stated_mw
-    changes = np.abs(np.diff(rows, axis=0, prepend=before))
+    changes = np.diff(rows, axis=0, prepend=before)
     # A forced derating acts at once.
     is_cut = np.diff(member.columns.get("outage_share", np.ones(audit.steps)), prepend=1.0) < 0
     binds = running & np.append(was_online(member), running[:-1]) & ~is_cut
     for rule, column in (("heat_ramp", HEAT), ("fuel_ramp", FUEL)):
         if rate := member.key(f"{rule}_mw_per_h", 0.0):
-            audit.at_most(rule, member.name, changes[:, column], rate * audit.step_h, binds)
+            ramp_mw = rate * audit.step_h
+            if changes[0, column] < 0 and _must_fall_soon(audit, member, points, before[0, column] / ramp_mw):
+                changes[0, column] = 0
+            audit.at_most(rule, member.name, np.abs(changes[:, column]), ramp_mw, binds)
+
+
+def _must_fall_soon(audit: Audit, member: Member[ChpSpec], points: Values, steps: float) -> bool:
+    """Whether the initial state may leave no way: it cannot just stop, and loses capacity within so many steps."""
+    if (descent := first_descent(audit, member, points[:, POWER].min())) is None:
+        return False
+    may_stop = (
+        descent.owed_steps <= 0 and descent.from_mw <= descent.stop_limit_mw and not descent.stop_profile_mw
+    )
+    capacity_mw = capacity_share(audit, member) * points[:, POWER].max()
+    soon = slice(math.ceil(steps) + len(descent.stop_profile_mw))
+    return not may_stop and bool(capacity_mw[soon].min(initial=np.inf) < descent.from_mw)
 
 
 def _check_headroom(audit: Audit, member: Member[ChpSpec], regions: list[Values], rows: Values) -> None:

@@ -11,20 +11,18 @@ import numpy as np
 
 from hotstart.case.loading import load_case
 from hotstart.errors import InputError, RunError
-from hotstart.results.results import Results, run_data
+from hotstart.results.results import Results
 from hotstart.run_data import RunData
-from hotstart.simulation.api import simulate
-from hotstart.simulation.resolve import objective_noise, resolve_windows
+from hotstart.simulation.api import simulate_quietly
 from hotstart.solve.method import fast_methods_forced
 from hotstart.solve.status import RUNGS
-from hotstart.solve.tuned import fast_methods
 from hotstart.studies.properties import variants
 from hotstart.studies.properties.continuation import continuation_differences
 from hotstart.studies.properties.merit import merit_of
 from hotstart.studies.properties.scaling import scaled
 from hotstart.studies.properties.variants import Keys
+from hotstart.studies.properties.windows import Windows
 
-_WINDOWS_SOLVED_AGAIN = 1
 _MONEY_FACTOR, _SIZE_FACTOR = 1000.0, 4.0
 
 
@@ -42,6 +40,13 @@ class _AuditFailedError(Exception):
     pass
 
 
+class _Variant(NamedTuple):
+    data: RunData
+    windows: Windows
+    #: The fast methods that were offered every window.
+    tried: set[str]
+
+
 class Trial:
     """A case and the runs of its variants, each made once and audited."""
 
@@ -49,25 +54,24 @@ class Trial:
         self.keys, self.case = keys, load_case(keys)
         #: Windows by fast method and outcome, and by rung.
         self.reached: Counter[str] = Counter()
-        self._runs: dict[str, tuple[RunData, set[str]]] = {}
+        self._variants: dict[str, _Variant] = {}
 
-    def run(self, keys: Keys, only_method: str | None = None) -> RunData:
-        data, _ = self._run(keys, only_method)
-        if data.findings:
-            raise _AuditFailedError(f"the audit failed: {data.findings[0]}")
-        return data
+    def run(self, keys: Keys) -> RunData:
+        return self.variant(keys).data
 
-    def methods_tried(self, keys: Keys) -> set[str]:
-        return self._run(keys, None)[1]
-
-    def _run(self, keys: Keys, only_method: str | None) -> tuple[RunData, set[str]]:
-        if (text := json.dumps([keys, only_method], default=str)) not in self._runs:
-            with fast_methods_forced(only_method) as counts:
-                data = run_data(simulate(keys))
-            self._runs[text] = data, {method for method, _ in counts}
-            self.reached.update({" ".join(key): windows for key, windows in counts.items()})
+    def variant(self, keys: Keys) -> _Variant:
+        if (text := json.dumps(keys, default=str)) not in self._variants:
+            windows = Windows()
+            with fast_methods_forced() as counts:
+                data = simulate_quietly(self.case if keys is self.keys else load_case(keys), windows.watch)
+            offered = {name: counts[name, "declined"] + counts[name, "reached"] for name, _ in counts}
+            tried = {name for name, count in offered.items() if count >= data.summary["windows"]}
+            self._variants[text] = _Variant(data, windows, tried)
+            self.reached.update({" ".join(key): count for key, count in counts.items()})
             self.reached.update(f"rung {RUNGS[rung]}" for rung in data.tables["windows"]["rung"])
-        return self._runs[text]
+        if findings := self._variants[text].data.findings:
+            raise _AuditFailedError(f"the audit failed: {findings[0]}")
+        return self._variants[text]
 
     @cached_property
     def foreseen(self) -> Keys:
@@ -100,16 +104,8 @@ def audit_passes(trial: Trial) -> Iterator[str]:
 
 
 def bounds_are_valid(trial: Trial) -> Iterator[str]:
-    """No feasible plan lies below a recorded bound, and no recorded plan below the plain path's optimum."""
-    data = trial.run(trial.keys)
-    resolved, windows = resolve_windows(data, _WINDOWS_SOLVED_AGAIN), data.tables["windows"]
-    yield from map(str, resolved.findings)
-    if resolved.recovered < resolved.windows:
-        yield "the run takes another course when it is repeated"
-    least = windows["objective"] + objective_noise(windows)
-    for row, objective in resolved.plain_objectives.items() if data.case.spec.solver.gap == 0 else ():
-        if objective > least[row]:
-            yield f"window {row} records {windows['objective'][row]:.10g}; the plain optimum is {objective:.10g}"
+    """No plan of the plain path lies below a recorded bound, and no recorded plan below the plain path's optimum."""
+    yield from trial.variant(trial.keys).windows.against_plain_path()
 
 
 def default_equals_plain(trial: Trial) -> Iterator[str]:
@@ -118,9 +114,10 @@ def default_equals_plain(trial: Trial) -> Iterator[str]:
 
 
 def each_fast_method_agrees(trial: Trial) -> Iterator[str]:
-    """Those that an earlier one kept from the case give the same optimum."""
-    for method in sorted(fast_methods().keys() - trial.methods_tried(trial.foreseen)):
-        yield from (f"{method} {each}" for each in trial.differences(trial.run(trial.foreseen, method)))
+    """Those that an earlier one kept from a window contradict neither its plan nor its bound."""
+    for keys in (trial.keys, trial.foreseen):
+        _, windows, tried = trial.variant(keys)
+        yield from windows.against_fast_methods(tried, trial.reached)
 
 
 def rolling_equals_one_solve(trial: Trial) -> Iterator[str]:
