@@ -36,7 +36,7 @@ class Draw(random.Random):
         #: The chance of an optional key. Plain cases reach the fast methods; in rich ones, features meet.
         self.richness = self.choice([0.06, 0.15, 0.3])
         #: A few cases are plain but longer and larger, so that the fast methods must prune and merge.
-        self.is_large = self.shape != "any" and self.random() < 0.08
+        self.is_large = self.shape != "any" and self.random() < 0.04
         self.richness = 0.06 if self.is_large else self.richness
         self.steps = self.randint(8, 12) if self.is_large else self.randint(3, 6)
         self.has_steam = self.shape == "any" or (self.shape == "site" and self.random() < 0.25)

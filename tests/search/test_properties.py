@@ -40,12 +40,16 @@ def test_a_sound_case_has_every_property():
 @pytest.mark.parametrize(
     ("name", "is_affected"),
     [
-        ("default_equals_plain", lambda keys: keys["solver"]["method"] == "plain"),
+        ("default_equals_plain", lambda keys: keys["solver"].get("method") == "plain"),
         ("rolling_equals_one_solve", lambda keys: keys["horizon"]["advance"] == "60min"),
         ("short_horizon_never_wins", lambda keys: keys["horizon"]["length"] == "120min"),
         ("count_equals_copies", lambda keys: "G.1" in keys["units"]),
         ("slack_limit_changes_nothing", lambda keys: "limits" in keys),
-        ("scaling_scales_the_result", lambda keys: keys["units"]["G"]["max_mw"] > 100),
+        ("changes_together_change_nothing", lambda keys: "limits" in keys and "G.1" in keys["units"]),
+        (
+            "scaling_scales_the_result",
+            lambda keys: any(unit["max_mw"] > 100 for unit in keys["units"].values()),
+        ),
     ],
 )
 def test_a_variant_that_goes_wrong_is_noticed(monkeypatch, name, is_affected):

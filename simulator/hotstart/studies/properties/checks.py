@@ -23,7 +23,8 @@ from hotstart.studies.properties.scaling import scaled
 from hotstart.studies.properties.variants import Keys
 from hotstart.studies.properties.windows import Windows
 
-_MONEY_FACTOR, _SIZE_FACTOR = 1000.0, 4.0
+#: For money, and for size.
+_FACTORS = 1000.0, 4.0
 
 
 class Disagreement(NamedTuple):
@@ -81,6 +82,12 @@ class Trial:
     def one_solve(self) -> RunData:
         return self.run(self.foreseen)
 
+    @cached_property
+    def differences_together(self) -> list[str]:
+        """One run tests three properties. Only if it differs does each need its own, to say which is at fault."""
+        keys = variants.with_slack_limits(variants.with_copies_apart(self.foreseen), self.one_solve)
+        return list(self.differences(self.run(scaled(keys, *_FACTORS)), *_FACTORS))
+
     def differences(self, other: RunData, money: float = 1.0, size: float = 1.0) -> Iterator[str]:
         """Says so if a variant's result is not that of one solve."""
         merit, best = merit_of(other, money, size), merit_of(self.one_solve)
@@ -133,7 +140,8 @@ def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
     case = trial.case
     if case.window_steps < case.grid.steps:
         minutes = (steps * case.grid.step_minutes for steps in (case.window_steps, case.advance_steps))
-        rolling = trial.run(variants.with_horizon(trial.foreseen, *minutes))
+        is_the_same = variants.is_foreseen(case)
+        rolling = trial.run(trial.keys if is_the_same else variants.with_horizon(trial.foreseen, *minutes))
         merit, best = merit_of(rolling), merit_of(trial.one_solve)
         if merit.beats(best) and not _has_tripped(rolling) and not _has_tripped(trial.one_solve):
             yield f"gives {merit}, which beats one solve's {best}"
@@ -146,30 +154,25 @@ def continuing_equals_one_solve(trial: Trial) -> Iterator[str]:
 
 def count_equals_copies(trial: Trial) -> Iterator[str]:
     """`count: n` is n units."""
-    yield from trial.differences(trial.run(variants.with_copies_apart(trial.foreseen)))
+    if trial.differences_together:
+        yield from trial.differences(trial.run(variants.with_copies_apart(trial.foreseen)))
 
 
 def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
     """Maxima above all that the best plan uses."""
-    data, limits = trial.one_solve, list(trial.foreseen.get("limits", ()))
-    capped = [("co2_t", "co2_t", 1.0), ("power_mwh", "power_mw", data.case.grid.step_h)]
-    has_surplus = any(key.startswith("surplus_") and mwh > 0 for key, mwh in merit_of(data).slacks.items())
-    if has_surplus and variants.can_remove_co2(trial.foreseen):
-        # Any cap on CO2 then raises the price of a surplus, so that no unit runs only to make room under it.
-        del capped[0]
-    for quantity, flow, factor in capped:
-        amounts = [np.abs(columns[flow]).sum() for _, columns in data.members("units") if flow in columns]
-        if any(amounts):
-            limits.append(
-                {"name": f"slack {quantity}", "quantity": quantity, "max": factor * sum(amounts) + 10}
-            )
-    yield from trial.differences(trial.run(trial.foreseen | ({"limits": limits} if limits else {})))
+    if trial.differences_together:
+        yield from trial.differences(trial.run(variants.with_slack_limits(trial.foreseen, trial.one_solve)))
 
 
 def scaling_scales_the_result(trial: Trial) -> Iterator[str]:
     """Another currency and a larger plant give the same decisions."""
-    variant = scaled(trial.foreseen, _MONEY_FACTOR, _SIZE_FACTOR)
-    yield from trial.differences(trial.run(variant), _MONEY_FACTOR, _SIZE_FACTOR)
+    if trial.differences_together:
+        yield from trial.differences(trial.run(scaled(trial.foreseen, *_FACTORS)), *_FACTORS)
+
+
+def changes_together_change_nothing(trial: Trial) -> Iterator[str]:
+    """Copies apart, slack limits and scaling, all at once."""
+    yield from trial.differences_together
 
 
 def future_changes_no_earlier_step(trial: Trial) -> Iterator[str]:
@@ -198,6 +201,7 @@ PROPERTIES: dict[str, Callable[[Trial], Iterator[str]]] = {
         count_equals_copies,
         slack_limit_changes_nothing,
         scaling_scales_the_result,
+        changes_together_change_nothing,
         future_changes_no_earlier_step,
     )
 }

@@ -9,6 +9,7 @@ import numpy as np
 
 from hotstart.case.case import Case
 from hotstart.case.keys.time import utc_minute
+from hotstart.run_data import RunData
 
 #: The keys of a case, or of a part of one, as in a case file.
 Keys = dict[str, Any]
@@ -26,7 +27,7 @@ def sections_in(keys: object) -> Iterator[Keys]:
             yield from sections_in(value)
 
 
-def can_remove_co2(keys: Keys) -> bool:
+def _can_remove_co2(keys: Keys) -> bool:
     """Whether a factor or a curve of CO2 has a negative number."""
     sections = sections_in([keys["units"], keys.get("fuels")])
     return any("-" in json.dumps(v) for part in sections for key, v in part.items() if key.startswith("co2_"))
@@ -58,6 +59,29 @@ def foreseen(case: Case) -> Keys:
             del keys["settlement"]
     minutes = case.grid.steps * case.grid.step_minutes
     return with_horizon(with_solver(keys, gap=0, method="tuned"), minutes, minutes)
+
+
+def is_foreseen(case: Case) -> bool:
+    """Whether the case poses the same problem as its foreseen variant, whatever its horizon and solver."""
+    spec, units = case.spec, case.spec.units.values()
+    has_surprises = any(outages.model_fields_set - {"maintenance"} for outages in spec.outages.values())
+    is_greedy = any(dict(unit).get("strategy") == "greedy" for unit in units)
+    return not (
+        spec.forecasts or spec.stochastic or spec.imbalance or spec.settlement or has_surprises or is_greedy
+    )
+
+
+def with_slack_limits(keys: Keys, best: RunData) -> Keys:
+    """With maxima above all that the best plan uses."""
+    capped, limits = {"co2_t": ("co2_t", 1.0), "power_mwh": ("power_mw", best.case.grid.step_h)}, []
+    has_surplus = any(key.startswith("surplus_") and mwh > 0 for key, mwh in best.summary.items())
+    if has_surplus and _can_remove_co2(keys):
+        # Any cap on CO2 then raises the price of a surplus, so that no unit runs only to make room under it.
+        del capped["co2_t"]
+    for quantity, (flow, factor) in capped.items():
+        if used := sum(np.abs(columns.get(flow, 0.0)).sum() for _, columns in best.members("units")):
+            limits.append({"name": f"slack {quantity}", "quantity": quantity, "max": factor * used + 10})
+    return keys | ({"limits": [*keys.get("limits", ()), *limits]} if limits else {})
 
 
 def with_copies_apart(keys: Keys) -> Keys:
