@@ -1,4 +1,4 @@
-"""Remakes report.png from a year of a bundled case. Needs the `dev` extra, and chromium on PATH.
+"""Remakes report.png from a month of a bundled case. Needs the `dev` extra, and chromium on PATH.
 
 python docs/images/make_report_picture.py [RUN.h5]
 """
@@ -14,8 +14,10 @@ import hotstart
 
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 WIDTH_PX, SHOWN = 1240, ["2025-04-14", "2025-04-28"]
+SPRING = {"time.start": "2025-04-01", "time.end": "2025-05-01", "payments.chp_bonus.first": None}
+SPRING |= {"payments.chp_bonus.period": "run"}
 
-source = sys.argv[1] if sys.argv[1:] else hotstart.simulate("district-heating")
+source = sys.argv[1] if sys.argv[1:] else hotstart.simulate(hotstart.load_case("municipal-utility", SPRING))
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     hotstart.write_report(source, report := Path(folder, "report.html"))
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)

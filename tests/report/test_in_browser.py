@@ -5,6 +5,7 @@ import pytest
 
 import hotstart
 from hotstart.report.api import figures
+from hotstart.studies.statistics import to_precision
 from support import G, small_case
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -26,7 +27,7 @@ def trace(page, chart, name):
 def test_a_run_shows_its_summary_and_every_chart_with_names_as_text(opened, plant, names):
     summary = plant.summary
     with opened(plant) as page:
-        for key in ("profit", "co2_t", "starts"):
+        for key in ("profit", "co2_t", "heat_mwh"):
             assert tile(page, key) == f"{summary[key]:,.0f}"
         assert f"{summary['gef_kg_per_kwh']:.4f}" in page.inner_text(".tile[data-key=co2_t]")
         assert tile(page, "penalties") == f"{summary['deviation_penalty']:,.0f}" != "0"
@@ -103,9 +104,12 @@ def test_a_comparison_shows_each_policy(opened, comparison):
 def test_a_study_shows_its_statistics(opened, study):
     profit = study.statistics.loc["<b>now</b>", "profit"]
     with opened(study) as page:
-        assert tile(page, "profit") == f"{profit['mean']:,.0f}"
-        assert f"between {profit['p5']:,.0f} and {profit['p95']:,.0f}" in page.inner_text(".lead")
-        assert f"{study.differences.loc['=tax', 'profit']['low']:,.0f}" in page.inner_text("main")
+        mean, p5, p95 = (to_precision(profit[key], profit["standard_error"]) for key in ("mean", "p5", "p95"))
+        assert tile(page, "profit") == mean
+        assert f"between {p5} and {p95}" in page.inner_text(".lead")
+        change = study.differences.loc["=tax", "profit"]
+        low = to_precision(change["low"], change["standard_error"]) or f"{change['low']:,.0f}"
+        assert low in page.inner_text("main")
         assert drawn(page) == list(figures(study))
 
 

@@ -4,11 +4,14 @@ import json
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hotstart.errors import InputError
+
+if TYPE_CHECKING:
+    from hotstart.studies.study import Study
 
 OutputOption = Annotated[
     Path | None, typer.Option("--output", "-o", help="The study file; default CASE-COMMAND.h5.")
@@ -29,11 +32,11 @@ StandardErrorOption = Annotated[
 KeepSeriesOption = Annotated[bool, typer.Option("--keep-series", help="Store every run's full series.")]
 
 
-def parse_policies(texts: list[str]) -> dict[str, dict[str, Any]]:
+def parse_policies(texts: list[str]) -> dict[str, dict[str, object]]:
     """`NAME:KEY=VALUE` adds a change to a policy, `NAME:` is the case as it is, `NAME` a settlement schedule."""
     from hotstart.studies.plan import split_setting
 
-    policies: dict[str, dict[str, Any]] = {}
+    policies: dict[str, dict[str, object]] = {}
     for text in texts:
         name, colon, setting = (part.strip() for part in text.partition(":"))
         if not name or "=" in name:
@@ -46,10 +49,10 @@ def parse_policies(texts: list[str]) -> dict[str, dict[str, Any]]:
     return policies
 
 
-def parse_axes(texts: list[str]) -> dict[str, list[Any]]:
+def parse_axes(texts: list[str]) -> dict[str, list[object]]:
     from hotstart.io.yaml_file import parse_yaml_value
 
-    axes: dict[str, list[Any]] = {}
+    axes: dict[str, list[object]] = {}
     for text in texts:
         key, _, listed = (part.strip() for part in text.partition("="))
         values = list(_between_commas(listed))
@@ -78,7 +81,7 @@ def _between_commas(text: str) -> Iterator[str]:
 
 
 def run_and_print(
-    study_of: Callable[..., Any], case: str, output: Path, as_json: bool, **options: Any
+    study_of: Callable[..., "Study"], case: str, output: Path, as_json: bool, **options: object
 ) -> None:
     from hotstart.cli.display import progress_bar
     from hotstart.cli.study_summary import print_study

@@ -1,9 +1,9 @@
 """A study's summary in words."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from hotstart.cli.display import print_table
+from hotstart.run_data import Summary
 from hotstart.studies.statistics import SAME_PROFIT, spread_columns, to_precision, with_percentiles
 
 _LABELS = {
@@ -26,13 +26,13 @@ def _figure(quantity: str, value: float | None, standard_error: float | None = N
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
-def _labels(statistics: Mapping[str, Any]) -> dict[str, str]:
+def _labels(statistics: Summary) -> dict[str, str]:
     present = [q for figures in statistics.values() for q in figures if abs(figures[q]["mean"]) > 1e-6]
     penalties = {q: q.replace("_", " ").capitalize() for q in present if q.endswith("_penalty")}
     return _LABELS | penalties | {q: label for q, label in _OCCASIONAL.items() if q in present}
 
 
-def _print_figures(title: str, figures: Mapping[str, Any], labels: Mapping[str, str], **columns: str) -> None:
+def _print_figures(title: str, figures: Summary, labels: Mapping[str, str], **columns: str) -> None:
     rows = [
         [label, *(_figure(q, figures[q][column], figures[q]["standard_error"]) for column in columns)]
         for q, label in labels.items()
@@ -42,7 +42,7 @@ def _print_figures(title: str, figures: Mapping[str, Any], labels: Mapping[str, 
     print_table(rows, ("", *columns.values()))
 
 
-def _print_points(summary: Mapping[str, Any], labels: Mapping[str, str]) -> None:
+def _print_points(summary: Summary, labels: Mapping[str, str]) -> None:
     """A sweep has a row for each point; with scenarios, its figures are means."""
     spreads = {} if summary["seed"] is None else {"standard_error": "Std. error", "p5": "P5", "cvar": "CVaR"}
     rows = [
@@ -57,7 +57,7 @@ def _print_points(summary: Mapping[str, Any], labels: Mapping[str, str]) -> None
     print_table(rows, ("", *labels.values(), *(f"{label} of profit" for label in spreads.values())))
 
 
-def _print_policies(summary: Mapping[str, Any], labels: Mapping[str, str]) -> None:
+def _print_policies(summary: Summary, labels: Mapping[str, str]) -> None:
     first, *others = summary["variants"]
     for name in summary["statistics"]:
         figures = with_percentiles(summary, name)
@@ -76,7 +76,7 @@ def _print_policies(summary: Mapping[str, Any], labels: Mapping[str, str]) -> No
         )
 
 
-def print_study(summary: Mapping[str, Any]) -> None:
+def print_study(summary: Summary) -> None:
     drawn = (
         "" if summary["seed"] is None else f" of {summary['draws']:,} scenarios with seed {summary['seed']}"
     )
@@ -87,7 +87,7 @@ def print_study(summary: Mapping[str, Any]) -> None:
     print("", *_notes(summary), sep="\n")
 
 
-def _notes(summary: Mapping[str, Any]) -> Iterator[str]:
+def _notes(summary: Summary) -> Iterator[str]:
     runs, has_variants = summary["scenarios"], len(summary["variants"]) > 1
     if not summary["complete"]:
         yield "The study is unfinished. If it is not running, continue it with --resume."

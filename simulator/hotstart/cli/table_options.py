@@ -1,7 +1,7 @@
 """The options of the commands that read a user's table."""
 
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -38,7 +38,7 @@ def parse_where(conditions: list[str] | None) -> dict[str, str | list[str]]:
     return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
 
 
-def show(result: dict[str, Any] | list[str]) -> None:
+def show(result: dict[str, object] | list[str]) -> None:
     """Print an object as JSON, or lines as they are."""
     print(json.dumps(result, indent=2) if isinstance(result, dict) else "\n".join(map(printable, result)))
 

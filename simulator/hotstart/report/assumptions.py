@@ -37,7 +37,10 @@ def assumptions(case: Case, caption: str = "") -> Iterator[Block]:
     rows = [
         [
             *(name, _source(series)),
-            *(words.number(statistic(case.series[name])) for statistic in (np.nanmin, np.nanmean, np.nanmax)),
+            *(
+                words.number(float(statistic(case.series[name])))
+                for statistic in (np.nanmin, np.nanmean, np.nanmax)
+            ),
             f"{case.filled_steps.get(name, 0):,}",
         ]
         for name, series in case.spec.series.items()

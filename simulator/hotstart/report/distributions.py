@@ -1,14 +1,12 @@
 """A Monte Carlo study's distributions, their convergence and their course through the months."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from hotstart.report import drawing, words
 from hotstart.report.document import Chart
-from hotstart.report.drawing import Panel, Trace
+from hotstart.report.drawing import Panel, Trace, Values
+from hotstart.run_data import Summary
 from hotstart.studies.statistics import difference, spread
 from hotstart.studies.study import Study
 
@@ -22,7 +20,7 @@ _FIRST_INTERVAL = 5
 Samples = dict[str, pd.DataFrame]
 
 
-def distributions(study: Study, statistics: Mapping[str, Any]) -> dict[str, list[Chart]]:
+def distributions(study: Study, statistics: Summary) -> dict[str, list[Chart]]:
     """Charts by the heading of their section."""
     totals, monthly = study.totals, study.monthly
     counted = totals[totals["error"].isna()]
@@ -37,7 +35,7 @@ def distributions(study: Study, statistics: Mapping[str, Any]) -> dict[str, list
     }
 
 
-def _distribution(quantity: str, samples: Samples, statistics: Mapping[str, Any]) -> Chart:
+def _distribution(quantity: str, samples: Samples, statistics: Summary) -> Chart:
     everything = np.concatenate([runs[quantity].to_numpy(float) for runs in samples.values()])
     bins = int(np.clip(np.sqrt(len(everything) / len(samples)) * 2, 5, 40))
     margin = 0.5 * (np.ptp(everything) < words.NOISE)
@@ -68,7 +66,9 @@ def _distribution(quantity: str, samples: Samples, statistics: Mapping[str, Any]
     return Chart(f"distribution:{quantity}", words.label(quantity), figure, is_half_width=True)
 
 
-def _band_and_line(variant: str, colour: str, x: Any, low: Any, middle: Any, high: Any) -> list[Trace]:
+def _band_and_line(
+    variant: str, colour: str, x: Values, low: Values, middle: Values, high: Values
+) -> list[Trace]:
     reach = [trace | {"showlegend": False} for trace in drawing.band(variant, x, low, high, colour)]
     return [*reach, drawing.line(variant, x, middle, colour) | {"legendgroup": drawing.plain(variant)}]
 

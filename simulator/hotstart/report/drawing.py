@@ -15,7 +15,10 @@ from numpy.typing import ArrayLike
 from hotstart.report import words
 from hotstart.run_data import RunData
 
+#: A part of a figure, in Plotly's schema.
 Trace = dict[str, Any]
+Axis = Trace
+Figure = Trace
 Values = np.ndarray | Sequence[float] | Sequence[str]
 
 #: Okabe and Ito's colours, then Tol's muted ones: both sets are made for colour-blind readers.
@@ -54,7 +57,7 @@ class Panel(NamedTuple):
     title: str
     traces: Sequence[Trace]
     height_px: int = 280
-    axis: dict[str, Any] | None = None
+    axis: Axis | None = None
 
 
 def plain(name: str) -> str:
@@ -89,12 +92,12 @@ def local_edges(data: RunData) -> np.ndarray:
     )
 
 
-def line(name: str, x: Values, y: Values, colour: str, **style: Any) -> Trace:
+def line(name: str, x: Values, y: Values, colour: str, **style: object) -> Trace:
     pen = {"color": colour, "width": 1.8, **style}
     return {"type": "scatter", "mode": "lines", "name": plain(name), "x": x, "y": y, "line": pen}
 
 
-def stairs(name: str, x: Values, y: Values, colour: str, **style: Any) -> Trace:
+def stairs(name: str, x: Values, y: Values, colour: str, **style: object) -> Trace:
     """Each value holds until the next."""
     return line(name, x, y, colour, **{"shape": "hv", "width": 1.3, **style})
 
@@ -104,7 +107,7 @@ def area(name: str, x: Values, y: Values, colour: str, stack: str) -> Trace:
     return stairs(name, x, y, colour, width=0) | filled
 
 
-def band(name: str, x: Values, low: Values, high: Values, colour: str, **style: Any) -> list[Trace]:
+def band(name: str, x: Values, low: Values, high: Values, colour: str, **style: object) -> list[Trace]:
     shared = {"hoverinfo": "skip", "legendgroup": plain(name)}
     lower, upper = (line(name, x, y, colour, width=0, **style) | shared for y in (low, high))
     return [lower | {"showlegend": False}, upper | {"fill": "tonexty", "fillcolor": faded(colour, 0.25)}]
@@ -114,7 +117,7 @@ def bars(name: str, x: Values, y: Values, colour: str | list[str]) -> Trace:
     return {"type": "bar", "name": plain(name), "x": x, "y": y, "marker": {"color": colour}}
 
 
-def figure(x_axis: dict[str, Any], *panels: Panel, **layout: Any) -> dict[str, Any]:
+def figure(x_axis: Axis, *panels: Panel, **layout: object) -> Figure:
     """Panels one above the other, on one horizontal axis. Those without traces are left out."""
     shown = [panel for panel in panels if panel.traces]
     total_px = sum(panel.height_px + _PANEL_GAP_PX for panel in shown) - _PANEL_GAP_PX
@@ -137,7 +140,7 @@ def figure(x_axis: dict[str, Any], *panels: Panel, **layout: Any) -> dict[str, A
     return {"data": data, "layout": frame | axes | layout}
 
 
-def axis(title: str, **keys: Any) -> dict[str, Any]:
+def axis(title: str, **keys: object) -> Axis:
     return {"title": {"text": _with_plain_currency(title)}, **keys}
 
 
@@ -146,12 +149,12 @@ def _with_plain_currency(title: str) -> str:
     return title.replace(words.unit("cost"), plain(words.unit("cost")))
 
 
-def time_axis(data: RunData) -> dict[str, Any]:
+def time_axis(data: RunData) -> Axis:
     title = f"Local time ({plain(data.inputs.grid.timezone)})"
     return axis(title, type="date", hoverformat="%a %-d %b %Y %H:%M")
 
 
-def period_axis(count: int) -> dict[str, Any]:
+def period_axis(count: int) -> Axis:
     return {"type": "category", "nticks": 13, "tickangle": 0 if count <= 6 else -45}
 
 

@@ -4,7 +4,6 @@ import base64
 import zlib
 from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
 
 import jinja2
 import numpy as np
@@ -26,7 +25,7 @@ class _Arrays:
     def __init__(self) -> None:
         self._positions: dict[tuple[str, bytes], int] = {}
 
-    def extract(self, value: Any) -> Any:
+    def extract(self, value: object) -> object:
         if isinstance(value, dict):
             return {key: self.extract(item) for key, item in value.items()}
         if isinstance(value, list | tuple):

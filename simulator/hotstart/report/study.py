@@ -1,8 +1,6 @@
 """The report of a Monte Carlo study or a sweep: its answer, and its statistics as tables."""
 
-import json
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from hotstart.report import words
 from hotstart.report.assumptions import assumptions, data_warnings
@@ -10,6 +8,8 @@ from hotstart.report.distributions import distributions
 from hotstart.report.document import Block, Document, PageTable, Tile
 from hotstart.report.scenario_fans import scenario_fans
 from hotstart.report.sweep import sweep_charts
+from hotstart.run_data import Summary
+from hotstart.studies.api import as_text
 from hotstart.studies.statistics import spread_columns, to_precision, with_percentiles
 from hotstart.studies.study import Study
 
@@ -24,8 +24,6 @@ _SPREAD = {
     "cvar": "CVaR",
 }
 _DIFFERENCE = {"mean": "Mean", "standard_error": "Std. error", "low": "95 % interval from", "high": "to"}
-
-Summary = Mapping[str, Any]
 
 
 def study_report(study: Study) -> Document:
@@ -205,7 +203,7 @@ def _points(summary: Summary, shown: list[str]) -> PageTable:
     keys = list(next(iter(summary["variants"].values())))
     rows = [
         [
-            *(_text(summary["variants"][variant][key]) for key in keys),
+            *(as_text(summary["variants"][variant][key]) for key in keys),
             *(words.number(figures.get(q, {}).get("mean"), q) for q in shown),
             *(words.number(figures["profit"][risk]) for risk in risks),
         ]
@@ -215,10 +213,6 @@ def _points(summary: Summary, shown: list[str]) -> PageTable:
     return PageTable(
         "Every point", headers, rows, "Means over the scenarios." * bool(risks), range(len(keys))
     )
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _failures(summary: Summary) -> Iterator[Block]:
@@ -231,7 +225,7 @@ def _failures(summary: Summary) -> Iterator[Block]:
 def _variants(summary: Summary) -> Iterator[Block]:
     if summary["kind"] != "sweep" and any(summary["variants"].values()):
         rows = [
-            [variant, ", ".join(f"{key} = {_text(value)}" for key, value in changes.items()) or "none"]
+            [variant, ", ".join(f"{key} = {as_text(value)}" for key, value in changes.items()) or "none"]
             for variant, changes in summary["variants"].items()
         ]
         yield PageTable("Variants", ["Variant", "Changed keys"], rows, text_columns=(0, 1))

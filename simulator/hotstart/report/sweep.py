@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+
+import numpy as np
 
 from hotstart.report import drawing, words
 from hotstart.report.document import Block, Chart, PageTable
@@ -21,7 +22,7 @@ def sweep_charts(summary: Summary, shown: list[str]) -> Iterator[Block]:
     keys = list(next(iter(points.values())))
     along = max(keys, key=lambda key: len({str(point[key]) for point in points.values()}))
     is_numeric = all(type(point[along]) in (int, float) for point in points.values())
-    lines: dict[str, list[tuple[Any, Any]]] = defaultdict(list)
+    lines: dict[str, list[tuple[float | str, Summary]]] = defaultdict(list)
     for variant in sorted(points, key=lambda variant: points[variant][along] if is_numeric else 0):
         point = points[variant]
         name = ", ".join(f"{key}={point[key]}" for key in keys if key != along)
@@ -67,9 +68,13 @@ def _signed(difference: float) -> str:
     return "+" * (difference >= words.NOISE) + words.number(difference)
 
 
-def _line(name: str, points: list[tuple[Any, Any]], quantity: str, colour: str, is_drawn: bool) -> Trace:
+def _line(
+    name: str, points: list[tuple[float | str, Summary]], quantity: str, colour: str, is_drawn: bool
+) -> Trace:
     spreads = [(x, figures[quantity]) for x, figures in points if quantity in figures]
-    trace = drawing.line(name, [x for x, _ in spreads], [s["mean"] for _, s in spreads], colour)
+    trace = drawing.line(
+        name, np.array([x for x, _ in spreads]).tolist(), [s["mean"] for _, s in spreads], colour
+    )
     trace["marker"] = {"size": 8}
     if is_drawn:
         above, below = [s["p95"] - s["mean"] for _, s in spreads], [s["mean"] - s["p5"] for _, s in spreads]

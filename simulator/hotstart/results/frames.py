@@ -34,7 +34,7 @@ def all_steps(data: RunData) -> pd.DataFrame:
 def column_prefixes(data: RunData) -> dict[tuple[str, str], str]:
     """By section and name: `G`, `markets.spot`. One that is taken gets its section in front, as in `units.series`."""
     taken = {*data.system, *(f"series.{name}" for name in data.inputs.series)}
-    prefixes = {}
+    prefixes: dict[tuple[str, str], str] = {}
     for section, name, columns in sorted(_entries(data), key=lambda entry: entry[0] == "units"):
         prefix = name if section == "units" else f"{section}.{name}"
         while prefix in prefixes.values() or any(f"{prefix}.{quantity}" in taken for quantity in columns):

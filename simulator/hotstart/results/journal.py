@@ -32,7 +32,7 @@ class Journal:
     def files(self) -> list[Path]:
         return sorted(self.folder.glob("steps-*.npz"))
 
-    def save(self, log: Log, state: State, memory: Mapping[str, Any]) -> None:
+    def save(self, log: Log, state: State, memory: Mapping[str, np.ndarray]) -> None:
         header = {
             "format_version": FORMAT_VERSION,
             "fingerprint": self._fingerprint,
@@ -43,15 +43,15 @@ class Journal:
         }
         with failing_as(self.folder):
             self.folder.mkdir(exist_ok=True)
-        arrays = {_MEMORY + name: values for name, values in memory.items()}
+        arrays: dict[str, Any] = {_MEMORY + name: values for name, values in memory.items()}
         text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         with replacing(self.folder / f"steps-{state.step:09d}.npz", keep=False) as path:
             np.savez_compressed(path, header=text, rows=log.rows[self._saved_steps : state.step], **arrays)
         self._saved_steps = state.step
 
-    def load(self, log: Log, initial: State) -> tuple[State, dict[str, Any]]:
+    def load(self, log: Log, initial: State) -> tuple[State, dict[str, np.ndarray]]:
         """Fill the log, and return the last state and solver memory."""
-        last: tuple[Path, dict[str, Any], dict[str, Any]] | None = None
+        last: tuple[Path, dict[str, Any], dict[str, np.ndarray]] | None = None
         try:
             for path in self.files():
                 with path.open("rb") as stream, np.load(stream, allow_pickle=False) as file:

@@ -109,8 +109,9 @@ def start_type_names(unit: "UnitSpec") -> list[str]:
     """A unit's start types in the order of their codes: hottest first."""
     from hotstart_models.commitment.spec import CommitmentSpec
 
-    starts = unit.starts if isinstance(unit, CommitmentSpec) else {}
-    return sorted(starts, key=lambda n: (starts[n].offline_below is None, starts[n].offline_below)) or ["any"]
+    if not isinstance(unit, CommitmentSpec) or not (starts := unit.starts):
+        return ["any"]
+    return sorted(starts, key=lambda n: (starts[n].offline_below is None, starts[n].offline_below))
 
 
 def _starts(data: RunData) -> dict[str, int]:

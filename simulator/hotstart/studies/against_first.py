@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.studies.record import Record
+from hotstart.studies.record import StudyRecord
 
 #: What a window's gap is a share of, for each objective.
 _GROSS = {"profit": ("fuel_cost", "co2_cost", "running_cost", "start_cost"), "co2_t": ("co2_t",)}
@@ -20,7 +20,7 @@ class AgainstFirst(NamedTuple):
     within_gap: bool
 
 
-def against_first(record: Record) -> dict[str, AgainstFirst]:
+def against_first(record: StudyRecord) -> dict[str, AgainstFirst]:
     """Means over the scenarios that both finished. margin = the larger of the two runs' worst gap * gross cost."""
     quantity, found = record.objective_quantity, {}
     first, first_margin = record.values(quantity, 0, record.draws), _margin(record, 0)
@@ -34,7 +34,7 @@ def against_first(record: Record) -> dict[str, AgainstFirst]:
     return found
 
 
-def _margin(record: Record, variant: int) -> np.ndarray:
+def _margin(record: StudyRecord, variant: int) -> np.ndarray:
     parts = [record.values(quantity, variant, record.draws) for quantity in _GROSS[record.objective_quantity]]
     gross, gap = np.abs(np.nansum(parts, axis=0)), record.values("worst_gap", variant, record.draws)
     # A run with a window that has no bound could lie anywhere.

@@ -7,7 +7,6 @@ from dataclasses import replace
 from itertools import product
 from numbers import Integral
 from pathlib import Path
-from typing import Any
 
 from hotstart.case.case import Case
 from hotstart.case.loading import CaseSource
@@ -26,7 +25,7 @@ def montecarlo(
     *,
     runs: int,
     seed: int = 0,
-    policies: Mapping[str, Mapping[str, Any]] | None = None,
+    policies: Mapping[str, Mapping[str, object]] | None = None,
     overrides: Overrides = (),
     percentiles: Iterable[float] = (),
     standard_error: float | str | None = None,
@@ -58,7 +57,7 @@ def montecarlo(
 
 def sweep(
     case: Case | CaseSource,
-    over: Mapping[str, Iterable[Any]],
+    over: Mapping[str, Iterable[object]],
     output: str | Path | None = None,
     *,
     runs: int | None = None,
@@ -92,12 +91,12 @@ def sweep(
     return run_study(plan, int(runs or 1), how)
 
 
-def as_text(value: Any) -> str:
+def as_text(value: object) -> str:
     """A value as it would be typed."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _axis(key: str, values: Iterable[Any]) -> list[Any]:
+def _axis(key: str, values: Iterable[object]) -> list[object]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"--over {key}: expected a list of values, not {values!r}")
     axis = [plain(value) for value in values]

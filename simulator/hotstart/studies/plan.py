@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -22,11 +21,12 @@ from hotstart.io.problems import cause_of, dotted, place_in, spec_problems, walk
 from hotstart.io.yaml_file import parse_yaml_value
 from hotstart.studies.outcome import BASE_CASE, Job
 from hotstart.studies.scenarios.draw import draw_scenario
+from hotstart_models.core.setting import Array
+from hotstart_models.core.spec import Spec
 
 MAX_VARIANTS = 1000
 #: The name of the one variant of a study that has neither policies nor swept keys.
 BASE = "base"
-_KEYS_THAT_READ_FILES = ("time", "series", "scenarios", "start_from")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class StudyPlan:
 
     kind: str
     #: The changed keys of each variant, by its name.
-    variants: Mapping[str, Mapping[str, Any]]
+    variants: Mapping[str, Mapping[str, object]]
     cases: tuple[Case, ...]
     #: None in a sweep without scenarios, which runs the case's own series.
     seed: int | None
@@ -69,7 +69,7 @@ def make_plan(
     kind: str,
     source: Case | CaseSource,
     overrides: Overrides,
-    variants: Mapping[str, Mapping[str, Any]],
+    variants: Mapping[str, Mapping[str, object]],
     seed: int | None,
     keep_series: bool,
 ) -> StudyPlan:
@@ -90,31 +90,31 @@ def make_plan(
     return StudyPlan(kind, plain(variants), portable, seed, keep_series, sources)
 
 
-def _in_order(overrides: Overrides, changes: Mapping[str, Any]) -> dict[str, Any]:
+def _in_order(overrides: Overrides, changes: Mapping[str, object]) -> dict[str, object]:
     """One mapping in which a variant's changes come last, and so win."""
     texts = [overrides] if isinstance(overrides, str) else overrides
     pairs = list(texts.items()) if isinstance(texts, Mapping) else [split_setting(t, "--set") for t in texts]
-    merged: dict[str, Any] = {}
+    merged: dict[str, object] = {}
     for key, value in [*pairs, *changes.items()]:
         merged.pop(key, None)
         merged[key] = value
     return merged
 
 
-def split_setting(text: str, option: str) -> tuple[str, Any]:
+def split_setting(text: str, option: str) -> tuple[str, object]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"{option} {text}: write a key and a value, such as horizon.advance=24h")
     return key.strip(), parse_yaml_value(value)
 
 
-def _variant(source: Case | CaseSource, changes: Mapping[str, Any]) -> Case:
+def _variant(source: Case | CaseSource, changes: Mapping[str, object]) -> Case:
     if not isinstance(source, Case):
         return load_case(source, changes)
     return _changed(source, changes) if changes else source
 
 
-def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
+def _changed(case: Case, changes: Mapping[str, object]) -> Case:
     """A loaded case with other keys and the same arrays."""
     raw = apply_overrides(json.loads(case.to_json()), changes)
     try:
@@ -130,15 +130,17 @@ def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
     return replace(case, spec=spec)
 
 
-def _what_is_read(spec: CaseSpec) -> list[Any]:
-    readers = [section for _, section in walk(spec) if getattr(section, "file", None)]
-    return readers + [getattr(spec, key) for key in _KEYS_THAT_READ_FILES]
+def _what_is_read(spec: CaseSpec) -> list[object]:
+    readers = [
+        section for _, section in walk(spec) if isinstance(section, Spec) and dict(section).get("file")
+    ]
+    return [*readers, spec.time, spec.series, spec.scenarios, spec.start_from]
 
 
 def _sharing_arrays(case: Case, first: Case) -> Case:
     """Equal arrays become one, in memory and on the way to a worker."""
 
-    def shared(own: Mapping[str, Any], others: Mapping[str, Any]) -> dict[str, Any]:
+    def shared(own: Mapping[str, Array], others: Mapping[str, Array]) -> dict[str, Array]:
         return {n: others[n] if n in others and np.array_equal(v, others[n]) else v for n, v in own.items()}
 
     return replace(case, series=shared(case.series, first.series), data=shared(case.data, first.data))

@@ -4,7 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Record(CaseHolder):
+class StudyRecord(CaseHolder):
     kind: str
     #: The first variant, without any scenario applied.
     case: "Case"
-    variants: dict[str, dict[str, Any]]
+    variants: dict[str, dict[str, object]]
     seed: int | None
     given_weights: list[float]
     fingerprint: str

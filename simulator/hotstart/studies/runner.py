@@ -18,7 +18,7 @@ from hotstart.studies.journal import StudyJournal
 from hotstart.studies.local import available_cores, run_locally
 from hotstart.studies.outcome import BASE_CASE, Job, Outcome
 from hotstart.studies.plan import StudyPlan
-from hotstart.studies.record import Record
+from hotstart.studies.record import StudyRecord
 from hotstart.studies.statistics import SAME_PROFIT
 from hotstart.studies.stopping import StoppingRule, parse_target
 from hotstart.studies.study import Study
@@ -62,7 +62,7 @@ def run_study(plan: StudyPlan, draws: int, how: Execution) -> Study:
     return Study(record, how.output.resolve() if how.output else None)
 
 
-def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, bool]:
+def _run(plan: StudyPlan, draws: int, how: Execution) -> tuple[StudyRecord, bool]:
     """The finished record, and whether it reached any standard error that was asked for."""
     record, kept = _record_for(plan, draws, how)
     rule = None if how.standard_error is None else StoppingRule(record, how.standard_error, kept)
@@ -94,7 +94,7 @@ def _local_workers(plan: StudyPlan, how: Execution) -> int:
     return max(1, min(available_cores(), int(fitting)))
 
 
-def _as_work(plan: StudyPlan, record: Record, how: Execution) -> Work:
+def _as_work(plan: StudyPlan, record: StudyRecord, how: Execution) -> Work:
     runs = record.draws * len(record.variants)
     remedy = (
         "more workers share them" if how.standard_error is None else "--standard-error may stop it sooner"
@@ -105,7 +105,7 @@ def _as_work(plan: StudyPlan, record: Record, how: Execution) -> Work:
 
 def _gather(
     outcomes: Generator[Outcome, None, None],
-    record: Record,
+    record: StudyRecord,
     rule: StoppingRule | None,
     how: Execution,
     unvalued: set[int],
@@ -132,10 +132,10 @@ def _gather(
     record.outcomes = {job: outcome for job, outcome in record.outcomes.items() if job.scenario < rule.draws}
 
 
-def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, int]:
+def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[StudyRecord, int]:
     """The record to go on from, without failed runs, and the size of a finished study that it extends."""
     variants = {name: dict(changes) for name, changes in plan.variants.items()}
-    fresh = Record(
+    fresh = StudyRecord(
         plan.kind, plan.first_case, variants, plan.seed, plan.given_weights, plan.fingerprint(), draws
     )
     fresh.percentiles, fresh.notes = (
@@ -158,7 +158,7 @@ def _record_for(plan: StudyPlan, draws: int, how: Execution) -> tuple[Record, in
     return fresh, 0
 
 
-def _obstacle(earlier: Record, wanted: Record) -> str | None:
+def _obstacle(earlier: StudyRecord, wanted: StudyRecord) -> str | None:
     reached = max((job.scenario + 1 for job in earlier.outcomes), default=0)
     if earlier.kind != wanted.kind:
         return f"`hotstart {earlier.kind}` made it; use that"

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hotstart.errors import InputError
+from hotstart.run_data import Summary
 
 Array = NDArray[np.float64]
 
@@ -94,7 +95,7 @@ def difference(differences: Array, weights: Array) -> Difference:
     return Difference(mean, error, mean - reach, mean + reach, len(differences))
 
 
-def with_percentiles(summary: Mapping[str, Any], variant: str) -> dict[str, dict[str, float]]:
+def with_percentiles(summary: Summary, variant: str) -> dict[str, dict[str, float]]:
     """By quantity, a variant's statistics in a study's summary, with the percentiles that were asked for."""
     chosen = summary["percentiles"].get(variant, {})
     return {q: figures | chosen.get(q, {}) for q, figures in summary["statistics"][variant].items()}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hotstart.errors import InputError
-from hotstart.studies.record import Record
+from hotstart.studies.record import StudyRecord
 from hotstart.studies.statistics import mean_and_error
 
 #: Fewer scenarios than this say too little about their own spread.
@@ -30,7 +30,7 @@ class StoppingRule:
     It watches the case's objective: its mean for one variant, or else each variant's difference from the first.
     """
 
-    def __init__(self, record: Record, target: float | str, kept: int) -> None:
+    def __init__(self, record: StudyRecord, target: float | str, kept: int) -> None:
         self._record, (self._amount, self._is_relative) = record, parse_target(target)
         self._quantity = record.objective_quantity
         self._fewest = max(FEWEST_SCENARIOS, len(record.given_weights))

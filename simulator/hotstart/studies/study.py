@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from hotstart.results.results import Results
 from hotstart.run_data import Summary
 from hotstart.studies.against_first import AgainstFirst, against_first
 from hotstart.studies.outcome import Job
-from hotstart.studies.record import Record
+from hotstart.studies.record import StudyRecord
 from hotstart.studies.statistics import (
     Difference,
     Spread,
@@ -42,7 +42,7 @@ _LOW_IS_BAD = ("profit", "revenue", "power_mwh", "heat_mwh")
 class Study:
     """What `montecarlo`, `sweep` and `open_study` return. A variant is a policy, or a point of a sweep."""
 
-    def __init__(self, record: Record, path: Path | None) -> None:
+    def __init__(self, record: StudyRecord, path: Path | None) -> None:
         self._record, self._path, self._names = record, path, list(record.variants)
 
     def __repr__(self) -> str:
@@ -57,7 +57,7 @@ class Study:
         return self._record.case
 
     @property
-    def variants(self) -> dict[str, dict[str, Any]]:
+    def variants(self) -> dict[str, dict[str, object]]:
         """The changed keys of each variant, by its name."""
         return dict(self._record.variants)
 
@@ -258,6 +258,6 @@ def open_study(path: str | Path) -> Study:
     return Study(read_study(Path(path)), Path(path).resolve())
 
 
-def study_record(study: Study) -> Record:
+def study_record(study: Study) -> StudyRecord:
     """The outcomes behind `study`, for the rest of Hotstart; not part of the public interface."""
     return study._record

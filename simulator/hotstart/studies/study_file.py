@@ -16,12 +16,12 @@ from hotstart.results.stored_case import read_case, write_case
 from hotstart.run_data import RunData
 from hotstart.studies.journal import StudyJournal
 from hotstart.studies.outcome import Job, Outcome
-from hotstart.studies.record import Record
+from hotstart.studies.record import StudyRecord
 
 FORMAT, FORMAT_VERSION = "hotstart-study", 1
 
 
-def write_study(path: Path, record: Record) -> None:
+def write_study(path: Path, record: StudyRecord) -> None:
     """Replace the file by one that also holds the journal's runs. A kill at any moment loses nothing."""
     outcomes, journal = record.in_order(), StudyJournal(path, record.identity)
     with creating(path, FORMAT, FORMAT_VERSION, keep=bool(outcomes)) as file:
@@ -47,7 +47,7 @@ def _union(names: Iterable[Iterable[str]]) -> list[str]:
     return list(dict.fromkeys(name for some in names for name in some))
 
 
-def _write_runs(group: h5py.Group, record: Record, outcomes: Sequence[Outcome]) -> None:
+def _write_runs(group: h5py.Group, record: StudyRecord, outcomes: Sequence[Outcome]) -> None:
     weights = record.weights()
     write_array(group, "scenario", np.array([o.job.scenario for o in outcomes], dtype=np.int64), "1")
     write_array(group, "variant", np.array([o.job.variant for o in outcomes], dtype=np.int64), "1")
@@ -102,16 +102,16 @@ def _copy_series(file: NewFile, path: Path, journal: StudyJournal, jobs: Sequenc
                     file.check()
 
 
-def read_series(path: Path, record: Record, job: Job) -> RunData | None:
+def read_series(path: Path, record: StudyRecord, job: Job) -> RunData | None:
     journal = StudyJournal(path, record.identity)
     with opening(path, {FORMAT: FORMAT_VERSION}) as file, _stored_series(journal, file, job) as source:
         return None if source is None else read_run_group(source)
 
 
-def read_study(path: Path) -> Record:
+def read_study(path: Path) -> StudyRecord:
     """With the runs in its journal, so that a study under way or killed reads as far as it got."""
     with opening(path, {FORMAT: FORMAT_VERSION}) as file:
-        record = Record(
+        record = StudyRecord(
             kind=file.attrs["kind"],
             case=read_case(file).deferred(),
             fingerprint=file.attrs["fingerprint"],

@@ -65,7 +65,7 @@ class UnitStates:
         return min(max(levels[0], 0.0), stores[0].spec.capacity_mwh)
 
     def _of_turbines(self, plants: list[Ccgt], count: int) -> dict[tuple[str, ...], list[Initial]]:
-        keys = {}
+        keys: dict[tuple[str, ...], list[Initial]] = {}
         for place, turbine, _ in plants[0].spec.turbine_types():
             parts = [part for plant in plants for part in plant.turbines if part.keys is turbine]
             initials = [i for part in parts for i in self._committed(part, "turbines", "gross_power_mw")]

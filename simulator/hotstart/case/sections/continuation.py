@@ -78,7 +78,7 @@ def _continued(raw: Raw, run: EarlierRun, file: str) -> Raw:
     for member, trip in unrepaired(run, setting, [name for name in names if _has_stayed(raw, run, name)]):
         with suppress(TypeError, AttributeError):
             own = dict(raw.setdefault("outages", {}).get(member, {}))
-            raw["outages"][member] = own | {"trips": [*as_list(own.get("trips", [])), trip]}
+            raw["outages"][member] = own | {"trips": [*_listed(own.get("trips")), trip]}
     _put_used(raw, run)
     last_step = {member: last._asdict() for member, last in states.last_steps.items()}
     raw["time"] = raw["time"] | {"start": raw["time"].get("start") or run.moment}
@@ -122,10 +122,14 @@ def _put(keys: Raw, place: tuple[str, ...], value: object) -> None:
         _put(keys[place[0]], place[1:], value)
 
 
+def _listed(value: object) -> list[Raw]:
+    return list(entries) if isinstance(entries := as_list(value), list | tuple) else []
+
+
 def _put_used(raw: Raw, run: EarlierRun) -> None:
     """Invalid keys are left as they are, for validation to report."""
-    limits, payments = as_list(raw.get("limits")), raw.get("payments")
-    for index, keys in enumerate(limits if isinstance(limits, list) else ()):
+    limits, payments = _listed(raw.get("limits")), raw.get("payments")
+    for index, keys in enumerate(limits):
         with suppress(ValidationError):
             if (used := used_of_limit(run, LimitSpec.model_validate(keys))) is not None:
                 limits[index], raw["limits"] = keys | {"used": used}, limits
