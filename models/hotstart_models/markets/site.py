@@ -16,8 +16,11 @@ _LOSS_FACTOR = 2.0
 
 def output_bounds_mw(units: Sequence[Unit], now: WindowInputs) -> tuple[Array, Array]:
     """By step: the least and the most net output of the units, as the window expects it."""
-    bounds = [unit.net_power_bounds_mw(now) for unit in units]
-    low_mw, high_mw = (sum(pair[side] for pair in bounds) + np.zeros(now.length) for side in (0, 1))
+    low_mw, high_mw = np.zeros(now.length), np.zeros(now.length)
+    for unit in units:
+        least_mw, most_mw = unit.net_power_bounds_mw(now)
+        low_mw += least_mw
+        high_mw += most_mw
     return low_mw, high_mw
 
 

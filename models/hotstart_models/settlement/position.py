@@ -14,7 +14,7 @@ from hotstart_models.settlement.imbalance import Imbalance, ImbalancePrices
 from hotstart_models.settlement.periods import Periods
 
 POSITION = "position"
-_TRADES = ("sold_mw", "bought_mw")
+_TRADES = {"sold_mw": 1.0, "bought_mw": -1.0}
 _PLANNED = ("planned_sale_mw", "planned_power_mw", "planned_heat_mw")
 
 
@@ -26,6 +26,16 @@ class PlannedPosition(NamedTuple):
     executed: tuple[float, ...]
 
 
+def _signs_of(key: str, flow: str) -> tuple[float, float, float]:
+    """How a component's flow counts in each of `_PLANNED`."""
+    is_unit = key.startswith("units/")
+    return (
+        _TRADES.get(flow, 0.0) * (key == SPOT),
+        is_unit and flow == "power_mw",
+        is_unit and flow == "heat_mw",
+    )
+
+
 class Position(Imbalance):
     def __init__(
         self, setting: Setting, forecast_names: Sequence[str], prices: ImbalancePrices | None
@@ -34,6 +44,8 @@ class Position(Imbalance):
         every_step = Periods(np.ones(setting.steps, dtype=bool))
         super().__init__(POSITION, prices or ImbalancePrices(0.0, 0.0, 0.0), every_step, setting)
         self.forecast_names, self._settles = list(forecast_names), prices is not None
+        #: By (planned quantity, flow), once a plan has shown the order of the flows.
+        self._signs: Array | None = None
 
     def initial_state(self) -> PlannedPosition:
         return PlannedPosition((), (0.0,) * (len(_PLANNED) + len(self.forecast_names)))
@@ -47,19 +59,11 @@ class Position(Imbalance):
         steps: int,
     ) -> PlannedPosition:
         """The state once the first `steps` steps of a plan's (flow, step) array stand."""
-        sold, bought = (
-            [row for row, name in enumerate(flow_names) if name == (SPOT, flow)] for flow in _TRADES
-        )
-        made = (
-            [row for row, (key, name) in enumerate(flow_names) if name == flow and key.startswith("units/")]
-            for flow in ("power_mw", "heat_mw")
-        )
-        columns = [flows[rows, :steps].sum(axis=0) for rows in (sold, *made)]
-        columns[0] = columns[0] - flows[bought, :steps].sum(axis=0)
-        columns += [now.series[name][:steps] for name in self.forecast_names]
-        return PlannedPosition(
-            tuple(zip(*(column.tolist() for column in columns), strict=True)), state.executed
-        )
+        if self._signs is None:
+            self._signs = np.array([_signs_of(key, flow) for key, flow in flow_names]).T
+        columns = (self._signs @ flows[:, :steps]).tolist()
+        columns += [now.series[name][:steps].tolist() for name in self.forecast_names]
+        return PlannedPosition(tuple(zip(*columns, strict=True)), state.executed)
 
     def execute(self, state: PlannedPosition, plan: Mapping[str, Array], t: int) -> PlannedPosition:
         return PlannedPosition(state.ahead[1:], state.ahead[0]) if state.ahead else state

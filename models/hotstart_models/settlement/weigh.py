@@ -24,10 +24,13 @@ _SIDES = (0, 1)
 class _Due(NamedTuple):
     """What is settled in each step of a window. All is zero in a step that ends no period."""
 
+    #: Each step's schedule, whether it ends a period or not; the first also makes up for its period's past.
+    owed_mwh: Array
     band_mwh: Array
     #: By (side, step): the farthest that the units can get beyond the band, and the price of doing so.
     reach_mwh: Array
     price: Array
+    price_of_band: Array
     #: How large the running deviation may be; zero at the end of a period, so that it is settled there.
     carry_mwh: Array
 
@@ -46,7 +49,7 @@ class WeighPenalty(FollowSchedule):
         n, step_h = window.length, self.setting.step_h
         band_mwh = window.parameters(n, lambda now: self._due(now).band_mwh)
         reach_mwh = [window.parameters(n, partial(self._reach_mwh, side)) for side in _SIDES]
-        owed_mwh = window.parameters(n, self._owed_mwh)
+        owed_mwh = window.parameters(n, lambda now: self._due(now).owed_mwh)
         block.free_mwh = pyo.Var(window.steps)
         block.beyond_mwh = pyo.Var(_SIDES, window.steps, bounds=(0, None))
         block.band = _within(window, block.free_mwh, band_mwh)
@@ -114,17 +117,10 @@ class WeighPenalty(FollowSchedule):
         return self._due(now).price[side]
 
     def _price_of_band(self, side: int, now: WindowInputs) -> Array:
-        return self._price(side, now) * self._due(now).band_mwh
+        return self._due(now).price_of_band[side]
 
     def _is_free_to_leave(self, side: int, now: WindowInputs) -> NDArray[np.bool_]:
         return self._price_of_band(side, now) == 0
-
-    def _owed_mwh(self, now: WindowInputs) -> Array:
-        """Each step's schedule; the first also makes up for the running period's past."""
-        binding: BindingSchedule = now.parts[KEY]
-        owed_mwh = binding.ahead_mw(now.length) * self.setting.step_h
-        owed_mwh[0] += binding.scheduled_mwh - binding.actual_mwh
-        return owed_mwh
 
     def _due(self, now: WindowInputs) -> _Due:
         if self._last is None or self._last[0] is not now:
@@ -134,24 +130,30 @@ class WeighPenalty(FollowSchedule):
     def _work_out_due(self, now: WindowInputs) -> _Due:
         binding: BindingSchedule = now.parts[KEY]
         step_h, bound = self.setting.step_h, min(len(binding.schedule_mw), now.active)
-        # A period that the window cuts short is settled on its part so far; steps without a schedule stand alone.
-        opens = np.ones(now.length, dtype=bool)
-        opens[1:bound] = self.periods.opens[now.step + 1 : now.step + max(bound, 1)]
-        periods = Periods(opens)
-        schedule_mwh = periods.sums(binding.ahead_mw(now.length)) * step_h
+        schedule_mwh = binding.ahead_mw(now.length) * step_h
         schedule_mwh[0] += binding.scheduled_mwh
-        band_mwh = self.spec.band * np.abs(schedule_mwh)
-        owed_mwh = periods.sums(self._owed_mwh(now))
-        low_mwh, high_mwh = (periods.sums(mw) * step_h for mw in output_bounds_mw(self.units, now))
-        reach_mwh = np.maximum(np.array([high_mwh - owed_mwh, owed_mwh - low_mwh]) - band_mwh, 0)
-        prices = [self._mean_price(price, now, periods) for price in self.spec.penalties]
-        widest_mwh = (high_mwh - low_mwh).max() + np.abs(self._owed_mwh(now)).sum()
-        return _Due(
-            periods.at_ends(band_mwh),
-            np.array([periods.at_ends(reach) for reach in reach_mwh]),
-            np.array([periods.at_ends(price) for price in prices]) * (np.arange(now.length) < bound),
-            periods.at_ends(0.0, elsewhere=widest_mwh),
-        )
+        owed_mwh = schedule_mwh.copy()
+        owed_mwh[0] -= binding.actual_mwh
+        low_mw, high_mw = output_bounds_mw(self.units, now)
+        amounts_mwh: tuple[Array, ...] = schedule_mwh, high_mw * step_h - owed_mwh, owed_mwh - low_mw * step_h
+        price, carry_mwh = np.zeros((2, now.length)), np.zeros(now.length)
+        if self.periods.longest == 1:
+            price[0], price[1] = map(now.value, self.spec.penalties)
+        else:
+            # A period that the window cuts short is settled on its part so far; steps without a schedule stand alone.
+            opens = np.ones(now.length, dtype=bool)
+            opens[1:bound] = self.periods.opens[now.step + 1 : now.step + max(bound, 1)]
+            periods = Periods(opens)
+            amounts_mwh = tuple(periods.at_ends(periods.sums(mwh)) for mwh in amounts_mwh)
+            price[:] = [periods.at_ends(self._mean_price(p, now, periods)) for p in self.spec.penalties]
+            widest_mwh = periods.sums(high_mw - low_mw).max() * step_h + np.abs(owed_mwh).sum()
+            carry_mwh = periods.at_ends(0.0, elsewhere=widest_mwh)
+        band_mwh = self.spec.band * np.abs(amounts_mwh[0])
+        price[:, bound:] = 0
+        # A forecast may dip below zero, where a penalty would reward both sides at once.
+        np.maximum(price, 0, out=price)
+        reach_mwh = np.maximum(np.array(amounts_mwh[1:]) - band_mwh, 0)
+        return _Due(owed_mwh, band_mwh, reach_mwh, price, price * band_mwh, carry_mwh)
 
     def _mean_price(self, price: float | str, now: WindowInputs, periods: Periods) -> Array | float:
         if not isinstance(price, str):
@@ -161,8 +163,7 @@ class WeighPenalty(FollowSchedule):
         sums, counts = periods.sums(now.series[price]), periods.sums(np.ones(now.length))
         sums[0] += past.sum()
         counts[0] += len(past)
-        # A forecast may dip below zero, where a penalty would reward both sides at once.
-        return np.maximum(sums / counts, 0)
+        return sums / counts
 
 
 def _within(window: Window, variable: pyo.Var, limit: Terms) -> pyo.Constraint:
