@@ -10,7 +10,7 @@ import numpy as np
 
 from hotstart.solve.bookkeeping import Bookkeeper
 from hotstart.solve.commitments import CommitmentColumns
-from hotstart.solve.compiled import Problem
+from hotstart.solve.compiled import Indices, Problem
 from hotstart.solve.method import Declined
 from hotstart.solve.statuses import coldest_age, essence, statuses_at
 from hotstart.solve.takers.automaton import Automaton
@@ -18,7 +18,7 @@ from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.labels import Labels
 from hotstart.solve.takers.layout import Layout
 from hotstart.solve.takers.memo import FULL, TOO_HARD, Memo
-from hotstart.solve.takers.paths import best_path
+from hotstart.solve.takers.paths import best_path, move_to_levels
 from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.pricing import move_into_costs, trade_the_rest
 from hotstart.solve.takers.step_costs import StepSolver
@@ -35,10 +35,18 @@ _FEWEST_SLOTS, _MOST_SLOTS = 2**13, 2**19
 #: Ramps are guessed to cost a window more than the last, by this many hours of the smallest unit.
 _RAMP_COST_H = 0.02
 _TOO_LARGE = "a unit has too many states of commitment"
-_REASONS = {
-    TOO_HARD: "a step's dispatch is unbounded, or has too many choices",
-    NO_PATH: "a unit cannot keep to its rules",
-}
+
+
+class NoPath(Declined):
+    """No plan keeps the bounds without a last resort."""
+
+
+def _failure(code: int) -> Declined:
+    if code == NO_PATH:
+        return NoPath("a unit cannot keep to its rules")
+    return Declined(
+        "a step's dispatch is unbounded, or has too many choices" if code == TOO_HARD else _TOO_LARGE
+    )
 
 
 def _states(block: CommitmentColumns) -> int:
@@ -113,8 +121,14 @@ class _Group:
             task.route,
         )
         if code:
-            raise Declined(_REASONS.get(code, _TOO_LARGE))
+            raise _failure(code)
         return min(cost, last_resort), cost - trellis.after[0]
+
+    def move_to_levels(
+        self, statuses: Sequence[Sequence[Status]], task: _Task, levels: Array, x: Array
+    ) -> None:
+        self._build(self._automaton.state(statuses), task)
+        move_to_levels(self.model.solvers[0].model, self._memo, task.room[0], levels, x, task.duals)
 
     def _build(self, start: int, task: _Task) -> tuple[int, float]:
         automaton, trellis, is_memo_fresh = self._automaton, task.room[0], False
@@ -133,7 +147,7 @@ class _Group:
                 self._memo.clear()
                 is_memo_fresh = True
             else:
-                raise Declined(_REASONS.get(code, _TOO_LARGE))
+                raise _failure(code)
 
     def check_that_copies_part(self, numbers: Numbers) -> None:
         """An equal share of a feasible dispatch is feasible for one copy if no dispatch at all is."""
@@ -185,6 +199,37 @@ class Groups:
                 x += copies * own
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)
         return Paths(x, problem.offset + bound, ramp_cost, route)
+
+    def choose_again(
+        self, problem: Problem, now: WindowInputs, duals: Array, steps: Indices, blend: Array, x: Array
+    ) -> None:
+        """Where a blend of paths leaves a step's integers open, write into `x` the best dispatch of that step that
+        adds as much to the loose rows, weighed by their `duals`. The switches of `x` are whole, and stay.
+        """
+        structure, matrix, lower, upper = (
+            self.structure,
+            problem.matrix,
+            problem.lower.copy(),
+            problem.upper.copy(),
+        )
+        for group in self._groups:
+            lower[group.model.switch_columns] = upper[group.model.switch_columns] = x[
+                group.model.switch_columns
+            ]
+        rows, weights = (matrix.indptr, matrix.indices, structure.priced), duals @ matrix
+        numbers = self._numbers(problem)._replace(lower=lower, upper=upper)
+        move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns[:0], x, duals)
+        for group in self._groups:
+            step = group.model.solvers[0].model
+            if step.kind.any():
+                axis, levels = self._axis.copy(), np.full(now.active, np.nan)
+                axis[step.columns[steps]] = weights[step.columns[steps]]
+                levels[steps] = (axis[step.columns[steps]] * blend[step.columns[steps]]).sum(axis=1)
+                task = _Task(
+                    self._room, numbers._replace(axis=axis), now.active, 0.0, duals, np.zeros(0, np.int64)
+                )
+                group.move_to_levels([statuses_at(block, now) for block in group.blocks], task, levels, x)
+        trade_the_rest(problem.row_lower, matrix.data, *rows, x)
 
     def _numbers(self, problem: Problem) -> Numbers:
         data = problem.matrix.data

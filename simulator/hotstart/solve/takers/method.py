@@ -7,25 +7,28 @@ import numpy as np
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import CompiledModel, Problem
 from hotstart.solve.method import Declined, Notes
+from hotstart.solve.takers.families import Families
 from hotstart.solve.takers.groups import Groups
+from hotstart.solve.takers.limits import Limits
 from hotstart.solve.takers.structure import Structure
+from hotstart.solve.takers.tallies import Tallies, find_tallies
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
 
 #: How often the loose rows are priced in one window.
 _PRICINGS = 3
-#: With only one path to follow, no guess at the cost of ramps is needed.
-_AMPLE = 1e15
 
 
-def _groups_of(model: CompiledModel) -> Groups:
+def _prepare(model: CompiledModel) -> tuple[Groups, Tallies | None]:
     """Raises Declined unless the model is one of price takers."""
     if not model.commitment_blocks:
         raise Declined("no unit is started and stopped")
-    structure = Structure(model)
+    structure = Structure(Families(model))
     if structure.has_store():
         raise Declined("a store carries energy from step to step")
-    return Groups(structure)
+    if (tallies := find_tallies(structure)) is not None:
+        structure = Structure(structure.families, model.rows.family[tallies.rows[tallies.rows >= 0]].tolist())
+    return Groups(structure), tallies
 
 
 def held_dispatch(
@@ -33,15 +36,17 @@ def held_dispatch(
 ) -> Callable[[Problem, WindowInputs, Array], tuple[Array, Array] | None] | None:
     """For price takers, a function that finds the best columns and duals under the commitments of a plan."""
     try:
-        groups = model.derived(_groups_of)
+        groups, tallies = model.derived(_prepare)
     except Declined:
+        return None
+    if tallies is not None:
         return None
 
     def dispatch(problem: Problem, now: WindowInputs, planned: Array) -> tuple[Array, Array] | None:
         duals, lower, upper = np.zeros(len(problem.row_lower)), problem.lower.copy(), problem.upper.copy()
         lower[model.commitments] = upper[model.commitments] = planned[model.commitments]
         try:
-            x = groups.solve(problem._replace(lower=lower, upper=upper), now, duals, _AMPLE).x
+            x = groups.solve(problem._replace(lower=lower, upper=upper), now, duals).x
         except Declined:
             return None
         groups.add_bookkeeping(x, now)
@@ -52,11 +57,17 @@ def held_dispatch(
 
 class PriceTakers:
     def __init__(self, model: CompiledModel) -> None:
-        self._groups = model.derived(_groups_of)
+        self._groups, tallies = model.derived(_prepare)
         self._loose = self._groups.structure.loose_rows
+        self._limits = None if tallies is None else Limits(self._groups, tallies)
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
-        """The loose rows are first left out, and then priced as in the best dispatch that keeps them."""
+        return (
+            self._limits.improve(attempt, notes) if self._limits else self._price_loose_rows(attempt, notes)
+        )
+
+    def _price_loose_rows(self, attempt: Attempt, notes: Notes) -> Notes:
+        """They are first left out, and then priced as in the best dispatch that keeps them."""
         problem, now, multipliers = attempt.problem, attempt.now, np.zeros(len(self._loose))
         ramp_cost = float(notes.get("ramp_cost", 0.0))
         for _ in range(_PRICINGS):

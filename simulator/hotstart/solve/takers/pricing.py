@@ -8,6 +8,9 @@ from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.presolve import Numbers
 from hotstart_models.core.setting import Array
 
+#: A reduced cost below this is rounding error.
+NO_COST = 1e-8
+
 
 @bare_kernel
 def move_into_costs(
@@ -38,7 +41,7 @@ def move_into_costs(
             for place in range(starts[row], starts[row + 1]):
                 cost[columns[place]] -= duals[row] * numbers.data[place]
     for j in lone_columns:
-        wanted = 0.0 if abs(cost[j]) < 1e-9 else -cost[j] * np.inf
+        wanted = 0.0 if abs(cost[j]) <= NO_COST else -cost[j] * np.inf
         x[j] = min(max(wanted, numbers.lower[j]), numbers.upper[j])
         total += cost[j] * x[j]
     return total

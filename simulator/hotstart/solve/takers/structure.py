@@ -4,13 +4,13 @@ A row states a commitment rule, has a known price, lies within one step, or is a
 leaving it out or pricing it keeps the bound valid, and the plan is checked against it.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from hotstart.solve.compiled import CompiledModel
 from hotstart.solve.method import Declined
 from hotstart.solve.takers.families import Families, Term
 from hotstart.solve.takers.ramp_rows import RampRow, as_ramp
@@ -38,8 +38,9 @@ def _shortest_cycle(rules: Rules) -> int:
 
 
 class Structure:
-    def __init__(self, model: CompiledModel) -> None:
-        self.families = families = Families(model)
+    def __init__(self, families: Families, loosened: Collection[int] = ()) -> None:
+        """The families of rows in `loosened` are loose, whatever they hold."""
+        self.families, model = families, families.model
         self._memory = max(_shortest_cycle(block.rules) for block in model.commitment_blocks)
         trades = self._find_trades()
         #: By (market, 0 to 2, step): a balance with a column that takes any amount, that column, and its place.
@@ -51,7 +52,7 @@ class Structure:
             np.int64,
         ).reshape(-1, 3, model.length)
         step_rows, ramps = {}, []
-        for rows in sorted(families.places.keys() - trades.keys()):
+        for rows in sorted(families.places.keys() - trades.keys() - set(loosened)):
             lags = {term.lag for term in families.dispatch_terms(rows)} or {0}
             if not all(families.is_regular[term.family] for term in families.places[rows]):
                 continue
@@ -130,6 +131,9 @@ class Structure:
         ends = np.array(pairs, np.int64).T
         links = sparse.coo_array((np.ones(len(pairs)), tuple(ends)), shape=(count, count))
         label = connected_components(links, directed=False)[1].tolist()
+        # What nothing switches is solved in one go.
+        switched = {label[family] for family in (*families.switches, *families.integers)}
+        label = [own if own in switched else -1 for own in label]
         groups: dict[int, Group] = {}
         for family in np.unique(ends).tolist():
             group = groups.setdefault(label[family], Group())
