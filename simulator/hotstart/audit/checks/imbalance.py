@@ -25,8 +25,10 @@ def check(audit: Audit) -> None:
     if "schedule_mw" in audit.data.system:
         _check_position(audit, position_mw)
 
+    spot = spec.market.price_per_mwh
+
     def price(side: str) -> Values:
-        stated = keys.get("price_per_mwh"), keys.get(f"{side}_price_per_mwh"), spec.market.price_per_mwh
+        stated = keys.get("price_per_mwh"), keys.get(f"{side}_price_per_mwh"), spot
         return audit.series(next(value for value in stated if value is not None))
 
     steps = pd.DataFrame(
@@ -35,7 +37,7 @@ def check(audit: Audit) -> None:
     periods = steps.groupby(period_numbers(audit, keys["period"]) if keys.get("period") else steps.index)
     means = periods.transform("mean")
     settled_at = np.where(means["mwh"] < 0, means["short"], means["long"])
-    cost = steps["mwh"].to_numpy() * (audit.series(spec.market.price_per_mwh) - settled_at)
+    cost = steps["mwh"].to_numpy() * (audit.series(spot) - settled_at)
     audit.equal("imbalance_cost", "spot", columns["imbalance_cost"], cost)
     audit.equal("imbalance", "summary", audit.data.summary["imbalance_mwh"], periods["mwh"].sum().abs().sum())
 
