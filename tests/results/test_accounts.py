@@ -187,3 +187,15 @@ def test_no_column_is_lost_to_another_of_its_name():
 def test_csv_begins_with_a_byte_order_mark(results, tmp_path):
     results.export(tmp_path / "run.csv")
     assert (tmp_path / "run.csv").read_bytes().startswith(b"\xef\xbb\xbftime,")
+
+
+@pytest.mark.parametrize(
+    ("name", "account"),
+    [("us-2x1-budget", "service_agreement_cost"), ("municipal-utility", "chp_bonus_revenue")],
+)
+def test_the_bundled_budgets_pass_a_whole_audit_over_the_turn_of_a_month(name, account):
+    days = run(
+        name, time__start="2025-07-31", time__end="2025-08-02", solver__method="plain", solver__gap=0.01
+    )
+    assert "audit_not_checked" not in days.summary and (days.monthly[account] > 0).tolist() == [True, True]
+    assert days.accounts["profit"].sum() == pytest.approx(days.summary["profit"])

@@ -1,7 +1,5 @@
 """The executed steps of a run under way: one row of numbers a step."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from hotstart.solve.plan import Plan
@@ -27,12 +25,6 @@ class Log:
             [len(flows), len(prices), len(observed)]
         ).tolist()
         self.rows = np.zeros((steps, len(self.column_names)))
-
-    def add_step(self, step: int, plan: Plan, observed: Sequence[float]) -> None:
-        row, t = self.rows[step], step - plan.step
-        row[: self._prices] = plan.flows[:, t]
-        row[self._prices : self._observed] = plan.prices[:, t]
-        row[self._observed : self._window] = observed
 
     def add_steps(self, first: int, end: int, plan: Plan, observed: Array) -> None:
         """The steps from `first` up to `end`; `observed` has a row for each."""

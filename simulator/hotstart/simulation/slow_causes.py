@@ -46,6 +46,8 @@ def setting_causes(case: Case) -> Iterator[str]:
 def _run_causes(run: Run, elapsed_s: float) -> Iterator[str]:
     spec, windows = run.case.spec, run.log.windows(run.state.step)
     seconds = windows["solve_s"]
+    if not len(seconds) and spec.solver.method != "plain":
+        yield "the first run after installing compiles the fast methods, which later runs find ready"
     if len(seconds) and seconds.sum() < elapsed_s / 2:
         beside_windows = {
             "settlement: a schedule is planned for each day": spec.settlement,
