@@ -4,13 +4,12 @@ Each is a sum of the model's own rows, and so cuts nothing off. But it is a knap
 branch and bound derives strong cuts that it seldom finds across the separate rows.
 """
 
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
-from hotstart.solve.compiled import CompiledModel, Problem
+from hotstart.solve.compiled import CompiledModel, Indices, Problem
 
 
 class Adequacy:
@@ -20,12 +19,12 @@ class Adequacy:
         self._is_continuous[model.integers] = False
         self._sign = np.where(np.isinf(model.row_upper), -1.0, 1.0)
         self._ceiling_of = self._ceilings(model)
-        reserve = model.rows_by_name.get(("markets/reserve", "reserve"), {})
         sums = []
         for carrier in dict.fromkeys(carrier for carrier, _ in model.system.places):
             balances = model.balance_rows[[own == carrier for own, _ in model.system.places]]
+            reserves = self._reserve_rows(model, balances)
             for t in range(model.length):
-                rows = [*balances[:, t], *([reserve[t]] if reserve and carrier == "power" else [])]
+                rows = [*balances[:, t], *reserves[model.rows.step[reserves] == t]]
                 if len(weights := self._with_ceilings(rows)) > len(rows):
                     sums.append(weights)
         entries = [
@@ -36,7 +35,7 @@ class Adequacy:
             (weight, (index.astype(int), row.astype(int))), (len(sums), len(self._sign))
         )
 
-    def _ceilings(self, model: CompiledModel) -> Any:
+    def _ceilings(self, model: CompiledModel) -> Indices:
         """For each continuous column, the row that holds it and most others below some integers; or -1."""
         signed = sparse.diags_array(self._sign) @ self._matrix
         rising, falling = 1.0 * (signed > 0), 1.0 * (signed < 0)
@@ -47,6 +46,16 @@ class Adequacy:
         )
         scores = (sparse.diags_array(width * is_ceiling) @ rising).tocsc()
         return np.where(self._is_continuous & (scores.sum(axis=0) > 0), scores.argmax(axis=0), -1)
+
+    def _reserve_rows(self, model: CompiledModel, balances: Indices) -> Indices:
+        """The requirements that units meet from the room under the same ceilings as their supply."""
+        is_supply = np.zeros(len(self._ceiling_of), bool)
+        is_supply[self._matrix[balances.ravel()].indices] = True
+        shared = self._ceiling_of[is_supply]
+        is_room = np.isin(self._ceiling_of, shared[shared >= 0]) & ~is_supply
+        is_requirement = ((self._matrix > 0) @ (1.0 * is_room) > 0) & np.isfinite(model.row_lower)
+        is_requirement &= abs(self._matrix) @ (1.0 * is_supply) == 0
+        return np.flatnonzero(is_requirement).astype(np.int32)
 
     def _terms(self, row: int) -> dict[int, float]:
         span = slice(*self._matrix.indptr[row : row + 2])

@@ -1,6 +1,5 @@
 """One window on its way up the ladder: the best plan and the best valid bound so far."""
 
-import time
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.case.keys.time import SolverSpec
+from hotstart.solve import stopwatch
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.highs import Basis, Relaxation
 from hotstart.solve.plan import Plan, proven_gap
@@ -40,7 +40,7 @@ class Attempt:
         shift: int,
     ) -> None:
         self.model, self.now, self.gap = model, now, spec.gap
-        self._deadline = time.perf_counter() + spec.time_limit
+        self._deadline = stopwatch.now_s() + spec.time_limit
         self.best: Plan | None = None
         self.bound = -np.inf
         #: Bounds that a feasible plan has disproved. They no longer count.
@@ -154,7 +154,7 @@ class Attempt:
         )
 
     def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
+        return self._deadline - stopwatch.now_s()
 
     def is_done(self) -> bool:
         if self.is_proven():

@@ -7,9 +7,21 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from hotstart_models.commitment.declaration import DeclaredCommitment
+from hotstart_models.commitment.held_choice import HeldChoice
 from hotstart_models.commitment.history import distinct_ages
 from hotstart_models.commitment.rules import Status
-from hotstart_models.core.window import WindowInputs
+from hotstart_models.core.window import Window, WindowInputs
+
+
+def committed_ids(window: Window) -> set[int]:
+    """The `id` of each integer that starts or stops something, or is declared to be held like those.
+
+    Other integers, such as a curve's segment, belong to the dispatch.
+    """
+    families = [held.variable for _, held in window.declared(HeldChoice)]
+    for _, declared in window.declared(DeclaredCommitment):
+        families += [declared.start, declared.stop, declared.dispatchable]
+    return {id(member) for family in families for member in family.values()}
 
 
 class CommitmentColumns:

@@ -3,10 +3,14 @@
 They use plain loops rather than array expressions, which take numba many times longer to compile.
 """
 
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from numba import njit
+from numba.core import event
+
+from hotstart.solve import stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -37,3 +41,21 @@ def inner(function: Function) -> Function:
 def leaf(function: Function) -> Function:
     """The same for a function that neither makes nor returns an array, and so need count no references."""
     return njit(_nrt=False, **_INTERNAL)(function)
+
+
+class _CompilerWatch(event.Listener):
+    """Numba holds its lock, which it may take again meanwhile, whenever it compiles or loads a kernel."""
+
+    def __init__(self) -> None:
+        self._began_s: list[float] = []
+
+    def on_start(self, _: event.Event) -> None:
+        self._began_s.append(time.perf_counter())
+
+    def on_end(self, _: event.Event) -> None:
+        began_s = self._began_s.pop() if self._began_s else time.perf_counter()
+        if not self._began_s:
+            stopwatch.excuse(time.perf_counter() - began_s)
+
+
+event.register("numba:compiler_lock", _CompilerWatch())

@@ -25,11 +25,11 @@ LONG_RUN_STEPS, MANY_INTEGERS = 1_000, 300
 
 def fast_methods() -> dict[str, Preparer]:
     """By name, in the order in which they are tried. They are imported late, since that loads numba."""
-    from hotstart.solve.fleet.programmes import Programmes
+    from hotstart.solve.fleet.method import FleetMethod
     from hotstart.solve.site.method import SiteMethod
     from hotstart.solve.takers.method import PriceTakers
 
-    return {"price_takers": PriceTakers, "site": SiteMethod, "fleet": Programmes}
+    return {"price_takers": PriceTakers, "site": SiteMethod, "fleet": FleetMethod}
 
 
 class TunedSolver(Solver):

@@ -1,4 +1,4 @@
-"""Dynamic programmes for windows in which commitment, and at most one store, link the steps.
+"""The fast method for a fleet: many committed units that share a load, a reserve and stores.
 
 `docs/solver.md` explains the method and why its bounds are valid. The loops are compiled with numba.
 """

@@ -1,251 +1,127 @@
-"""A lower bound for a fleet that shares a load.
+"""A Lagrangian bound for a fleet.
 
-Multipliers split the window into one path for each unit and one choice of whole counts for each step. Any
-multipliers give a valid bound; a subgradient ascent raises it.
+Multipliers split the window into one path for each unit, one choice of whole counts for each step, and the stores'
+levels. Any multipliers give a valid bound; a subgradient ascent with momentum raises it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from hotstart.solve.compiled import Indices
 from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import kernel, leaf
-from hotstart.solve.fleet.paths import Fleet, best_paths, count_limits
-from hotstart.solve.fleet.stages import Stages, candidate_prices, price_range, value_at
+from hotstart.solve.fleet.counts import cheapest_counts, make_scratch
+from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, Fleet, best_paths, given_by
+from hotstart.solve.fleet.stores import GAIN, Stores, move_values
+from hotstart.solve.fleet.tables import LOWER, SUPPLY, UPPER, Tables
+from hotstart_models.core.setting import Array
 
-_MOMENTUM = 0.7
-_PATIENCE = 8
-
-
-class Tables(NamedTuple):
-    """Each step's dispatch at its candidate prices. The first `exact` give its cost; more only prune faster."""
-
-    exact: Any
-    size: Any
-    #: By (step, price).
-    prices: Any
-    base: Any
-    #: By (step, class, price).
-    margins: Any
-    limits: Any
-    #: The least and the most MW of a unit on a trajectory, and how many units have one.
-    least_mw: float
-    most_mw: float
-    trajectories: int
+_MOMENTUM = 0.88
+#: The first pace, as a multiple of Polyak's stride, and what is left of it after a round without gain.
+_PACE, _SLOWING = 2.0, 0.98
+#: The share of a unit's margin that a first guess pays to its path.
+_PATH_SHARE = 0.3
+#: A step whose excess is above this share of a step's cost, as where a slack is at stake, gets its own stride.
+_OUTLYING = 0.1
 
 
-@leaf
-def _tabulate(
-    stages: Stages,
-    fleet: Fleet,
-    tables: Tables,
-    t: int,
-    k: int,
-    price: float,
-    reserve_price: float,
-    margins: Any,
-) -> None:
-    floor, cap = price_range(stages, t)
-    tables.prices[t, k] = min(max(price, floor), cap)
-    tables.base[t, k] = value_at(stages, t, tables.prices[t, k], reserve_price, margins)
-    for group, unit in enumerate(fleet.leader):
-        tables.margins[t, group, k] = margins[unit]
+class Split(NamedTuple):
+    """One window, split into the parts that the multipliers join."""
 
-
-def make_tables(automaton: Automaton, stages: Stages, fleet: Fleet) -> Tables:
-    steps, classes = fleet.on_cost.shape
-    width = len(stages.owner) * (2 if stages.reserve_price.any() else 1) + classes + 1
-    moving_mw = automaton.trajectory_mw[automaton.trajectory_mw != 0]
-    tables = Tables(
-        np.zeros(steps, np.int32),
-        np.zeros(steps, np.int32),
-        np.zeros((steps, width)),
-        np.zeros((steps, width)),
-        np.zeros((steps, classes, width)),
-        count_limits(automaton, fleet),
-        *(
-            (float(moving_mw.min()), float(moving_mw.max()), len(fleet.initial))
-            if len(moving_mw)
-            else (0.0, 0.0, 0)
-        ),
-    )
-    _fill_tables(stages, fleet, tables)
-    return tables
-
-
-@kernel
-def _fill_tables(stages: Stages, fleet: Fleet, tables: Tables) -> None:
-    steps = len(tables.size)
-    margins = np.empty(len(stages.on_cost))
-    for t in range(steps):
-        size = plain = candidate_prices(stages, t, tables.prices[t])
-        if stages.reserve_price[t]:  # each price again, for counts that leave too little headroom
-            for k in range(plain):
-                tables.prices[t, plain + k] = tables.prices[t, k] + stages.reserve_price[t]
-            size += plain
-        tables.exact[t] = size
-        for unit in fleet.leader:
-            cost, mw = stages.on_cost[unit, t], stages.on_mw[unit, t]
-            for j in range(len(stages.owner)):
-                if stages.owner[j] == unit:
-                    cost, mw = (
-                        cost + stages.cost[j, t] * stages.upper[j, t],
-                        mw + stages.mw[j, t] * stages.upper[j, t],
-                    )
-            if mw != 0:
-                tables.prices[t, size] = cost / mw  # the price at which this class breaks even
-                size += 1
-        tables.size[t] = size + 1  # the last is kept for the price of trajectories
-        for k in range(size):
-            reserve_price = stages.reserve_price[t] if plain <= k < tables.exact[t] else 0.0
-            _tabulate(stages, fleet, tables, t, k, tables.prices[t, k], reserve_price, margins)
-
-
-@kernel
-def merit_prices(stages: Stages, fleet: Fleet, tables: Tables) -> Any:
-    """Each step's price if units could be switched freely and in part."""
-    prices = np.zeros(len(tables.size))
-    for t in range(len(prices)):
-        best = -np.inf
-        for k in range(tables.size[t] - 1):
-            value = tables.base[t, k]
-            for group, unit in enumerate(fleet.leader):
-                margin = tables.margins[t, group, k] + stages.on_cost[unit, t]
-                value += margin * tables.limits[1, -1, group] if margin < 0 else 0.0
-            if value > best:
-                best, prices[t] = value, tables.prices[t, k]
-    return prices
-
-
-@leaf
-def _best_counts(tables: Tables, t: int, paid: Any, counts: Any, work: Any, trying: Any) -> float:
-    """Depth-first search for the cheapest counts in one step. `counts` comes in as a guess; level 0 is the
-    number of units on a trajectory, and level 1 + g that of class g.
-    """
-    levels, size, prices, margins = len(counts), tables.size[t], tables.prices[t], tables.margins[t]
-    each, rest, value, last = work[0], work[1], work[2], work[3, 0]
-    count, low, high = trying[0], trying[1], trying[2]
-    for level in range(levels):
-        low[level] = tables.limits[0, t, level - 1] if level else 0
-        high[level] = tables.limits[1, t, level - 1] if level else tables.trajectories
-        counts[level] = min(max(counts[level], low[level]), high[level])
-    best = -np.inf
-    for k in range(size):
-        net = paid[-1] - prices[k]
-        each[0, k] = paid[-2] + net * (tables.most_mw if net < 0 else tables.least_mw)
-        value[0, k] = guess = tables.base[t, k]
-        rest[levels, k] = 0.0
-        for level in range(levels - 1, -1, -1):
-            if level:
-                each[level, k] = margins[level - 1, k] + paid[level - 1]
-            guess += counts[level] * each[level, k]
-            rest[level, k] = rest[level + 1, k] + each[level, k] * (
-                high[level] if each[level, k] < 0 else low[level]
-            )
-        best = max(best, guess)
-    level, count[0], last[0] = 0, -1, np.inf
-    while level >= 0:
-        count[level] += 1
-        if count[level] > high[level]:
-            level -= 1
-            continue
-        bound, copies = -np.inf, float(count[level])
-        for k in range(size):
-            value[level + 1, k] = here = value[level, k] + copies * each[level, k]
-            bound = max(bound, here + rest[level + 1, k])
-        is_rising, last[level] = bound >= last[level], bound
-        if bound >= best:
-            level -= is_rising  # the bound is convex in the count, so it will not fall again
-        elif level == levels - 1:
-            best = bound
-            for decided in range(levels):
-                counts[decided] = count[decided]
-        else:
-            level += 1
-            count[level], last[level] = low[level] - 1, np.inf
-    return best
-
-
-@leaf
-def _trajectory_mw(stages: Stages, fleet: Fleet, tables: Tables, t: int, counts: Any, price: float) -> float:
-    """What the step takes from trajectories at their price: the load that nothing cheaper can serve."""
-    missing_mw = stages.demand_mw[t]
-    for group, unit in enumerate(fleet.leader):
-        missing_mw -= counts[1 + group] * stages.on_mw[unit, t]
-    for j in range(len(stages.owner)):
-        copies = 1.0 if stages.owner[j] < 0 else 0.0
-        for group, unit in enumerate(fleet.leader):
-            copies += counts[1 + group] if unit == stages.owner[j] else 0
-        if copies and stages.mw[j, t] != 0:
-            is_used = stages.cost[j, t] < price * stages.mw[j, t]
-            missing_mw -= copies * stages.mw[j, t] * (stages.upper[j, t] if is_used else stages.lower[j, t])
-    missing_mw = 0.0 if np.isnan(missing_mw) else missing_mw
-    return min(max(missing_mw, counts[0] * tables.least_mw), counts[0] * tables.most_mw)
+    automaton: Automaton
+    fleet: Fleet
+    tables: Tables
+    stores: Stores
 
 
 class Dual(NamedTuple):
     """A bound, and the parts of it that guide the beam."""
 
     bound: float
-    multipliers: Any
+    multipliers: Array
     #: By (step, state), as `best_paths` fills it.
-    ahead: Any
-    #: The least value of each step.
-    step_minima: Any
+    ahead: Array
+    #: The least cost of each step.
+    step_minima: Array
 
 
-@kernel
-def _evaluate(
-    automaton: Automaton, stages: Stages, fleet: Fleet, tables: Tables, multipliers: Any, counts: Any
-) -> tuple[Any, ...]:
-    """The bound, `ahead`, each step's least value, and how much more the steps take than the paths give."""
-    steps, classes = fleet.on_cost.shape
-    bound, paths, ahead = best_paths(automaton, fleet, multipliers)
-    minima, slope, margins = np.empty(steps), np.zeros((steps, classes + 2)), np.empty(len(stages.on_cost))
-    work, trying = (
-        np.empty((4, classes + 2, tables.prices.shape[1] + 1)),
-        np.empty((3, classes + 1), np.int32),
+def merit_multipliers(split: Split, first: int) -> Array:
+    """A guess for the steps from `first` on, at the prices that would hold if units could be switched in part."""
+    _, fleet, tables, stores = split
+    prices, typical = tables.prices[first:], tables.typical_price[first:]
+    margins, limits = tables.margins[first:], fleet.limits[first:]
+    is_usual = (np.arange(prices.shape[1]) < tables.size[first:, None]) & (
+        np.abs(prices) <= 3 * typical[:, None]
     )
-    for t in range(steps):
-        _tabulate(stages, fleet, tables, t, tables.size[t] - 1, multipliers[t, -1], 0.0, margins)
-        minima[t] = _best_counts(tables, t, multipliers[t], counts[t], work, trying)
-        bound += minima[t]
-        for level in range(classes + 1):
-            slope[t, level - 1 if level else -2] = counts[t, level]
-        slope[t, -1] = _trajectory_mw(stages, fleet, tables, t, counts[t], multipliers[t, -1])
-        for state in paths[t]:
-            slope[t, automaton.unit_class[state]] -= automaton.is_dispatchable[state]
-            slope[t, -2] -= automaton.trajectory_mw[state] != 0
-            slope[t, -1] -= automaton.trajectory_mw[state]
-    return bound, ahead, minima, slope
+    costs = np.minimum(margins * limits[..., :1], margins * limits[..., 1:]).sum(axis=1) + tables.base[first:]
+    steps, top = np.arange(len(prices)), np.where(is_usual, costs, -np.inf).argmax(axis=1)
+    price, flows = prices[steps, top], stores.flows[first:]
+    value = 1.1 * typical * np.abs(flows[..., SUPPLY] / flows[..., GAIN]).sum(axis=1) / max(flows.shape[1], 1)
+    paid = -_PATH_SHARE * margins[steps, :, top]
+    return np.column_stack([paid, 0.2 * np.abs(price * fleet.most_mw), price, value])
 
 
-def ascend(
-    automaton: Automaton,
-    stages: Stages,
-    fleet: Fleet,
-    tables: Tables,
-    start: Any,
-    lead: float,
-    enough: float,
-    rounds: int,
-) -> Dual:
-    """Climb from `start` for some rounds, or until the bound is `enough`. Each aims `lead` above the best."""
-    multipliers, direction = start, np.zeros(start.shape)
-    counts = np.zeros((len(start), start.shape[1] - 1), np.int32)
-    # MW are measured in trajectories, so that every slope is about as large as a count.
-    sizes = np.append(np.ones(start.shape[1] - 1), max(abs(tables.least_mw), abs(tables.most_mw), 1e-9))
-    best, stalled = Dual(-np.inf, start, None, None), 0
-    for _ in range(rounds):
-        bound, ahead, minima, slope = _evaluate(automaton, stages, fleet, tables, multipliers, counts)
-        stalled += 1
-        if bound > best.bound:
-            best, stalled = Dual(bound, multipliers, ahead, minima), 0
-        elif stalled % _PATIENCE == 0:
-            lead *= 0.6
-        direction = slope / sizes + _MOMENTUM * direction
-        length = float(np.vdot(direction, direction))
-        if best.bound >= enough or not np.isfinite(bound) or length < 1e-12:
-            break
-        multipliers = multipliers + direction / sizes * (min(best.bound + lead - bound, 2 * lead) / length)
-    return best
+class Ascent:
+    """It can be continued, with its momentum, after a pause."""
+
+    def __init__(self, split: Split, multipliers: Array) -> None:
+        self._split, self._multipliers, self._pace = split, multipliers, _PACE
+        fleet, flows, steps = split.fleet, split.stores.flows, len(multipliers)
+        self._taken, self._direction, self._planned = np.zeros((3, *multipliers.shape))
+        self._paths = np.empty((steps, len(fleet.initial)), np.int32)
+        self._work, self._level_mwh = make_scratch(split.tables, split.stores), np.zeros(steps)
+        # MW and MWh are measured so that every slope is about as large as a count.
+        self._middle_mw = (fleet.least_mw + fleet.most_mw) / 2
+        self._size_mw = max(abs(fleet.least_mw), abs(fleet.most_mw), 1e-9) / 2
+        self._size_mwh = max(
+            (np.abs(flows[..., GAIN]) * (flows[..., UPPER] - flows[..., LOWER])).sum(1).max(), 1e-9
+        )
+        self.best = self._latest = self._evaluate()
+        self._direction[:, STORED], self._has_plan = self._taken[:, STORED], False
+
+    def _evaluate(self) -> Dual:
+        automaton, fleet, tables, stores = self._split
+        multipliers, steps = self._multipliers, len(self._paths)
+        costs, ahead = np.empty((2, steps)), np.empty((steps + 1, len(automaton.stay)))
+        bound = cheapest_counts(
+            tables, fleet, stores, multipliers, self._planned, self._taken, costs, self._work
+        )
+        bound += costs[0].sum() + best_paths(automaton, fleet, multipliers, ahead, self._paths)
+        self._step_excess = np.maximum(costs[1] - costs[0], 0)
+        return Dual(float(bound), multipliers, ahead, costs[0])
+
+    def climb(self, rounds: int, paths: Indices, cost: float, enough: float) -> Dual:
+        """Go on for some rounds, or until the bound is `enough`. The strides aim at a schedule and its cost."""
+        self._planned = given_by(self._split.automaton, paths)
+        if not self._has_plan:
+            self._step_excess[:], self._has_plan = 0, True
+        for _ in range(rounds):
+            if not self.best.bound < min(enough, cost - 1e-9):
+                break
+            self._move(cost)
+            self._latest = self._evaluate()
+            if self._latest.bound > self.best.bound:
+                self.best = self._latest
+            else:
+                self._pace *= _SLOWING
+        return self.best
+
+    def _move(self, cost: float) -> None:
+        """Polyak's stride, from the schedule's excess over the bound, along the slope with its momentum."""
+        slope = self._taken - given_by(self._split.automaton, self._paths)
+        slope[:, MOVING_MW] = (slope[:, MOVING_MW] - self._middle_mw * slope[:, MOVING]) / self._size_mw
+        direction = self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * slope
+        squares = np.square(slope[:, :STORED]).sum(axis=1)
+        excess = max(cost - self._latest.bound, self._step_excess.sum(), 1e-9)
+        local = np.maximum(self._step_excess - _OUTLYING * abs(cost) / len(slope), 0)
+        shared = min(excess - local.sum(), 0.01 * abs(cost) + 1e-9) / max(squares.sum(), 4.0)
+        strides = self._pace * (cost - self.best.bound) / excess * (local / np.maximum(squares, 2.0) + shared)
+        moves = strides[:, None] * direction
+        moves[:, MOVING_MW] /= self._size_mw
+        moves[:, MOVING] -= moves[:, MOVING_MW] * self._middle_mw
+        values = self._multipliers[:, STORED].copy()
+        if len(self._split.stores.kept):
+            even = max(strides.mean(), 1e-9) / self._size_mwh**2
+            move_values(self._split.stores, values, direction[:, STORED].copy(), even, self._level_mwh)
+        self._multipliers = self._multipliers + moves
+        self._multipliers[:, STORED] = values

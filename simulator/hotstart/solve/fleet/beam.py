@@ -1,84 +1,150 @@
-"""A schedule for a fleet that shares a load, by a forward search over the units' joint states.
+"""Schedules for a fleet, by a forward search over the units' joint states.
 
-A label's cost is its excess over the dual bound, which never falls along a path. So every schedule that the
-search drops costs at least the bound plus the least excess dropped: a wider beam also proves more.
+A label's cost is its excess over the dual bound, which never falls along a path. So every schedule that the search
+drops costs at least the bound plus the least excess dropped: a wider beam also proves more.
+
+With stores, a label holds an excess for each of several values of stored energy, the dual's first. Each is the best
+over all earlier sequences of those values, so a history that would overdraw the stores becomes dear.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hotstart.solve.fleet.ascent import Dual, Tables
-from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import inner, kernel, leaf
-from hotstart.solve.fleet.paths import Fleet, onward_costs
+from hotstart.solve.compiled import Indices
+from hotstart.solve.fleet.ascent import Dual, Split
+from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, onward_costs
+from hotstart.solve.fleet.stores import END_MW, envelope, holding_cost, least_at_price, supply_curve, trade
+from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart_models.core.setting import Array
 
+Keys = NDArray[np.int64]
 #: The columns of a label besides its excess. `DEVIATIONS` has a bit for each copy that leaves its best path.
 KEY, PARENT, DEVIATIONS = range(3)
 #: The rows of a step's moves, by state.
 BEST, OTHER = range(2)
+#: A label whose successors take more nodes than this counts as dropped.
+_MOST_NODES = 5_000
+
+
+class Step(NamedTuple):
+    #: By (BEST or OTHER, state): its successor; and by state, what the other costs more.
+    moves: Indices
+    regret: Array
+    #: By (state, line): its share of the step's cost. By line: the rest, and the stores' part of that.
+    share: Array
+    base: Array
+    stored: Array
+    store_prices: Array
+    #: By value of stored energy: the stores' supply curve, and what inflows are worth.
+    curves: Array
+    inflows: Array
+    #: By (this value, the next): the excess of holding energy.
+    holding: Array
+
+
+class Labels(NamedTuple):
+    traits: Keys
+    #: By (label, value of stored energy).
+    excess: Array
+    #: An open hash table of the joint states.
+    slots: Indices
 
 
 @leaf
-def _slot(slots: Any, labels: Any, key: int) -> int:
-    """Where a joint state stands, or would stand, in the open hash table."""
+def _slot(slots: Indices, traits: Keys, key: int) -> int:
+    """Where a joint state stands, or would stand."""
     slot = key & (len(slots) - 1)
-    while slots[slot] >= 0 and labels[slots[slot], KEY] != key:
+    while slots[slot] >= 0 and traits[slots[slot], KEY] != key:
         slot = (slot + 1) & (len(slots) - 1)
     return slot
 
 
 @inner
-def _keep_best(
-    labels: Any, excess: Any, slots: Any, count: int, width: int, cutoff: float
-) -> tuple[int, float]:
+def _keep_best(labels: Labels, count: int, width: int, cutoff: float) -> tuple[int, float]:
     """Sort the labels, keep `width` of them, and lower the cutoff to the best one dropped."""
-    order, old_labels, old_excess = np.argsort(excess[:count]), labels.copy(), excess.copy()
+    traits, excess, slots = labels
+    old_traits, old_excess = traits[:count].copy(), excess[:count].copy()
+    order = np.argsort(excess[:count, 0].copy())
     slots.fill(-1)
     for label in range(min(count, width)):
-        excess[label] = old_excess[order[label]]
+        for j in range(excess.shape[1]):
+            excess[label, j] = old_excess[order[label], j]
         for column in range(3):
-            labels[label, column] = old_labels[order[label], column]
-        slots[_slot(slots, labels, labels[label, KEY])] = label
-    return min(count, width), old_excess[order[width]] if count > width else cutoff
+            traits[label, column] = old_traits[order[label], column]
+        slots[_slot(slots, traits, traits[label, KEY])] = label
+    return min(count, width), old_excess[order[width], 0] if count > width else cutoff
 
 
 @inner
-def _moves(automaton: Automaton, fleet: Fleet, dual: Dual, tables: Tables, t: int) -> tuple[Any, Any, Any]:
-    """By state: its best and its other successor, the regret of the other, and its share of the step's cost."""
-    states, paid, margins, prices = (
-        len(automaton.stay),
-        dual.multipliers[t],
-        tables.margins[t],
-        tables.prices[t],
-    )
-    moves, regret, share = (
-        np.empty((2, states), np.int32),
-        np.empty(states),
-        np.zeros((states, tables.exact[t])),
-    )
-    stay, switch, action, unit_class, is_dispatchable, trajectory_mw, _ = automaton
-    ahead, action_cost = dual.ahead[t], fleet.action_cost[t]
-    for state in range(states):
-        group, mw = unit_class[state], trajectory_mw[state]
-        staying, switching = onward_costs(
-            ahead, stay[state], switch[state], action_cost[group, action[state]]
-        )
-        moves[int(switching < staying), state], moves[int(switching >= staying), state] = (
-            stay[state],
-            switch[state],
-        )
-        regret[state] = abs(staying - switching) if max(staying, switching) < np.inf else np.inf
-        for k in range(share.shape[1]):
-            if is_dispatchable[state]:
-                share[state, k] = margins[group, k] + paid[group]
-            elif mw != 0:
-                share[state, k] = paid[-2] + (paid[-1] - prices[k]) * mw
-    return moves, regret, share
+def _step(split: Split, dual: Dual, values: Array, t: int) -> Step:
+    automaton, fleet, tables, stores = split
+    states, size, paid, choices = len(automaton.stay), tables.size[t], dual.multipliers[t], values.shape[1]
+    moves, regret, share = np.empty((2, states), np.int32), np.empty(states), np.empty((states, size))
+    for unit in fleet.leaders:
+        for state in range(automaton.first_state[unit], automaton.first_state[unit + 1]):
+            staying, switching = onward_costs(automaton, fleet.action_cost, dual.ahead, t, state)
+            moves[int(switching < staying), state] = automaton.stay[state]
+            moves[int(switching >= staying), state] = automaton.switch[state]
+            regret[state] = abs(staying - switching) if max(staying, switching) < np.inf else np.inf
+            own, mw, margins, prices = (
+                share[state],
+                automaton.trajectory_mw[state],
+                tables.margins[t, unit],
+                tables.prices[t],
+            )
+            if automaton.is_dispatchable[state]:
+                for k in range(size):
+                    own[k] = margins[k] + paid[unit]
+            else:
+                fixed = paid[MOVING] + paid[MOVING_MW] * mw if mw != 0 else 0.0
+                for k in range(size):
+                    own[k] = fixed - prices[k] * mw
+    base, stored, inflows = np.empty(size), np.empty(size), np.empty(choices)
+    curves, holding = np.empty((choices, stores.flows.shape[1] + 1, 3)), np.empty((choices, choices))
+    for j in range(choices):
+        supply_curve(stores.flows[t], values[t, j], curves[j])
+        inflows[j] = -values[t, j] * stores.inflow_mwh[t]
+        for following in range(choices):
+            holding[j, following] = holding_cost(
+                stores.levels[t], stores.kept, values[t, j], values[t + 1, following]
+            )
+    of_dual = holding[0, 0]
+    for j in range(choices):
+        for following in range(choices):
+            holding[j, following] -= of_dual
+    for k in range(size):
+        stored[k] = least_at_price(stores.flows[t], paid[STORED], tables.store_prices[t, k]) + inflows[0]
+        base[k] = tables.base[t, k] + stored[k] - dual.step_minima[t]
+    return Step(moves, regret, share, base, stored, tables.store_prices[t], curves, inflows, holding)
 
 
 @leaf
-def _options(states: Any, regret: Any, room: float, order: Any) -> int:
+def _excess_after(
+    step: Step, lines: Array, before: Array, cutoff: float, work: Array, pieces: Array, after: Array
+) -> None:
+    """`lines` hold the regrets and the step's cost. An excess that reaches the cutoff may be left unfinished."""
+    if len(after) == 1:
+        after[0] = before[0]
+        for line in lines:
+            after[0] = max(after[0], before[0] + line)
+        return
+    curves, holding = step.curves, step.holding
+    for k in range(len(lines)):
+        work[k] = lines[k] - step.stored[k]
+    first = envelope(work, step.store_prices, len(lines), curves[0, 0, END_MW], curves[0, -1, END_MW], pieces)
+    after.fill(-np.inf)
+    for j in range(len(after)):
+        excess, onward = before[j] + first + trade(pieces, curves[j])[0] + step.inflows[j], holding[j]
+        for following in range(len(after)):
+            after[following] = max(after[following], excess + onward[following])
+        if after[0] >= cutoff:
+            return
+
+
+@leaf
+def _options(states: Indices, regret: Array, room: float, order: Indices) -> int:
     """Put the copies that could deviate in order of regret, with twins side by side; return how many."""
     options = 0
     for copy in range(len(states)):
@@ -96,136 +162,171 @@ def _options(states: Any, regret: Any, room: float, order: Any) -> int:
 
 
 @leaf
-def _next_set(
-    states: Any, regret: Any, order: Any, options: int, at: Any, spent: Any, depth: int, cutoff: float
-) -> tuple[int, int]:
-    """The depth to go on from and the option to add there; a negative depth once every set is tried."""
-    option = at[depth] + 1
-    for level in range(depth, -1, -1):
-        if option < options and spent[level] + regret[states[order[option]]] < cutoff:
-            return level, option
-        option = at[level] + 1
-        while 0 < option < options and states[order[option]] == states[order[option - 1]]:
-            option += 1  # a twin would give the same states again
-    return -1, 0
+def _is_within(lines: Array, rest: Array, room: float) -> bool:
+    beyond = 0
+    for k in range(len(lines)):
+        beyond += lines[k] + rest[k] >= room
+    return beyond == 0
+
+
+@leaf
+def _record(
+    labels: Labels, count: int, key: int, parent: int, deviations: int, excess: Array, proves: bool
+) -> int:
+    """Add a label, or merge it with that of its joint state. Returns the number of labels."""
+    slot = _slot(labels.slots, labels.traits, key)
+    if labels.slots[slot] < 0:
+        labels.slots[slot], labels.traits[count, KEY] = count, key
+        labels.excess[count].fill(np.inf)
+        count += 1
+    label = labels.slots[slot]
+    held = labels.excess[label]
+    is_better = excess[0] < held[0]
+    if is_better:
+        labels.traits[label, PARENT], labels.traits[label, DEVIATIONS] = parent, deviations
+    for j in range(len(held)):
+        held[j] = min(held[j], excess[j]) if proves else excess[j] if is_better else held[j]
+    return count
 
 
 @inner
 def _expand(
-    keys: Any,
-    moves: Any,
-    regret: Any,
-    share: Any,
-    base: Any,
-    parents: Any,
-    parent_excess: Any,
+    keys: Keys,
+    step: Step,
+    parents: Indices,
+    before: Array,
+    labels: Labels,
     width: int,
     cutoff: float,
-) -> tuple[Any, Any, float]:
-    """The best successors of the parents with an excess below the cutoff, which falls as labels fill up."""
-    none: Any = np.int64(0)  # a literal 0 would have numba compile each callee twice
-    copies, size, count, room = parents.shape[1], len(base), none, 2 * width + 2
-    labels, excess = np.empty((room, 3), np.int64), np.empty(room)
-    slots = np.full(1 << int(np.log2(room) + 2), -1, np.int32)
-    order, at = np.empty(copies, np.int32), np.empty(copies + 1, np.int32)
-    cost, spent = np.empty((copies + 1, size)), np.empty(copies + 1)
+    proves: bool,
+) -> tuple[int, float]:
+    """The best successors of the parents, and the least excess dropped. The cutoff falls as labels fill up."""
+    none = np.int64(0)  # a literal 0 would have numba compile each callee twice
+    moves, regret, share = step.moves, step.regret, step.share
+    copies, size, count, dropped = parents.shape[1], len(step.base), none, cutoff
+    order, at, spent = np.empty(copies, np.int32), np.empty(copies + 1, np.int32), np.zeros(copies + 1)
+    lines, change, rest = np.empty((copies + 1, size)), np.empty((copies, size)), np.empty((copies + 1, size))
     key, bits = np.empty(copies + 1, np.int64), np.zeros(copies + 1, np.int64)
-    for parent in range(len(parent_excess)):
-        if parent_excess[parent] >= cutoff:
+    work, pieces, after = np.empty(size), np.empty((size + 1, 3)), np.empty(before.shape[1])
+    labels.slots.fill(-1)
+    for parent in range(len(before)):
+        states, so_far, root, key[0], at[0] = parents[parent], before[parent, 0], lines[0], 0, -1
+        if so_far >= cutoff:
             break
-        states, spent[0], key[0], at[0], depth = parents[parent], parent_excess[parent], 0, -1, none
         for k in range(size):
-            cost[0, k] = base[k]
+            root[k] = step.base[k]
         for state in states:
             key[0] += keys[moves[BEST, state]]
+            own = share[moves[BEST, state]]
             for k in range(size):
-                cost[0, k] += share[moves[BEST, state], k]
-        options = _options(states, regret, cutoff - spent[0], order)
+                root[k] += own[k]
+        options = _options(states, regret, cutoff - so_far, order)
+        rest[options].fill(0.0)
+        for option in range(options - 1, -1, -1):
+            state = states[order[option]]
+            best, other, more = share[moves[BEST, state]], share[moves[OTHER, state]], regret[state]
+            own, here, deeper = change[option], rest[option], rest[option + 1]
+            for k in range(size):
+                own[k] = more + other[k] - best[k]
+                here[k] = deeper[k] + min(own[k], 0.0)
+        depth, nodes = none, 0
         while depth >= 0:  # depth first over the sets of copies that deviate
-            total = spent[depth]
-            for k in range(size):
-                total = max(total, spent[depth] + cost[depth, k])
-            if total < cutoff:
-                slot = _slot(slots, labels, key[depth])
-                if slots[slot] < 0:
-                    slots[slot], labels[count, KEY], excess[count] = count, key[depth], np.inf
-                    count += 1
-                label = slots[slot]
-                if total < excess[label]:
-                    excess[label], labels[label, PARENT], labels[label, DEVIATIONS] = (
-                        total,
-                        parent,
-                        bits[depth],
-                    )
-                if count == room:
-                    count, cutoff = _keep_best(labels, excess, slots, count, width, cutoff)
-            depth, option = _next_set(states, regret, order, options, at, spent, depth, cutoff)
+            if _is_within(lines[depth], rest[options], cutoff - so_far):
+                _excess_after(step, lines[depth], before[parent], cutoff, work, pieces, after)
+                if after[0] < cutoff:
+                    count = _record(labels, count, key[depth], parent, bits[depth], after, proves)
+                    if count == len(labels.excess):
+                        count, cutoff = _keep_best(labels, count, width, cutoff)
+            option = at[depth] + 1
+            while depth >= 0 and not (
+                option < options
+                and so_far + spent[depth] + regret[states[order[option]]] < cutoff
+                and _is_within(lines[depth], rest[option], cutoff - so_far)
+            ):
+                option, depth = at[depth] + 1, depth - 1
+                while 0 < option < options and states[order[option]] == states[order[option - 1]]:
+                    option += 1  # a twin would give the same states again
+            nodes += 1
+            if nodes > _MOST_NODES:
+                depth, dropped = -1, min(dropped, so_far)
             if depth >= 0:
-                state = states[order[option]]
-                best, other = moves[BEST, state], moves[OTHER, state]
-                for k in range(size):
-                    cost[depth + 1, k] = cost[depth, k] + share[other, k] - share[best, k]
-                key[depth + 1], spent[depth + 1] = (
-                    key[depth] + keys[other] - keys[best],
-                    spent[depth] + regret[state],
+                state, above, below, own = (
+                    states[order[option]],
+                    lines[depth],
+                    lines[depth + 1],
+                    change[option],
                 )
-                bits[depth + 1], at[depth + 1] = bits[depth] | 1 << order[option], option
-                depth += 1
-    count, cutoff = _keep_best(labels, excess, slots, count, width, cutoff)
-    return labels[:count], excess[:count], cutoff
+                for k in range(size):
+                    below[k] = above[k] + own[k]
+                key[depth + 1] = key[depth] + keys[moves[OTHER, state]] - keys[moves[BEST, state]]
+                spent[depth + 1], bits[depth + 1] = (
+                    spent[depth] + regret[state],
+                    bits[depth] | 1 << order[option],
+                )
+                at[depth + 1], depth = option, depth + 1
+    count, cutoff = _keep_best(labels, count, width, cutoff)
+    return count, min(dropped, cutoff)
 
 
-@leaf
-def _step_excess(moves: Any, regret: Any, share: Any, base: Any, before: Any, after: Any) -> float:
-    """The excess of one given step."""
-    regrets, most = 0.0, 0.0
-    for copy in range(len(before)):
-        regrets += 0.0 if after[copy] == moves[BEST, before[copy]] else regret[before[copy]]
-    for k in range(len(base)):
-        value = base[k]
-        for state in after:
-            value += share[state, k]
-        most = max(most, value)
-    return regrets + most
+@inner
+def _given_step(step: Step, states: Indices, following: Indices, before: Array) -> Array:
+    """The excess after one given step."""
+    lines, after = step.base.copy(), np.empty(before.shape)
+    for copy, state in enumerate(states):
+        more = 0.0 if following[copy] == step.moves[BEST, state] else step.regret[state]
+        for k in range(len(lines)):
+            lines[k] += more + step.share[following[copy], k]
+    _excess_after(
+        step, lines, before[0], np.inf, np.empty(len(lines)), np.empty((len(lines) + 1, 3)), after[0]
+    )
+    return after
 
 
 @kernel
 def search(
-    automaton: Automaton, fleet: Fleet, tables: Tables, dual: Dual, prefix: Any, width: int, cutoff: float
-) -> tuple[Any, float, float]:
+    split: Split, dual: Dual, values: Array, prefix: Indices, width: int, cutoff: float, proves: bool
+) -> tuple[Indices, float, float]:
     """The best paths that begin with `prefix` and have an excess below `cutoff`.
 
-    Returns them by (step, copy), their excess (infinite if there are none), and the least excess dropped.
+    Returns them by (step, copy), their excess (infinite if there are none), and the least excess dropped. `values`
+    are those of stored energy by (step, choice), with zeros after the last step. If it `proves`, histories that
+    meet keep the least excess at each value: that is a valid bound, but may be the excess of no schedule.
     """
-    steps, copies = len(tables.size), len(fleet.initial)
-    states, parents = np.empty((steps + 1, width, copies), np.int16), np.zeros((steps, width), np.int32)
-    paths, excess, dropped = np.empty((steps, copies), np.int32), np.zeros(1), cutoff
-    for t in range(len(prefix) + 1):
-        for copy in range(copies):
-            states[t, 0, copy] = prefix[t - 1, copy] if t else fleet.initial[copy]
+    initial, steps = split.fleet.initial, len(split.tables.size)
+    copies, room = len(initial), 2 * width + 2
+    trail, states = np.empty((steps, width, 2), np.int64), np.empty((width, copies), np.int32)
+    paths, excess, dropped = np.empty((steps, copies), np.int32), np.zeros((1, values.shape[1])), cutoff
+    slots = np.empty(1 << int(np.log2(room) + 2), np.int32)
+    labels = Labels(np.empty((room, 3), np.int64), np.empty((room, values.shape[1])), slots)
+    moves = np.empty((steps, 2, len(split.automaton.stay)), np.int32)
+    for copy in range(copies):
+        states[0, copy] = prefix[-1, copy] if len(prefix) else initial[copy]
     for t in range(steps):
-        moves, regret, share = _moves(automaton, fleet, dual, tables, t)
-        base = tables.base[t, : tables.exact[t]].copy()
-        for k in range(len(base)):
-            base[k] -= dual.step_minima[t]
+        step = _step(split, dual, values, t)
         if t < len(prefix):
-            excess[0] += _step_excess(moves, regret, share, base, states[t, 0], states[t + 1, 0])
+            excess = _given_step(step, prefix[t - 1] if t else initial, prefix[t], excess)
             continue
-        labels, excess, lowered = _expand(
-            automaton.key, moves, regret, share, base, states[t], excess, width, cutoff
+        count, lowered = _expand(split.automaton.key, step, states, excess, labels, width, cutoff, proves)
+        dropped, parents, excess = (
+            min(dropped, lowered),
+            states[: len(excess)].copy(),
+            labels.excess[:count].copy(),
         )
-        dropped = min(dropped, lowered)
-        if len(labels) == 0:
+        if count == 0:
             return paths, np.inf, dropped
-        for label in range(len(labels)):
-            parents[t, label] = parent = labels[label, PARENT]
+        for label in range(count):
+            trail[t, label, 0] = parent = labels.traits[label, PARENT]
+            trail[t, label, 1] = deviations = labels.traits[label, DEVIATIONS]
             for copy in range(copies):
-                states[t + 1, label, copy] = moves[
-                    labels[label, DEVIATIONS] >> copy & 1, states[t, parent, copy]
-                ]
-    label = 0
-    for t in range(steps - 1, -1, -1):
-        for copy in range(copies):
-            paths[t, copy] = states[t + 1, label, copy]
-        label = parents[t, label]
-    return paths, excess[0], dropped
+                states[label, copy] = step.moves[deviations >> copy & 1, parents[parent, copy]]
+        for state in range(moves.shape[2]):
+            moves[t, BEST, state], moves[t, OTHER, state] = step.moves[BEST, state], step.moves[OTHER, state]
+    taken, label = np.empty(steps, np.int64), 0
+    for t in range(steps - 1, len(prefix) - 1, -1):
+        label, taken[t] = trail[t, label, 0], trail[t, label, 1]
+    for copy, state in enumerate(initial):
+        for t in range(steps):
+            paths[t, copy] = state = (
+                prefix[t, copy] if t < len(prefix) else moves[t, taken[t] >> copy & 1, state]
+            )
+    return paths, excess[0, 0], dropped

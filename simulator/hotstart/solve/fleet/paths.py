@@ -1,120 +1,125 @@
-"""Each unit's cheapest path through its automaton, once a step's dispatch is replaced by prices."""
+"""Each unit's cheapest path through its automaton, once multipliers pay for what it does in each step."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from hotstart.solve.compiled import Indices
 from hotstart.solve.fleet.automaton import Automaton
-from hotstart.solve.fleet.kernel import kernel, leaf
-from hotstart.solve.fleet.stages import Stages, price_range, value_at
+from hotstart.solve.kernel import bare_kernel, kernel, leaf
+from hotstart_models.core.setting import Array
+
+#: A step's multipliers pay for a dispatchable copy of each unit. Then come the payments for a copy on a
+#: trajectory and for each of its MW, and the value of stored energy.
+MOVING, MOVING_MW, STORED = -3, -2, -1
 
 
 class Fleet(NamedTuple):
-    """The commitment side of one window. An infinite cost forbids."""
+    """The commitment side of one window. Units with equal numbers form a class, and use its leader's states."""
 
+    leaders: Indices
     #: Each copy's state before the window.
-    initial: Any
-    #: For each class, the unit whose numbers stand for it.
-    leader: Any
-    #: By (step, class, action).
-    action_cost: Any
-    #: By (step, class): the cost of being dispatchable, and of not being so.
-    on_cost: Any
-    off_cost: Any
-
-
-@kernel
-def state_costs(automaton: Automaton, fleet: Fleet, multipliers: Any) -> Any:
-    """By (step, state): the cost of being in it, net of what the multipliers pay.
-
-    A step's multipliers pay for a dispatchable unit of each class, then for a unit on a trajectory and its MW.
-    """
-    _, _, _, unit_class, is_dispatchable, trajectory_mw, _ = automaton
-    costs, on_cost, off_cost = np.empty((len(multipliers), len(unit_class))), fleet.on_cost, fleet.off_cost
-    for t in range(len(costs)):
-        for state in range(len(unit_class)):
-            group, mw = unit_class[state], trajectory_mw[state]
-            if is_dispatchable[state]:
-                costs[t, state] = on_cost[t, group] - multipliers[t, group]
-            else:
-                costs[t, state] = off_cost[t, group] - (
-                    multipliers[t, -2] + multipliers[t, -1] * mw if mw else 0.0
-                )
-    return costs
+    initial: Indices
+    #: By (step, unit, action). An infinite cost forbids.
+    action_cost: Array
+    #: By (step, unit, whether dispatchable): infinite where the bounds forbid it, and else 0.
+    barrier: Array
+    #: By (step, leader, side): the fewest and the most copies of the class that can be dispatchable.
+    limits: Indices
+    #: The least and the most MW of a copy on a trajectory, and how many copies have one.
+    least_mw: float
+    most_mw: float
+    movers: int
 
 
 @leaf
-def onward_costs(ahead: Any, stay: int, switch: int, action_cost: float) -> tuple[float, float]:
-    """The cost to the end of the window of carrying on, and of switching."""
-    return ahead[stay], ahead[switch] + action_cost if switch >= 0 else np.inf
+def _fill_costs_ahead(automaton: Automaton, fleet: Fleet, multipliers: Array, ahead: Array) -> None:
+    """By (step, state): the least cost from being there to the end. The step before the window comes last."""
+    first_state, stay, switch, action, _, is_dispatchable, trajectory_mw, _ = automaton
+    steps, action_cost, barrier = len(multipliers), fleet.action_cost, fleet.barrier
+    for t in range(steps - 1, -2, -1):
+        here, later, is_last = ahead[t], ahead[t + 1], t == steps - 1
+        moving, moving_mw = (multipliers[t, MOVING], multipliers[t, MOVING_MW]) if t >= 0 else (0.0, 0.0)
+        for unit in fleet.leaders:
+            on, off = (
+                (barrier[t, unit, 1] - multipliers[t, unit], barrier[t, unit, 0]) if t >= 0 else (0.0, 0.0)
+            )
+            for state in range(np.uint32(first_state[unit]), np.uint32(first_state[unit + 1])):
+                mw = trajectory_mw[state]
+                cost = on if is_dispatchable[state] else off - moving - moving_mw * mw if mw != 0 else off
+                if not is_last:
+                    onward = later[np.uint32(stay[state])]
+                    if switch[state] >= 0:
+                        switching = action_cost[t + 1, unit, action[state]] + later[np.uint32(switch[state])]
+                        onward = min(onward, switching)
+                    cost += onward
+                here[state] = cost
+
+
+@leaf
+def onward_costs(
+    automaton: Automaton, action_cost: Array, ahead: Array, t: int, state: int
+) -> tuple[float, float]:
+    """From a state before step `t`, the cost to the end of the window of carrying on, and of switching."""
+    switch = automaton.switch[state]
+    if switch < 0:
+        return ahead[t, automaton.stay[state]], np.inf
+    switching = action_cost[t, automaton.unit[state], automaton.action[state]] + ahead[t, switch]
+    return ahead[t, automaton.stay[state]], switching
+
+
+@bare_kernel
+def best_paths(automaton: Automaton, fleet: Fleet, multipliers: Array, ahead: Array, paths: Indices) -> float:
+    """Fill in the costs ahead, and the cheapest paths by (step, copy). Returns their cost."""
+    _fill_costs_ahead(automaton, fleet, multipliers, ahead)
+    total = 0.0
+    for copy in range(len(fleet.initial)):
+        state = fleet.initial[copy]
+        total += ahead[-1, state]
+        for t in range(len(paths)):
+            staying, switching = onward_costs(automaton, fleet.action_cost, ahead, t, state)
+            paths[t, copy] = state = automaton.switch[state] if switching < staying else automaton.stay[state]
+    return total
 
 
 @kernel
-def best_paths(automaton: Automaton, fleet: Fleet, multipliers: Any) -> tuple[float, Any, Any]:
-    """The paths' cost, the paths by (step, copy), and by (step, state) the least cost from being there on."""
-    stay, switch, action, unit_class, _, _, _ = automaton
-    ahead, action_cost, steps = (
-        state_costs(automaton, fleet, multipliers),
-        fleet.action_cost,
-        len(multipliers),
-    )
-    first, switches = np.zeros(len(stay)), np.empty((steps, len(stay)), np.bool_)
-    for t in range(steps - 1, -1, -1):
-        here, before = ahead[t], ahead[t - 1] if t else first
-        for state in range(len(stay)):
-            price = action_cost[t, unit_class[state], action[state]]
-            staying, switching = onward_costs(here, stay[state], switch[state], price)
-            before[state] += min(staying, switching)
-            switches[t, state] = switching < staying - 1e-9
-    total, paths = 0.0, np.empty((steps, len(fleet.initial)), np.int32)
-    for copy, state in enumerate(fleet.initial):
-        total += first[state]
+def given_by(automaton: Automaton, paths: Indices) -> Array:
+    """What the paths give of each thing that the multipliers pay for."""
+    given = np.zeros((len(paths), len(automaton.first_state) + 2))
+    for t in range(len(paths)):
+        for state in paths[t]:
+            given[t, automaton.unit[state]] += automaton.is_dispatchable[state]
+            given[t, MOVING] += automaton.trajectory_mw[state] != 0
+            given[t, MOVING_MW] += automaton.trajectory_mw[state]
+    return given
+
+
+@kernel
+def count_limits(automaton: Automaton, initial: Indices, steps: int) -> Indices:
+    """By (step, unit, side): the fewest and the most copies that the rules let be dispatchable."""
+    first_state, stay, switch, _, unit, is_dispatchable, _, _ = automaton
+    limits = np.zeros((steps, len(first_state) - 1, 2), np.int32)
+    for before in initial:
+        idle, eager, first_ready = before, before, steps
         for t in range(steps):
-            paths[t, copy] = state = switch[state] if switches[t, state] else stay[state]
-    return total, paths, ahead
-
-
-@kernel
-def price_multipliers(stages: Stages, fleet: Fleet, prices: Any) -> tuple[Any, Any]:
-    """The multipliers that pay every unit these prices, and by step the rest of the dispatch's cost at them."""
-    multipliers, margins = np.zeros((len(prices), len(fleet.leader) + 2)), np.empty(len(stages.on_cost))
-    bases = np.empty(len(prices))
-    for t in range(len(prices)):
-        floor, cap = price_range(stages, t)
-        multipliers[t, -1] = price = min(max(prices[t], floor), cap)
-        bases[t] = value_at(stages, t, price, 0.0, margins)
-        for group, unit in enumerate(fleet.leader):
-            multipliers[t, group] = -margins[unit]
-    return multipliers, bases
-
-
-@kernel
-def count_limits(automaton: Automaton, fleet: Fleet) -> Any:
-    """By (step, class): the fewest and the most units that can be dispatchable."""
-    steps, classes = fleet.on_cost.shape
-    limits = np.zeros((2, steps, classes), np.int32)
-    for initial in fleet.initial:
-        group, idle, eager = automaton.unit_class[initial], initial, initial
-        first_ready = steps
-        for t in range(steps):
-            may_stop = automaton.is_dispatchable[idle] and automaton.switch[idle] >= 0
-            idle = automaton.switch[idle] if may_stop else automaton.stay[idle]
-            limits[0, t, group] += automaton.is_dispatchable[idle]
+            idle = switch[idle] if is_dispatchable[idle] and switch[idle] >= 0 else stay[idle]
+            limits[t, unit[before], 0] += is_dispatchable[idle]
             # A later start may be of a quicker type, so every start is followed to its end.
-            if not automaton.is_dispatchable[eager] and automaton.switch[eager] >= 0:
-                state, ready = automaton.switch[eager], t
-                while ready < first_ready and not automaton.is_dispatchable[state]:
-                    state, ready = automaton.stay[state], ready + 1
+            if not is_dispatchable[eager] and switch[eager] >= 0:
+                state, ready = switch[eager], t
+                while ready < first_ready and not is_dispatchable[state]:
+                    state, ready = stay[state], ready + 1
                 first_ready = min(first_ready, ready)
-            eager = automaton.stay[eager]
-            first_ready = min(first_ready, t) if automaton.is_dispatchable[eager] else first_ready
-            limits[1, t, group] += t >= first_ready and fleet.on_cost[t, group] < np.inf
+            eager = stay[eager]
+            first_ready = min(first_ready, t) if is_dispatchable[eager] else first_ready
+            limits[t, unit[before], 1] += t >= first_ready
     return limits
 
 
 @kernel
-def switches_of(automaton: Automaton, initial: Any, paths: Any) -> Any:
-    """By (step, state), how many copies switch out of it. Unlike paths, this does not tell twins apart."""
+def switches_of(automaton: Automaton, initial: Indices, paths: Indices) -> NDArray[np.int8]:
+    """By (step, state), how many copies switch out of it. Unlike paths, this does not tell copies apart."""
     switches = np.zeros((len(paths), len(automaton.stay)), np.int8)
     for copy, state in enumerate(initial):
         for t in range(len(paths)):
@@ -124,7 +129,7 @@ def switches_of(automaton: Automaton, initial: Any, paths: Any) -> Any:
 
 
 @kernel
-def follow(automaton: Automaton, initial: Any, switches: Any) -> Any:
+def follow(automaton: Automaton, initial: Indices, switches: NDArray[np.int8]) -> Indices:
     """The paths that make these switches, up to the first step in which they cannot."""
     paths, wanted = np.empty((len(switches), len(initial)), np.int32), switches.copy()
     for t in range(len(switches)):
@@ -136,3 +141,17 @@ def follow(automaton: Automaton, initial: Any, switches: Any) -> Any:
             if left:
                 return paths[:t]
     return paths
+
+
+@bare_kernel
+def write_paths(
+    automaton: Automaton, dispatchable: Indices, actions: Indices, initial: Indices, paths: Indices, x: Array
+) -> None:
+    """Add the paths to the MILP's columns of dispatchable counts, starts and stops."""
+    for copy, state in enumerate(initial):
+        unit = automaton.unit[state]
+        for t in range(len(paths)):
+            if paths[t, copy] != automaton.stay[state]:
+                x[actions[t, unit, automaton.action[state]]] += 1
+            state = paths[t, copy]
+            x[dispatchable[t, unit]] += automaton.is_dispatchable[state]

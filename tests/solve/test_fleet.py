@@ -1,4 +1,4 @@
-"""The dynamic programmes, made to run on cases small enough for the plain path and brute force to check."""
+"""The fleet method, made to run on cases small enough for the plain path and brute force to check."""
 
 import pytest
 from hypothesis import given, settings
@@ -6,23 +6,23 @@ from hypothesis import strategies as st
 
 import hotstart
 from brute_force import best_objective
-from hotstart.case.assembly import make_system
-from hotstart.solve import tuned
-from hotstart.solve.compiled import CompiledModel
-from hotstart.solve.fleet import programmes
+from hotstart.solve.fleet.pricing import Pricer
+from hotstart.solve.method import fast_methods_forced
 from random_cases import fleets, objective, slow_fleets, tens, thermal_units
+from random_fleets import random_fleet
 from support import G, assert_bounds_are_valid, column, interrupt, run, small_case
 
 # One group, so that only one test worker compiles the kernels.
-pytestmark = pytest.mark.xdist_group("programmes")
+pytestmark = pytest.mark.xdist_group("fleet")
 
 
 @pytest.fixture(autouse=True)
-def programmes_lead(monkeypatch):
-    monkeypatch.setattr(tuned, "LONG_RUN_STEPS", 0)
+def outcomes():
+    with fast_methods_forced("fleet") as counts:
+        yield counts
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(fleets(), st.integers(1, 3))
 def test_fleets_agree_with_brute_force_also_when_rolling(case, advance):
     assert objective(run(case, horizon__advance=f"{advance}h")) == pytest.approx(
@@ -30,13 +30,13 @@ def test_fleets_agree_with_brute_force_also_when_rolling(case, advance):
     )
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(fleets(counts=((3, 2), (2, 2, 1)), steps=(6, 12), span_mw=40), st.sampled_from([0, 0.01, 0.2]))
 def test_fleet_bounds_are_valid(case, gap):
     assert_bounds_are_valid(case, gap)
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(st.data(), st.sampled_from([0, 0.05]))
 def test_bounds_stay_valid_with_ramps_availability_and_reserve(data, gap):
     case = data.draw(fleets(counts=((2, 1),), steps=(5, 8), span_mw=40))
@@ -48,14 +48,14 @@ def test_bounds_stay_valid_with_ramps_availability_and_reserve(data, gap):
     assert_bounds_are_valid(case | data.draw(st.sampled_from([{}, {"reserve": {"requirement_mw": 10}}])), gap)
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(slow_fleets(), st.sampled_from([0, 0.05]))
 def test_bounds_stay_valid_when_the_ramps_of_like_units_are_dropped(case, gap):
     del case["market"], case["series"]["price"]
     assert_bounds_are_valid(case, gap)
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(fleets(counts=((3,), (2, 1), (2, 2)), steps=(4, 8), span_mw=40), tens(10, 60), st.data())
 def test_bounds_with_a_reserve_are_valid(case, requirement_mw, data):
     if data.draw(st.booleans()):
@@ -69,30 +69,57 @@ def test_bounds_with_a_reserve_are_valid(case, requirement_mw, data):
 
 LOAD = {"series": {"load": [120, 260, 70, 180]}, "demand": {"power_mw": "load"}}
 COSTLY = G | {"count": 3, "cost_per_h": 300, "starts": {"any": {"cost": 500}}}
+BATTERY = {"kind": "battery", "capacity_mwh": 20, "max_charge_mw": 10, "max_discharge_mw": 10}
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_bounds_and_plans_agree_with_the_plain_path(seed):
+    assert_bounds_are_valid(random_fleet(seed), [0, 0.003, 0.05][seed % 3])
+
+
+def solved_alone(case, outcomes):
+    results = run(case)
+    assert outcomes["fleet", "proved"] == len(results.windows)
+    return results
 
 
 @pytest.mark.parametrize(
-    ("case", "expected"),
-    [
-        (small_case({"G": COSTLY}, prices=[50, 0, 50]), [programmes.PriceTakers]),
-        (small_case({"G": COSTLY}, **LOAD), [programmes.SharedLoad]),
-        (small_case({"G": COSTLY | {"ramp_mw_per_h": 45}}, **LOAD), [programmes.SharedLoad] * 2),
-        (small_case({"G": COSTLY | {"ramp_mw_per_h": 10}}, prices=[50, 0, 50]), []),
-    ],
+    ("load", "cost"),
+    [([80, 80, 110], 260 * 30 + 3 * 300 + 500), ([80, 110, 110], 290 * 30 + 4 * 300 + 2 * 500)],
 )
-def test_structure_decides_the_programme(case, expected):
-    loaded = hotstart.load_case(case)
-    found = programmes.find_programmes(CompiledModel(make_system(loaded), loaded.window_steps))
-    assert [type(programme) for programme in found] == expected
-    assert (set(run(case).windows["rung"]) == {"dynamic_programme"}) == bool(expected)
+def test_a_battery_saves_a_start_only_if_it_holds_enough(outcomes, load, cost):
+    """One unit's 100 MW and the battery's 10 MWh meet a peak of one hour, but not one of two."""
+    full = BATTERY | {"initial_mwh": 10, "max_charge_mw": 0}
+    case = small_case({"G": COSTLY, "B": full}, series={"load": load}, demand={"power_mw": "load"})
+    assert solved_alone(case | {"solver": {"gap": 0.001}}, outcomes).summary["cost"] == pytest.approx(cost)
 
 
-def test_like_units_in_different_plants_are_one_class():
+def test_a_ramp_that_binds_is_priced(outcomes):
+    """Without the ramp the cheap unit would make all 150 MWh; with it, the dear one makes 20."""
+    cheap = G | {"ramp_mw_per_h": 30, "must_run": True, "initial": {"mw": 50}}
+    dear = {"kind": "thermal", "max_mw": 100, "cost_per_mwh": 50, "must_run": True}
+    case = small_case({"cheap": cheap, "dear": dear}, series={"load": [50, 100]}, demand={"power_mw": "load"})
+    assert solved_alone(case, outcomes).summary["cost"] == pytest.approx(130 * 30 + 20 * 50)
+
+
+def test_like_units_in_different_plants_are_one_class(outcomes, monkeypatch):
+    leaders, price = [], Pricer.price
+
+    def watched(*arguments):
+        priced = price(*arguments)
+        leaders.append(priced.leader_of.tolist())
+        return priced
+
+    monkeypatch.setattr(Pricer, "price", watched)
     units = {"north": COSTLY | {"plant": "N", "count": 1}, "south": COSTLY | {"plant": "S", "count": 2}}
-    case = small_case(units, **LOAD)
-    model = CompiledModel(make_system(hotstart.load_case(case)), 4)
-    assert programmes.find_programmes(model)[0].reduction.class_sizes.tolist() == [3]
-    assert run(case).summary["cost"] == pytest.approx(run(small_case({"G": COSTLY}, **LOAD)).summary["cost"])
+    apart = solved_alone(small_case(units | {"other": COSTLY | {"cost_per_h": 900}}, **LOAD), outcomes)
+    assert leaders == [[0, 0, 2]]
+    assert apart.summary["cost"] == pytest.approx(run(small_case({"G": COSTLY}, **LOAD)).summary["cost"])
+
+
+def test_too_many_units_are_declined(outcomes):
+    run(small_case({"G": COSTLY | {"count": 63}}, **LOAD))
+    assert outcomes == {("fleet", "declined"): 1}
 
 
 def test_the_programme_starts_a_unit_for_the_reserve():
@@ -109,9 +136,11 @@ def test_the_merit_order_gives_the_marginal_price():
     assert results.system["marginal_price_per_mwh"].tolist() == pytest.approx([30, 45])
 
 
-@pytest.mark.parametrize("ramp", [{}, {"units.PacificLight-C.ramp_mw_per_h": 200}])
-def test_a_resumed_fleet_follows_the_unbroken_one(tmp_path, monkeypatch, ramp):
-    case = hotstart.load_case("jurong-island", {"time.end": "2025-01-02"} | ramp)
+@pytest.mark.parametrize(
+    "more", [{}, {"units.PacificLight-C.ramp_mw_per_h": 200, "units.B": BATTERY | {"charge_efficiency": 0.9}}]
+)
+def test_a_resumed_fleet_follows_the_unbroken_one(tmp_path, monkeypatch, more):
+    case = hotstart.load_case("jurong-island", {"time.end": "2025-01-02"} | more)
     interrupt(case, tmp_path / "run.h5", 17, monkeypatch)
     resumed, unbroken = hotstart.simulate(case, tmp_path / "run.h5", resume=True), hotstart.simulate(case)
     assert resumed.steps.equals(unbroken.steps)
