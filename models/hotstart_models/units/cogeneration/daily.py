@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from hotstart_models.commitment.held_choice import HeldChoice
 from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.component import Component, Records, Report
 from hotstart_models.core.setting import Array, Setting
@@ -66,6 +67,7 @@ def _add_daily_choice(window: Window, block: Block, before: Terms, opens: Terms)
     """The binaries say "at least ratio r", so that a branch halves the ratios instead of removing one."""
     higher, steps = range(1, len(before)), window.steps
     block.at_least = pyo.Var(higher, steps, domain=pyo.Binary)
+    window.declare(HeldChoice(block.at_least))
     block.change = pyo.Var(higher, steps)
     block.new_day = pyo.Constraint(
         (1, -1), higher, steps, rule=lambda b, s, r, t: s * b.change[r, t] <= opens[t]
