@@ -66,7 +66,7 @@ def test_a_planner_that_sees_the_future_is_noticed(monkeypatch):
         last_prices.append(case.series["price"][-1])
         return honest(case, prepare)
 
-    last_prices = []
+    last_prices = [0]
     monkeypatch.setattr(Forecaster, "expected", expected)
     monkeypatch.setattr(checks, "simulate_quietly", simulate)
     assert failing(CASE, "future_changes_no_earlier_step") == ["future_changes_no_earlier_step"]

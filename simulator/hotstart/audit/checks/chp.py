@@ -102,22 +102,21 @@ def _check_ramps(audit: Audit, member: Member[ChpSpec], points: Values, rows: Va
     binds = running & np.append(was_online(member), running[:-1]) & ~is_cut
     for rule, column in (("heat_ramp", HEAT), ("fuel_ramp", FUEL)):
         if rate := member.key(f"{rule}_mw_per_h", 0.0):
-            ramp_mw = rate * audit.step_h
-            if changes[0, column] < 0 and _must_fall_soon(audit, member, points, before[0, column] / ramp_mw):
-                changes[0, column] = 0
-            audit.at_most(rule, member.name, np.abs(changes[:, column]), ramp_mw, binds)
+            ramp_mw, change_mw = rate * audit.step_h, changes[:, column]
+            forced_steps = _steps_with_no_way(audit, member, points, before[0, column] / ramp_mw)
+            is_excused = (np.arange(audit.steps) < forced_steps) & (change_mw < 0)
+            audit.at_most(rule, member.name, np.abs(change_mw), ramp_mw, binds & ~is_excused)
 
 
-def _must_fall_soon(audit: Audit, member: Member[ChpSpec], points: Values, steps: float) -> bool:
-    """Whether the initial state may leave no way: it cannot just stop, and loses capacity within so many steps."""
+def _steps_with_no_way(audit: Audit, member: Member[ChpSpec], points: Values, ramp_steps: float) -> int:
+    """The first steps, if the unit cannot just stop and loses capacity before a ramp could take it right down."""
     if (descent := first_descent(audit, member, points[:, POWER].min())) is None:
-        return False
-    may_stop = (
-        descent.owed_steps <= 0 and descent.from_mw <= descent.stop_limit_mw and not descent.stop_profile_mw
-    )
+        return 0
+    if descent.owed_steps <= 0 and descent.from_mw <= descent.stop_limit_mw and not descent.stop_profile_mw:
+        return 0
     capacity_mw = capacity_share(audit, member) * points[:, POWER].max()
-    soon = slice(math.ceil(steps) + len(descent.stop_profile_mw))
-    return not may_stop and bool(capacity_mw[soon].min(initial=np.inf) < descent.from_mw)
+    too_low = capacity_mw[: math.ceil(ramp_steps) + len(descent.stop_profile_mw)] < descent.from_mw
+    return int(np.flatnonzero(too_low).max(initial=-1)) + 1
 
 
 def _check_headroom(audit: Audit, member: Member[ChpSpec], regions: list[Values], rows: Values) -> None:

@@ -53,6 +53,8 @@ def _is_carried(keys: Keys, whole: RunData) -> bool:
     return (
         not any(keys.get(key) for key in _NOT_CARRIED)
         and all(period in _CALENDAR for period in periods)
+        # Each run is charged a period's whole peak, so the two halves' money does not add up.
+        and not any(payment.per == "peak_purchase_mw" for payment in spec.payments.values())
         and not any(u["kind"] in ("cogeneration", *spec.extensions) for u in units)
         and not any(u.get("count", 1) > 1 and "capacity_mwh" in u for u in units)
     )
