@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hotstart.studies.comparison_file import open_comparison
     from hotstart.studies.scenarios.draw import draw_scenario
     from hotstart.studies.study import Study, open_study
+    from hotstart.studies.tuning.api import Tuning, tune
     from hotstart.unit_data.calibration.study import calibrate_units
     from hotstart.unit_data.fitting import fit_unit
 
@@ -39,6 +40,7 @@ __all__ = [
     "Results",
     "RunError",
     "Study",
+    "Tuning",
     "WriteError",
     "audit_results",
     "backcast",
@@ -57,6 +59,7 @@ __all__ = [
     "open_study",
     "simulate",
     "sweep",
+    "tune",
     "write_report",
 ]
 
@@ -67,6 +70,7 @@ _MODULE_OF = {
     "DayAhead": "simulation.policies.user_policy",
     "Results": "results.results",
     "Study": "studies.study",
+    "Tuning": "studies.tuning.api",
     "audit_results": "simulation.auditing",
     "backcast": "studies.backcast.api",
     "calibrate_units": "unit_data.calibration.study",
@@ -84,6 +88,7 @@ _MODULE_OF = {
     "open_comparison": "studies.comparison_file",
     "simulate": "simulation.api",
     "sweep": "studies.api",
+    "tune": "studies.tuning.api",
     "write_report": "report.api",
 }
 

@@ -38,16 +38,20 @@ def load_case(source: CaseSource, overrides: Overrides = ()) -> Case:
     """
     problems = Problems()
     with collecting_sources() as sources:
-        if isinstance(source, Mapping):
-            label, base_dir, raw = "case", Path.cwd(), source
-        else:
-            path = find_case(source)
-            label, base_dir, raw = str(source), path.resolve().parent, {"name": path.stem, **read_yaml(path)}
-        case = _build(apply_overrides(raw, overrides), base_dir, problems)
+        case = _build(*read_keys(source, overrides), problems)
     if case is None or problems:
+        label = "case" if isinstance(source, Mapping) else str(source)
         raise InputError(_listed(label, list(dict.fromkeys(problems.lines))))
     warnings = tuple(line for section in SECTIONS for line in section.warnings(case))
     return replace(case, sources=tuple(dict.fromkeys(sources)), warnings=warnings)
+
+
+def read_keys(source: CaseSource, overrides: Overrides = ()) -> tuple[dict[str, Any], Path]:
+    """A case's keys as they are written, and the folder that its paths start from."""
+    if isinstance(source, Mapping):
+        return apply_overrides(source, overrides), Path.cwd()
+    path = find_case(source)
+    return apply_overrides({"name": path.stem, **read_yaml(path)}, overrides), path.resolve().parent
 
 
 def _listed(label: str, problems: list[str]) -> str:

@@ -1,0 +1,1 @@
+"""A thermal unit learnt from its recorded output and the prices."""

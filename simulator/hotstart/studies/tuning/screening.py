@@ -1,0 +1,94 @@
+"""Finds the parameter sets with which the screen matches a record, and the outages that no set explains."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hotstart.studies.backcast.record import Mask, Record, RecordedSpell
+from hotstart.studies.backcast.scores import Scores, score
+from hotstart.studies.tuning.economics import Economics
+from hotstart.studies.tuning.parameters import Parameters, implausibility
+from hotstart.studies.tuning.sampling import ROUNDS, sample
+from hotstart.studies.tuning.screen import Correction, Screen
+from hotstart_models.core.setting import Array
+
+#: A misfit that is 2 % smaller is worth as much as a step of one and a half doubts from the case's value.
+_RECORD_WEIGHT = 50
+#: A stop is an outage if a unit that burns this much more would have run this long in it.
+_DEARER, _LEAST_MISSED_H = 1.15, 12
+
+
+def misfit(scores: Scores) -> float:
+    starts = abs(math.log((scores.starts + 3) / (scores.recorded_starts + 3)))
+    return scores.step_error + 2 * scores.monthly_error + 0.25 * starts
+
+
+class EvidentOutages(NamedTuple):
+    spells: list[RecordedSpell]
+    #: The share of time in such outages.
+    rate: float
+
+
+@dataclass(frozen=True)
+class Screening:
+    screen: Screen
+    parameters: Parameters
+    record: Record
+    correction: Correction = field(default_factory=Correction)
+    #: Steps of evident outages.
+    is_out: Mask | None = None
+
+    def output_mw(self, economics: Economics) -> Array:
+        return self.screen.output_mw(economics, self.correction, self.is_out)
+
+    def loss_of(self, output_mw: Array, point: Array) -> float:
+        """By the logarithm, a record that can be matched closely outweighs the case's values, and a noisy one less."""
+        return _RECORD_WEIGHT * math.log(misfit(score(output_mw, self.record)) + 0.005) + implausibility(
+            point
+        )
+
+    def loss(self, point: Array) -> float:
+        economics = self.parameters.economics(point)
+        return math.inf if economics is None else self.loss_of(self.output_mw(economics), point)
+
+    def good_points(self, rng: np.random.Generator, rounds: int = ROUNDS) -> Array:
+        if not self.parameters.free:
+            return np.zeros((1, 0))
+        return sample(self.loss, lambda: self.parameters.draw(rng), rng, rounds)
+
+    def corrected(self, economics: Economics, simulated_mw: Array, cost_per_mwh: float) -> "Screening":
+        """With the correction by which the screen comes closest to what the simulator did."""
+        simulated, max_mw = replace(self.record, output_mw=simulated_mw), self.record.max_mw
+
+        def distance(correction: Correction) -> float:
+            scores = score(self.screen.output_mw(economics, correction, self.is_out), simulated)
+            return misfit(scores) if math.isfinite(scores.step_error) else 1 - scores.agreement
+
+        best = Correction()
+        for step in cost_per_mwh / 2.0 ** np.arange(10):
+            moves = [
+                Correction(best.per_mwh + i * step, best.per_start + j * step * 4 * max_mw)
+                for i in (0, -1, 1)
+                for j in (0, -1, 1)
+            ]
+            best = min(moves, key=distance)
+        return replace(self, correction=best)
+
+    def evident_outages(self, economics: Economics) -> EvidentOutages:
+        """The stops in which even a far dearer unit would have run for hours."""
+        dearer = economics._replace(
+            fuel_per_mwh=_DEARER * economics.fuel_per_mwh,
+            fuel_per_h=_DEARER * economics.fuel_per_h,
+            start_costs={name: 2 * cost for name, cost in economics.start_costs.items()},
+        )
+        wanted = self.screen.output_mw(dearer, self.correction) > self.record.on_above_mw
+        wanted &= self.record.is_known
+        least_steps, found = _LEAST_MISSED_H * 60 / self.record.grid.step_minutes, []
+        for stop in self.record.spells(on=False):
+            missed = stop.first + np.flatnonzero(wanted[stop.first : stop.end])
+            if len(missed) >= least_steps:
+                found.append(RecordedSpell(int(missed[0]), int(missed[-1]) + 1, len(missed)))
+        # Only a unit that is wanted shows an outage, so those steps are the sample.
+        return EvidentOutages(found, sum(spell.known_steps for spell in found) / max(int(wanted.sum()), 1))

@@ -1,0 +1,37 @@
+"""A tuned unit's summary as text, for the terminal, a notebook and the tuned file."""
+
+from collections.abc import Iterator
+
+from hotstart.run_data import Summary
+from hotstart.studies.backcast.score_table import score_rows, share_text
+
+
+def tuning_rows(summary: Summary) -> list[list[str]]:
+    rows = score_rows(summary["fitted"], **{"Weeks held back": summary["held_back"]})
+    rows[0][1] = "Whole record"
+    return rows
+
+
+def range_text(summary: Summary) -> str:
+    energy, margin = (
+        " to ".join(f"{float(f'{x:.3g}'):,.0f}" for x in summary[key])
+        for key in ("annual_mwh", "annual_margin")
+    )
+    return (
+        f"{summary['sets']} sets of values fit about equally well. "
+        f"In a year like the record they give {energy} MWh, and a margin of {margin}."
+    )
+
+
+def findings(summary: Summary) -> Iterator[str]:
+    for key, where in (
+        ("fitted", "On the record"),
+        ("held_back", "On every fourth week, held back from a second fit"),
+    ):
+        if scores := summary[key]:
+            yield (
+                f"{where}: energy {share_text(scores['energy_error'], True)}, monthly error "
+                f"{share_text(scores['monthly_error'])}, agreement {share_text(scores['agreement'])}, "
+                f"{scores['starts']} starts against {scores['recorded_starts']}."
+            )
+    yield range_text(summary)

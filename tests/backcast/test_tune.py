@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+import yaml
+
+import hotstart
+from hotstart.studies.backcast.priced_unit import PricedUnit
+from hotstart.studies.tuning.economics import Economics
+from hotstart.studies.tuning.screen import Correction, Screen
+
+NEXT_YEAR = {"time.start": "2025-01-01", "time.end": "2026-01-01"}
+SPRING = {"time.start": "2024-03-01", "time.end": "2024-04-12"}
+# What benchmarks/make_recorded_block.py made the bundled record with.
+TRUE_HEAT_RATE, TRUE_WARM_START = 1.53 + 105 / 405, 21000
+
+pytestmark = pytest.mark.xdist_group("tune")
+
+
+@pytest.fixture(scope="module")
+def tuned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tune")
+    case = hotstart.init_case("recorded-block", folder / "first")
+    return hotstart.tune(case, folder / "tuned.yaml", stops="14d", workers=0), folder / "tuned.yaml"
+
+
+def test_known_values_are_recovered_from_a_noisy_record_with_outages(tuned):
+    unit = hotstart.load_case(tuned[1]).spec.units["ccgt"]
+    assert unit.fuel_mwh_per_mwh + unit.fuel_mwh_per_h / unit.max_mw == pytest.approx(TRUE_HEAT_RATE, rel=0.02)
+    assert unit.starts["warm"].cost == pytest.approx(TRUE_WARM_START, rel=0.25)
+    assert (unit.min_mw, unit.max_mw) == pytest.approx((200, 405), rel=0.015)
+    assert unit.ambient.capacity_at(20) == pytest.approx(0.94, abs=0.01)
+    assert unit.starts["warm"].profile_mw + unit.stop.profile_mw == pytest.approx((50, 130, 70), rel=0.02)
+    assert unit.cost_per_h == 0  # the true unit has no value of running in the cold
+
+
+def test_the_tuned_file_runs_on_the_next_year(tuned):
+    scores = hotstart.backcast(hotstart.load_case(tuned[1], NEXT_YEAR), stops="14d").summary["ccgt"]
+    assert abs(scores["energy_error"]) < 0.03
+    assert scores["agreement"] > 0.95
+
+
+def test_the_file_says_where_each_value_came_from(tuned):
+    tuning, path = tuned
+    text, summary = path.read_text("utf-8"), tuning.summary["ccgt"]
+    origins = summary["origins"]
+    assert (origins["min_mw"], origins["starts.hot.cost"], origins["fuel"]) == ("measured", "fitted", "kept")
+    assert all(f"# {origin}" in text for origin in origins.values())
+    keys = yaml.safe_load(text)
+    assert keys["series"]["metered"]["file"] == "first/recorded-block.csv"
+    assert list(keys["outages"]["ccgt"]) == ["forced"]
+    assert summary["held_back"]["agreement"] > 0.9
+    assert summary["annual_mwh"][0] < summary["annual_mwh"][1]
+
+
+def test_pinned_keys_stay_and_workers_change_nothing():
+    first, second = (
+        hotstart.tune("recorded-block", overrides=SPRING, pin=["units.ccgt.min_mw", "starts.*.cost", "fuel_mwh_per_mwh"], workers=n)
+        for n in (0, 2)
+    )
+    unit = first.case.spec.units["ccgt"]
+    assert (unit.min_mw, unit.starts["cold"].cost, unit.fuel_mwh_per_h) == (160, 18000, 95)
+    assert unit.cost_per_mwh > 3  # it stands in for the heat rate
+    assert first.keys == second.keys
+
+
+def test_recorded_fuel_gives_the_curve_and_a_payment_is_not_taken_for_a_cost():
+    bonus = {"payments": {"bonus": {"revenue": 12, "per": "power_mwh"}}}
+    true = {"units.ccgt.fuel_mwh_per_mwh": 1.6, "units.ccgt.ramp_mw_per_h": 100}
+    run = hotstart.simulate(hotstart.load_case("recorded-block", SPRING | bonus | true)).unit("ccgt")
+    record = {"series.metered": run["power_mw"], "series.burnt": run["fuel_mwh"], "recorded.ccgt.fuel_mw": "burnt"}
+    tuning = hotstart.tune("recorded-block", overrides=SPRING | bonus | record, workers=0)
+    unit = tuning.case.spec.units["ccgt"]
+    assert (unit.fuel_mwh_per_mwh, unit.fuel_mwh_per_h, unit.ramp_up_mw_per_h) == pytest.approx((1.6, 95, 100), rel=0.01)
+    assert unit.cost_per_mwh == pytest.approx(3, abs=1.5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_screen_earns_what_one_solve_does(seed):
+    rng = np.random.default_rng(seed)
+    unit = {
+        "kind": "thermal", "min_mw": 40, "max_mw": 100, "cost_per_mwh": 50, "cost_per_h": 200,
+        "min_up": f"{rng.integers(1, 6)}h", "min_down": f"{rng.integers(1, 4)}h", "stop": {"profile_mw": [20] * (seed % 2)},
+        "starts": {"hot": {"offline_below": "5h", "cost": 300}, "cold": {"cost": 900, "profile_mw": [10, 30]}},
+    }
+    prices = np.concatenate([np.zeros(4), np.repeat(rng.uniform(20, 90, 20), 2), np.zeros(6)])
+    case = hotstart.load_case(
+        {
+            "time": {"start": "2025-01-01", "end": "2025-01-03 02:00"},
+            "horizon": {"length": "50h", "advance": "50h"},
+            "solver": {"gap": 0},
+            "series": {"spot": {"values": prices}},
+            "market": {"price_per_mwh": "spot"},
+            "units": {"G": unit},
+            "recorded": {"G": {"power_mw": "spot"}},
+        }
+    )
+    priced = PricedUnit(case, "G")
+    output_mw = Screen(priced, None).output_mw(Economics.of(case.spec.units["G"]), Correction())
+    assert priced.margin(output_mw).sum() == pytest.approx(hotstart.simulate(case).summary["profit"])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"pin": ["min_mv"]}, "--pin min_mv.*min_mw"),
+        ({"temperature": "spot"}, "no air temperature"),
+        ({"overrides": {"units.ccgt.count": 2}}, "each copy"),
+        ({"overrides": {"time.end": "2024-01-02"}}, "at least 48 hours"),
+        ({"overrides": {"time.start": "2030-01-01", "time.end": "2030-02-01"}}, "has no value from"),
+    ],
+)
+def test_what_cannot_be_tuned_is_refused(options, message):
+    with pytest.raises(hotstart.InputError, match=message):
+        hotstart.tune("recorded-block", **options)
