@@ -32,7 +32,9 @@ def period(first: int, last: int) -> dict[str, str]:
 def first_description(folder: Path, block: str) -> dict:
     max_mw, efficiency, _ = BLOCKS[block]
     columns = {"spot": "price_eur_mwh", "gas": "gas_eur_mwh_hhv", "co2": "co2_eur_t", "air": "air_c"}
-    series = {name: {"file": str(folder / "market.csv"), "column": column} for name, column in columns.items()}
+    series = {
+        name: {"file": str(folder / "market.csv"), "column": column} for name, column in columns.items()
+    }
     unit = {
         "kind": "thermal",
         "min_mw": 0.5 * max_mw,
@@ -91,7 +93,9 @@ def rows_of(keys: dict, first_year: int, stops: str | None, workers: int | None)
         if year > first_year:
             earlier = earlier if year == first_year + 1 else tune(first_year, year - 1)
             scores = backcast(earlier.keys, year)
-            low, high = earlier.annual_range(period(year, year), stops=stops, workers=workers)["ccgt"]["annual_mwh"]
+            low, high = earlier.annual_range(period(year, year), stops=stops, workers=workers)["ccgt"][
+                "annual_mwh"
+            ]
             recorded_mwh = scores["recorded_mwh"] / scores["recorded_steps"] * 8760
             covers = {"covered": float(low <= recorded_mwh <= high), "range": (high - low) / recorded_mwh}
             yield "next year", year, figures(scores, starts) | covers

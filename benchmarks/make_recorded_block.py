@@ -24,7 +24,10 @@ TRUE_UNIT = {
         "cold": {"cost": 31500, "profile_mw": [40, 80, 140]},
     },
     "stop": {"profile_mw": [70]},
-    "ambient": {"temperature_c": "air", "points": [{"at_c": 5, "capacity": 1}, {"at_c": 35, "capacity": 0.88}]},
+    "ambient": {
+        "temperature_c": "air",
+        "points": [{"at_c": 5, "capacity": 1}, {"at_c": 35, "capacity": 0.88}],
+    },
 }
 OUTAGES = {
     "maintenance": [{"start": "2024-06-03", "duration": "21d"}, {"start": "2025-09-08", "duration": "18d"}],
@@ -35,7 +38,7 @@ METER_NOISE = 0.01
 
 def main() -> None:
     changes = {"units.ccgt": TRUE_UNIT, "outages.ccgt": OUTAGES, "time.end": "2026-01-01", "recorded": None}
-    changes["series.metered"] = {"daily": [0]}
+    changes["series.metered"] = {"daily": [0] * 24}
     output_mw = hotstart.simulate(hotstart.load_case(CASE, changes)).unit("ccgt")["power_mw"]
     output_mw = (output_mw * np.random.default_rng(1).normal(1, METER_NOISE, len(output_mw))).round()
     output_mw["2024-03-11":"2024-03-13"] = np.nan

@@ -24,7 +24,9 @@ def tuned(tmp_path_factory):
 
 def test_known_values_are_recovered_from_a_noisy_record_with_outages(tuned):
     unit = hotstart.load_case(tuned[1]).spec.units["ccgt"]
-    assert unit.fuel_mwh_per_mwh + unit.fuel_mwh_per_h / unit.max_mw == pytest.approx(TRUE_HEAT_RATE, rel=0.02)
+    assert unit.fuel_mwh_per_mwh + unit.fuel_mwh_per_h / unit.max_mw == pytest.approx(
+        TRUE_HEAT_RATE, rel=0.02
+    )
     assert unit.starts["warm"].cost == pytest.approx(TRUE_WARM_START, rel=0.25)
     assert (unit.min_mw, unit.max_mw) == pytest.approx((200, 405), rel=0.015)
     assert unit.ambient.capacity_at(20) == pytest.approx(0.94, abs=0.01)
@@ -53,7 +55,12 @@ def test_the_file_says_where_each_value_came_from(tuned):
 
 def test_pinned_keys_stay_and_workers_change_nothing():
     first, second = (
-        hotstart.tune("recorded-block", overrides=SPRING, pin=["units.ccgt.min_mw", "starts.*.cost", "fuel_mwh_per_mwh"], workers=n)
+        hotstart.tune(
+            "recorded-block",
+            overrides=SPRING,
+            pin=["units.ccgt.min_mw", "starts.*.cost", "fuel_mwh_per_mwh"],
+            workers=n,
+        )
         for n in (0, 2)
     )
     unit = first.case.spec.units["ccgt"]
@@ -66,10 +73,16 @@ def test_recorded_fuel_gives_the_curve_and_a_payment_is_not_taken_for_a_cost():
     bonus = {"payments": {"bonus": {"revenue": 12, "per": "power_mwh"}}}
     true = {"units.ccgt.fuel_mwh_per_mwh": 1.6, "units.ccgt.ramp_mw_per_h": 100}
     run = hotstart.simulate(hotstart.load_case("recorded-block", SPRING | bonus | true)).unit("ccgt")
-    record = {"series.metered": run["power_mw"], "series.burnt": run["fuel_mwh"], "recorded.ccgt.fuel_mw": "burnt"}
+    record = {
+        "series.metered": run["power_mw"],
+        "series.burnt": run["fuel_mwh"],
+        "recorded.ccgt.fuel_mw": "burnt",
+    }
     tuning = hotstart.tune("recorded-block", overrides=SPRING | bonus | record, workers=0)
     unit = tuning.case.spec.units["ccgt"]
-    assert (unit.fuel_mwh_per_mwh, unit.fuel_mwh_per_h, unit.ramp_up_mw_per_h) == pytest.approx((1.6, 95, 100), rel=0.01)
+    assert (unit.fuel_mwh_per_mwh, unit.fuel_mwh_per_h, unit.ramp_up_mw_per_h) == pytest.approx(
+        (1.6, 95, 100), rel=0.01
+    )
     assert unit.cost_per_mwh == pytest.approx(3, abs=1.5)
 
 
@@ -77,9 +90,18 @@ def test_recorded_fuel_gives_the_curve_and_a_payment_is_not_taken_for_a_cost():
 def test_the_screen_earns_what_one_solve_does(seed):
     rng = np.random.default_rng(seed)
     unit = {
-        "kind": "thermal", "min_mw": 40, "max_mw": 100, "cost_per_mwh": 50, "cost_per_h": 200,
-        "min_up": f"{rng.integers(1, 6)}h", "min_down": f"{rng.integers(1, 4)}h", "stop": {"profile_mw": [20] * (seed % 2)},
-        "starts": {"hot": {"offline_below": "5h", "cost": 300}, "cold": {"cost": 900, "profile_mw": [10, 30]}},
+        "kind": "thermal",
+        "min_mw": 40,
+        "max_mw": 100,
+        "cost_per_mwh": 50,
+        "cost_per_h": 200,
+        "min_up": f"{rng.integers(1, 6)}h",
+        "min_down": f"{rng.integers(1, 4)}h",
+        "stop": {"profile_mw": [20] * (seed % 2)},
+        "starts": {
+            "hot": {"offline_below": "5h", "cost": 300},
+            "cold": {"cost": 900, "profile_mw": [10, 30]},
+        },
     }
     prices = np.concatenate([np.zeros(4), np.repeat(rng.uniform(20, 90, 20), 2), np.zeros(6)])
     case = hotstart.load_case(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hotstart.errors import InputError
 from hotstart.io.problems import suggestion
-from hotstart.io.writing import write_file
+from hotstart.io.writing import claimed, write_file
 
 
 def bundled_folder() -> Path:
@@ -30,11 +30,16 @@ def find_case(path_or_name: str | Path) -> Path:
 
 
 def init_case(name: str, folder: str | Path = ".", *, force: bool = False) -> Path:
-    """Copy a bundled case into a folder, and return the path of the copy."""
+    """Copy a bundled case and its files into a folder, and return the path of the copy."""
     bundled = bundled_cases()
     if name not in bundled:
         hint = suggestion(name, bundled) or "."
         raise InputError(f"there is no bundled case {name!r}{hint} Bundled: {', '.join(bundled)}")
-    path = Path(folder) / bundled[name].name
-    write_file(path, bundled[name].read_bytes(), force=force, inputs=[bundled[name]])
-    return path
+    # The files that a case reads bear its name.
+    copies = {Path(folder) / source.name: source for source in bundled_folder().glob(f"{name}.*")}
+    for copy, source in copies.items():
+        with claimed(copy, force=force, inputs=[source]):
+            pass
+    for copy, source in copies.items():
+        write_file(copy, source.read_bytes(), force=force, inputs=[source])
+    return Path(folder) / bundled[name].name
