@@ -40,6 +40,11 @@ def test_the_tuned_file_runs_on_the_next_year(tuned):
     assert scores["agreement"] > 0.95
 
 
+def test_the_tuned_file_loads_for_a_year_without_a_record(tuned):
+    case = hotstart.load_case(tuned[1], {"time.start": "2030-01-01", "time.end": "2030-01-03"})
+    assert hotstart.simulate(case).summary["audit_passed"]
+
+
 def test_the_file_says_where_each_value_came_from(tuned):
     tuning, path = tuned
     text, summary = path.read_text("utf-8"), tuning.summary["ccgt"]

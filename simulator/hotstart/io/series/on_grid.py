@@ -35,6 +35,8 @@ def onto_grid(
     problems = []
     if spec.fill is None and spec.duplicates is None and (rows := is_doubled & used.touches(*data[:2])).any():
         problems.append(_duplicates_message(reading, np.flatnonzero(reading.is_first)[rows], used.zone))
+    if keeps_gaps and not covered[step_of].any():  # a case with a record also runs on a year without one
+        return np.full(len(step_of), np.nan), 0
     if not covered[step_of].any() or (spec.fill is None and not keeps_gaps and is_missing[step_of].any()):
         problems.append(_gaps_message(reading, used, is_missing, bool(covered[step_of].any())))
     doubts = [doubt for resolved in reading.resolved for doubt in resolved.doubts]

@@ -83,6 +83,15 @@ def with_unit(case: Case, name: str, spec: ThermalSpec, series: Mapping[str, Arr
     return replace(case, spec=keys, series={**case.series, **(series or {})})
 
 
+def scaled_fuel(spec: ThermalSpec, scale: float) -> Changes:
+    if spec.fuel_curve:
+        return {
+            ("fuel_curve",): [{"mw": p.mw, "per_h": rounded(p.per_h * scale, 5)} for p in spec.fuel_curve]
+        }
+    keys = {"fuel_mwh_per_mwh": spec.fuel_mwh_per_mwh, "fuel_mwh_per_h": spec.fuel_mwh_per_h}
+    return {(key,): rounded(value * scale, 5) for key, value in keys.items() if value}
+
+
 def within_range(spec: ThermalSpec) -> Changes:
     """The changes that keep a unit's other keys valid once its least and most output have moved."""
     low_mw, high_mw = spec.output_range_mw()

@@ -1,6 +1,6 @@
 """One pass over a record: measure the unit, then screen for the parameter sets that match it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from hotstart.studies.tuning.changes import (
     Changes,
     Pins,
     changed_spec,
+    scaled_fuel,
     thermal_spec,
     with_unit,
     within_range,
@@ -33,8 +34,9 @@ from hotstart_models.core.spec import format_minutes
 
 #: For a unit whose case gives none.
 _USUAL_STARTS = {"hot": {"offline_below": "8h"}, "warm": {"offline_below": "48h"}, "cold": {}}
-#: A value that the case lacks is added only if it lies this many of its own standard deviations above zero.
-_SHOWN_DEVIATIONS = 2.0
+#: A value that the case lacks is added only if it lowers the loss by this much. By whether the record is clean,
+#: since there a few steps move the loss.
+_SHOWN_LOSS = {False: 1.0, True: 8.0}
 _ROUGH_ROUNDS = 30
 
 
@@ -124,34 +126,45 @@ class Fitter:
         )
         fuel_mw, grid = case.series[series] * efficiency, case.grid
         source = f"{case.name}: recorded.{self.name}.fuel_mw"
-        fit = fit_record(source, record.output_mw, fuel_mw, grid.minutes, grid.step_minutes, 0.9 * min_mw)
-        self._take({(key,): fit.unit.get(key) for key in FUEL_KEYS})
         self._held |= {HEAT_RATE, NO_LOAD}
-        self.notes.append(f"The fuel curve is that of `fit`, on {fit.points:,} steps, with R² {fit.r2:.3f}.")
+        try:
+            fit = fit_record(source, record.output_mw, fuel_mw, grid.minutes, grid.step_minutes, 0.9 * min_mw)
+        except InputError:
+            # A unit that rests only at full load shows the height of its curve, but not the slope.
+            stated_mw = self._spec.hourly_amounts(record.output_mw)["fuel_mwh"]
+            full = (record.output_mw > 0.8 * self._spec.max_mw) & np.isfinite(fuel_mw)
+            if not full.any() or not 0.7 < (scale := float(np.median(fuel_mw[full] / stated_mw[full]))) < 1.5:
+                raise
+            self._take(scaled_fuel(self._spec, scale))
+            self.notes.append("The recorded fuel shows only full load, so the fuel curve keeps its shape.")
+        else:
+            self._take({(key,): fit.unit.get(key) for key in FUEL_KEYS})
+            self.notes.append(
+                f"The fuel curve is that of `fit`, on {fit.points:,} steps, with R² {fit.r2:.3f}."
+            )
 
-    def _parameters(self) -> Parameters:
+    def _parameters(self, held: Collection[int] = ()) -> Parameters:
         fuel = self._priced.unit.fuel
         lhv_share = 1 / fuel.mwh_per_lower_mwh(fuel.basis) if fuel else 1.0
-        return Parameters(self._spec, self._pins, self.cost_per_mwh, lhv_share, self._held)
+        return Parameters(self._spec, self._pins, self.cost_per_mwh, lhv_share, {*self._held, *held})
 
     def rough_economics(self, rng: np.random.Generator) -> Economics:
         return self._economics(self.screening.good_points(rng, _ROUGH_ROUNDS))
 
     def good_points(self, rough: Economics, rng: np.random.Generator) -> Array:
         """Sets aside the evident outages, and the values that the record does not show."""
-        self.outages = self.screening.evident_outages(rough)
-        self.screening = replace(self.screening, is_out=self.screening.record.steps_of(self.outages.spells))
-        points = self.screening.good_points(rng)
-        lacking = {COLD} if any(s.fuel_mwh for s in self._spec.starts.values()) else {COLD, START_FUEL}
-        unshown = {
-            index
-            for index, values in zip(self.screening.parameters.free, points.T, strict=True)
-            if index in lacking and values.mean() < _SHOWN_DEVIATIONS * values.std()
-        }
-        if not unshown:
-            return points
-        self._held |= unshown
-        self.screening = replace(self.screening, parameters=self._parameters())
+        self.screening, self.outages, is_clean = self.screening.without_outages(rough)
+        # Every real start burns fuel, so only a clean record can show that a case needs none.
+        needs_start_fuel = not is_clean or any(start.fuel_mwh for start in self._spec.starts.values())
+        lacking = [COLD] if needs_start_fuel else [START_FUEL, COLD]
+        lacking = [index for index in lacking if index in self.screening.parameters.free]
+        loss = self.screening.typical_loss(self.screening.good_points(rng, _ROUGH_ROUNDS)) if lacking else 0
+        for index in lacking:
+            simpler = replace(self.screening, parameters=self._parameters({index}))
+            if (found := simpler.typical_loss(simpler.good_points(rng, _ROUGH_ROUNDS))) < loss + _SHOWN_LOSS[
+                is_clean
+            ]:
+                self.screening, self._held, loss = simpler, self._held | {index}, found
         return self.screening.good_points(rng)
 
     def _economics(self, points: Array) -> Economics:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hotstart.studies.tuning.changes import FUEL_KEYS, Changes, Pins
+from hotstart.studies.tuning.changes import FUEL_KEYS, Changes, Pins, scaled_fuel
 from hotstart.studies.tuning.economics import Economics
 from hotstart.unit_data.fitting.models import rounded
 from hotstart_models.core.setting import Array
@@ -125,10 +125,9 @@ class Parameters:
 
     def changes(self, economics: Economics) -> Changes:
         """The unit's keys, but for the value of running in the cold, which needs a series."""
-        changes, curve = Changes(), self._spec.fuel_curve
-        if HEAT_RATE in self.free and curve:
-            scale = economics.heat_rate(self._spec.max_mw) / self._heat_rate
-            changes["fuel_curve",] = [{"mw": p.mw, "per_h": rounded(p.per_h * scale, 5)} for p in curve]
+        changes = Changes()
+        if HEAT_RATE in self.free and self._spec.fuel_curve:
+            changes |= scaled_fuel(self._spec, economics.heat_rate(self._spec.max_mw) / self._heat_rate)
         elif HEAT_RATE in self.free:
             changes["fuel_mwh_per_mwh",] = rounded(economics.fuel_per_mwh, 5)
             changes["fuel_mwh_per_h",] = rounded(economics.fuel_per_h, 4)

@@ -16,8 +16,10 @@ from hotstart_models.core.setting import Array
 
 #: A misfit that is 2 % smaller is worth as much as a step of one and a half doubts from the case's value.
 _RECORD_WEIGHT = 50
-#: A stop is an outage if a unit that burns this much more would have run this long in it.
-_DEARER, _LEAST_MISSED_H = 1.15, 12
+#: A stop is an outage if a unit that burns this many times the fuel would have run this many hours in it.
+#: By whether the record is clean.
+_EVIDENT = {True: (1.03, 6), False: (1.2, 18)}
+_CLEAN_AGREEMENT = 0.975
 
 
 def misfit(scores: Scores) -> float:
@@ -53,6 +55,9 @@ class Screening:
         economics = self.parameters.economics(point)
         return math.inf if economics is None else self.loss_of(self.output_mw(economics), point)
 
+    def typical_loss(self, points: Array) -> float:
+        return float(np.median([self.loss(point) for point in points[:: max(len(points) // 40, 1)]]))
+
     def good_points(self, rng: np.random.Generator, rounds: int = ROUNDS) -> Array:
         if not self.parameters.free:
             return np.zeros((1, 0))
@@ -76,16 +81,24 @@ class Screening:
             best = min(moves, key=distance)
         return replace(self, correction=best)
 
-    def evident_outages(self, economics: Economics) -> EvidentOutages:
-        """The stops in which even a far dearer unit would have run for hours."""
+    def without_outages(self, economics: Economics) -> "tuple[Screening, EvidentOutages, bool]":
+        """Also whether the record is clean: all but explained by prices, so that far less makes an outage evident."""
+        for is_clean in (True, False):
+            outages = self._evident_outages(economics, *_EVIDENT[is_clean])
+            masked = replace(self, is_out=self.record.steps_of(outages.spells))
+            if score(masked.output_mw(economics), self.record).agreement >= _CLEAN_AGREEMENT:
+                break
+        return masked, outages, is_clean
+
+    def _evident_outages(self, economics: Economics, fuel_factor: float, least_h: float) -> EvidentOutages:
         dearer = economics._replace(
-            fuel_per_mwh=_DEARER * economics.fuel_per_mwh,
-            fuel_per_h=_DEARER * economics.fuel_per_h,
+            fuel_per_mwh=fuel_factor * economics.fuel_per_mwh,
+            fuel_per_h=fuel_factor * economics.fuel_per_h,
             start_costs={name: 2 * cost for name, cost in economics.start_costs.items()},
         )
         wanted = self.screen.output_mw(dearer, self.correction) > self.record.on_above_mw
         wanted &= self.record.is_known
-        least_steps, found = _LEAST_MISSED_H * 60 / self.record.grid.step_minutes, []
+        least_steps, found = least_h / self.record.grid.step_h, []
         for stop in self.record.spells(on=False):
             missed = stop.first + np.flatnonzero(wanted[stop.first : stop.end])
             if len(missed) >= least_steps:
