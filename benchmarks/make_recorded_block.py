@@ -31,7 +31,7 @@ TRUE_UNIT = {
 }
 OUTAGES = {
     "maintenance": [{"start": "2024-06-03", "duration": "21d"}, {"start": "2025-09-08", "duration": "18d"}],
-    "forced": {"rate": 0.02, "mean_time_to_repair": "48h"},
+    "forced": {"rate": 0.025, "mean_time_to_repair": "24h"},
 }
 METER_NOISE = 0.01
 

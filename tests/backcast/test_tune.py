@@ -75,7 +75,7 @@ def test_pinned_keys_stay_and_workers_change_nothing():
 
 
 def test_recorded_fuel_gives_the_curve_and_a_payment_is_not_taken_for_a_cost():
-    bonus = {"payments": {"bonus": {"revenue": 12, "per": "power_mwh"}}}
+    bonus = {"payments": {"bonus": {"revenue": 12, "per": "power_mwh"}}, "co2_price_per_t": 105}
     true = {"units.ccgt.fuel_mwh_per_mwh": 1.6, "units.ccgt.ramp_mw_per_h": 100}
     run = hotstart.simulate(hotstart.load_case("recorded-block", SPRING | bonus | true)).unit("ccgt")
     record = {

@@ -34,10 +34,10 @@ from hotstart_models.core.spec import format_minutes
 
 #: For a unit whose case gives none.
 _USUAL_STARTS = {"hot": {"offline_below": "8h"}, "warm": {"offline_below": "48h"}, "cold": {}}
-#: A value that the case lacks is added only if it lowers the loss by this much. By whether the record is clean,
-#: since there a few steps move the loss.
+#: A value of running in the cold is added only if it lowers the loss by this much. By whether the record is
+#: clean, since there a few steps move the loss.
 _SHOWN_LOSS = {False: 1.0, True: 8.0}
-_ROUGH_ROUNDS = 30
+_ROUGH_ROUNDS = 40
 
 
 @dataclass(frozen=True)
@@ -149,26 +149,27 @@ class Fitter:
         return Parameters(self._spec, self._pins, self.cost_per_mwh, lhv_share, {*self._held, *held})
 
     def rough_economics(self, rng: np.random.Generator) -> Economics:
-        return self._economics(self.screening.good_points(rng, _ROUGH_ROUNDS))
+        return self._economics(self.screening.good_points(rng, _ROUGH_ROUNDS).mean(axis=0))
 
     def good_points(self, rough: Economics, rng: np.random.Generator) -> Array:
         """Sets aside the evident outages, and the values that the record does not show."""
         self.screening, self.outages, is_clean = self.screening.without_outages(rough)
         # Every real start burns fuel, so only a clean record can show that a case needs none.
-        needs_start_fuel = not is_clean or any(start.fuel_mwh for start in self._spec.starts.values())
-        lacking = [COLD] if needs_start_fuel else [START_FUEL, COLD]
-        lacking = [index for index in lacking if index in self.screening.parameters.free]
-        loss = self.screening.typical_loss(self.screening.good_points(rng, _ROUGH_ROUNDS)) if lacking else 0
-        for index in lacking:
-            simpler = replace(self.screening, parameters=self._parameters({index}))
-            if (found := simpler.typical_loss(simpler.good_points(rng, _ROUGH_ROUNDS))) < loss + _SHOWN_LOSS[
-                is_clean
-            ]:
-                self.screening, self._held, loss = simpler, self._held | {index}, found
-        return self.screening.good_points(rng)
+        if is_clean and not any(start.fuel_mwh for start in self._spec.starts.values()):
+            self._held.add(START_FUEL)
+            self.screening = replace(self.screening, parameters=self._parameters())
+        points = self.screening.good_points(rng)
+        if COLD not in self.screening.parameters.free:
+            return points
+        simpler = replace(self.screening, parameters=self._parameters({COLD}))
+        without_cold = simpler.good_points(rng)
+        if simpler.typical_loss(without_cold) > self.screening.typical_loss(points) + _SHOWN_LOSS[is_clean]:
+            return points
+        self.screening = simpler
+        return without_cold
 
-    def _economics(self, points: Array) -> Economics:
-        economics = self.screening.parameters.economics(points.mean(axis=0))
+    def _economics(self, point: Array) -> Economics:
+        economics = self.screening.parameters.economics(point)
         assert economics is not None  # the plausible points are a convex set
         return economics
 
@@ -185,9 +186,8 @@ class Fitter:
             changes["cost_per_h",] = series
         return Candidate(changes, formulas)
 
-    def candidate_of(self, points: Array) -> Candidate:
-        """That of their mean."""
-        return self.candidate(self._economics(points))
+    def candidate_at(self, point: Array) -> Candidate:
+        return self.candidate(self._economics(point))
 
     def case_with_outages(self) -> Case:
         return with_known_stops(self.case, {self.name: self.outages.spells})

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import NamedTuple
 
 import h5py
 import numpy as np
@@ -25,10 +26,10 @@ from hotstart.studies.tuning.fitter import Candidate, Fitter
 from hotstart.studies.tuning.parameters import NAMES
 from hotstart_models.core.setting import Array
 
-#: Sets as they were sampled, and sets nearer their mean, which carry over to other years better.
-_SAMPLED, _CENTRAL = 14, 14
-#: The units of progress for one unit: its candidates, and the passes before and after them.
-STAGES = _SAMPLED + _CENTRAL + 12
+#: The simulator's runs in each of its two rounds.
+_RUNS = 14
+#: The units of progress for one unit: those runs, and the passes before and after them.
+STAGES = 2 * _RUNS + 12
 #: A set fits about equally well if its loss is within this of the best.
 _EQUALLY_WELL = 8.0
 _HELD_BACK_EVERY_WEEKS = 4
@@ -50,6 +51,13 @@ class LearntUnit:
 
     def applied_to(self, case: Case, name: str, fitted: Candidate | None = None) -> Case:
         return (fitted or self.fitted).applied_to(Candidate(self.measured, {}).applied_to(case, name), name)
+
+
+class _Trial(NamedTuple):
+    loss: float
+    point: Array
+    candidate: Candidate
+    figures: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -94,19 +102,25 @@ class Learner:
     def _decide(
         self, fitter: Fitter, points: Array, rng: np.random.Generator
     ) -> tuple[Candidate, list[tuple[Candidate, float, float]]]:
-        groups = [points[rng.choice(len(points), size)] for size in [1] * _SAMPLED + [4] * (_CENTRAL - 1)]
-        groups = [points, *groups] if points.size else [points]
-        candidates, case = [fitter.candidate_of(group) for group in groups], fitter.case_with_outages()
-        runs = run_all([c.applied_to(case, self.name) for c in candidates], self.workers, self.advance)
-        self.advance(_SAMPLED + _CENTRAL - len(groups))
-        outputs_mw = [simulated_mw(run, self.name, "power_mw") for run in runs]
-        losses = np.array(
-            [fitter.screening.loss_of(mw, g.mean(axis=0)) for mw, g in zip(outputs_mw, groups, strict=True)]
-        )
-        equal = np.flatnonzero(losses <= losses.min() + _EQUALLY_WELL)
-        return candidates[losses.argmin()], [
-            (candidates[i], *energy_and_margin(runs[i], self.name)) for i in equal
-        ]
+        """First on the screen's sets, then on sets half as far apart around the best of those."""
+        case, middle = fitter.case_with_outages(), points.mean(axis=0)
+        tried: list[_Trial] = []
+
+        def run(chosen: list[Array]) -> None:
+            candidates = [fitter.candidate_at(point) for point in chosen]
+            runs = run_all([c.applied_to(case, self.name) for c in candidates], self.workers, self.advance)
+            self.advance(_RUNS - len(chosen))
+            for point, candidate, data in zip(chosen, candidates, runs, strict=True):
+                loss = fitter.screening.loss_of(simulated_mw(data, self.name, "power_mw"), point)
+                tried.append(_Trial(loss, point, candidate, energy_and_margin(data, self.name)))
+            tried.sort(key=lambda trial: trial.loss)
+
+        run([middle, *rng.choice(points, _RUNS - 1 if points.size else 0)])
+        centre = np.mean([trial.point for trial in tried[:3]], axis=0)
+        nearby = [centre, *(centre + (rng.choice(points, _RUNS - 1 if points.size else 0) - middle) / 2)]
+        run([point for point in nearby if fitter.screening.parameters.economics(point)])
+        equal = [trial for trial in tried if trial.loss <= tried[0].loss + _EQUALLY_WELL]
+        return tried[0].candidate, [(trial.candidate, *trial.figures) for trial in equal]
 
     def _held_back_scores(self, record: Record, whole: Fitter, rng: np.random.Generator) -> Scores | None:
         week = np.arange(record.grid.steps) * record.grid.step_minutes // (7 * 1440)
@@ -116,7 +130,7 @@ class Learner:
             return None
         fitter = Fitter(self.case, self.name, seen, self.pins, self.temperature)
         fitter.screening = replace(fitter.screening, correction=whole.screening.correction)
-        candidate = fitter.candidate_of(fitter.good_points(fitter.rough_economics(rng), rng))
+        candidate = fitter.candidate_at(fitter.good_points(fitter.rough_economics(rng), rng).mean(axis=0))
         return score(self._output_mw(candidate.applied_to(fitter.case, self.name)), unseen)
 
 

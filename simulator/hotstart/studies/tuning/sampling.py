@@ -6,9 +6,11 @@ import numpy as np
 
 from hotstart_models.core.setting import Array
 
-_CHAINS, ROUNDS = 20, 100
-#: The chains start this much hotter than the distribution, and reach it halfway.
-_FIRST_TEMPERATURE = 30.0
+_CHAINS, ROUNDS = 20, 130
+#: For this share of the rounds the chains are drawn to the best among them. They then spread, and are kept.
+_SEARCHING_SHARE, _KEPT_FROM_SHARE = 0.4, 0.7
+#: They start this much hotter, to pass over the small steps of a loss that counts starts.
+_FIRST_TEMPERATURE = 5.0
 
 
 def sample(
@@ -20,16 +22,17 @@ def sample(
     best = np.argsort(losses)[:_CHAINS]
     points, losses, kept = points[best], losses[best], []
     for done in np.linspace(0, 1, rounds):
-        temperature = _FIRST_TEMPERATURE ** max(0.0, 1 - 2 * done)
+        is_searching = done < _SEARCHING_SHARE
+        temperature = _FIRST_TEMPERATURE ** max(1 - done / _KEPT_FROM_SHARE, 0)
         for chain in range(_CHAINS):
             one, other = rng.choice(_CHAINS, 2, replace=False)
-            trial = points[chain] + rng.uniform(0.1, 0.8) * (points[one] - points[other])
+            trial = points[chain] + rng.uniform(0.1, 0.9) * (points[one] - points[other])
             trial += rng.normal(0, 1e-3, len(trial))
+            if is_searching:
+                leader = np.argsort(losses)[rng.integers(_CHAINS // 5)]
+                trial += rng.uniform(0, 0.5) * (points[leader] - points[chain])
             if (found := loss(trial)) < losses[chain] + temperature * rng.exponential():
                 points[chain], losses[chain] = trial, found
-        worst, middle = np.argmax(losses), np.argsort(losses)[_CHAINS // 2]
-        if done < 0.6:  # a chain caught in a side valley would stay there
-            points[worst], losses[worst] = points[middle], losses[middle]
-        else:
+        if done > _KEPT_FROM_SHARE:
             kept.append(points.copy())
     return np.concatenate(kept)

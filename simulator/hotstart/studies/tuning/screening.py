@@ -16,6 +16,8 @@ from hotstart_models.core.setting import Array
 
 #: A misfit that is 2 % smaller is worth as much as a step of one and a half doubts from the case's value.
 _RECORD_WEIGHT = 50
+#: What a perfect set would still miss by, since the screen is not the simulator.
+_LEAST_MISFIT = 0.03
 #: A stop is an outage if a unit that burns this many times the fuel would have run this many hours in it.
 #: By whether the record is clean.
 _EVIDENT = {True: (1.03, 6), False: (1.2, 18)}
@@ -47,9 +49,9 @@ class Screening:
 
     def loss_of(self, output_mw: Array, point: Array) -> float:
         """By the logarithm, a record that can be matched closely outweighs the case's values, and a noisy one less."""
-        return _RECORD_WEIGHT * math.log(misfit(score(output_mw, self.record)) + 0.005) + implausibility(
-            point
-        )
+        return _RECORD_WEIGHT * math.log(
+            misfit(score(output_mw, self.record)) + _LEAST_MISFIT
+        ) + implausibility(point)
 
     def loss(self, point: Array) -> float:
         economics = self.parameters.economics(point)
@@ -92,12 +94,19 @@ class Screening:
 
     def _evident_outages(self, economics: Economics, fuel_factor: float, least_h: float) -> EvidentOutages:
         dearer = economics._replace(
-            fuel_per_mwh=fuel_factor * economics.fuel_per_mwh,
-            fuel_per_h=fuel_factor * economics.fuel_per_h,
-            start_costs={name: 2 * cost for name, cost in economics.start_costs.items()},
+            fuel_per_mwh=fuel_factor * economics.fuel_per_mwh, fuel_per_h=fuel_factor * economics.fuel_per_h
         )
-        wanted = self.screen.output_mw(dearer, self.correction) > self.record.on_above_mw
-        wanted &= self.record.is_known
+        wanted = self.record.is_known.copy()
+        for factor in (
+            0.5,
+            2,
+        ):  # a unit with dear starts rides through the night, and one with cheap ones peaks
+            costs = {name: factor * cost for name, cost in economics.start_costs.items()}
+            fuels = {name: factor * fuel for name, fuel in economics.start_fuels.items()}
+            output_mw = self.screen.output_mw(
+                dearer._replace(start_costs=costs, start_fuels=fuels), self.correction
+            )
+            wanted &= output_mw > self.record.on_above_mw
         least_steps, found = least_h / self.record.grid.step_h, []
         for stop in self.record.spells(on=False):
             missed = stop.first + np.flatnonzero(wanted[stop.first : stop.end])
