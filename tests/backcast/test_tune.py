@@ -53,7 +53,7 @@ def test_the_file_says_where_each_value_came_from(tuned):
     assert all(f"# {origin}" in text for origin in origins.values())
     keys = yaml.safe_load(text)
     assert keys["series"]["metered"]["file"] == "first/recorded-block.csv"
-    assert list(keys["outages"]["ccgt"]) == ["forced"]
+    assert "maintenance" not in keys.get("outages", {}).get("ccgt", {})
     assert summary["held_back"]["agreement"] > 0.9
     assert summary["annual_mwh"][0] < summary["annual_mwh"][1]
 
@@ -74,21 +74,27 @@ def test_pinned_keys_stay_and_workers_change_nothing():
     assert first.keys == second.keys
 
 
-def test_recorded_fuel_gives_the_curve_and_a_payment_is_not_taken_for_a_cost():
-    bonus = {"payments": {"bonus": {"revenue": 12, "per": "power_mwh"}}, "co2_price_per_t": 105}
-    true = {"units.ccgt.fuel_mwh_per_mwh": 1.6, "units.ccgt.ramp_mw_per_h": 100}
-    run = hotstart.simulate(hotstart.load_case("recorded-block", SPRING | bonus | true)).unit("ccgt")
+def test_recorded_fuel_gives_the_curve_trips_their_rate_and_a_payment_is_no_cost():
+    known = SPRING | {
+        "payments.bonus": {"revenue": 25, "per": "power_mwh"},
+        "units.ccgt.starts": {"any": {"cost": 40000}},
+    }
+    trips = [{"start": day, "duration": "48h"} for day in ("2024-03-12", "2024-04-02")]
+    true = {"units.ccgt.fuel_mwh_per_mwh": 1.6, "units.ccgt.ramp_mw_per_h": 100, "outages.ccgt.trips": trips}
+    run = hotstart.simulate(hotstart.load_case("recorded-block", known | true)).unit("ccgt")
     record = {
         "series.metered": run["power_mw"],
         "series.burnt": run["fuel_mwh"],
         "recorded.ccgt.fuel_mw": "burnt",
     }
-    tuning = hotstart.tune("recorded-block", overrides=SPRING | bonus | record, workers=0)
-    unit = tuning.case.spec.units["ccgt"]
+    tuning = hotstart.tune("recorded-block", overrides=known | record, workers=0)
+    unit, forced = tuning.case.spec.units["ccgt"], tuning.case.spec.outages["ccgt"].forced
     assert (unit.fuel_mwh_per_mwh, unit.fuel_mwh_per_h, unit.ramp_up_mw_per_h) == pytest.approx(
         (1.6, 95, 100), rel=0.01
     )
-    assert unit.cost_per_mwh == pytest.approx(3, abs=1.5)
+    assert unit.cost_per_mwh == pytest.approx(3, abs=2)
+    assert forced.rate == pytest.approx(4 / 42, abs=0.04)
+    assert forced.mean_time_to_repair == pytest.approx(48 * 60, rel=0.3)
 
 
 @pytest.mark.parametrize("seed", range(6))

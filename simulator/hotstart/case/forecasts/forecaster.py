@@ -8,7 +8,7 @@ import numpy as np
 
 from hotstart.case.case import Case
 from hotstart.case.forecasts.methods import GrowingError, Issued, Method, Persistence
-from hotstart.case.forecasts.spec import ErrorSpec, FixedSpec, ImperfectSpec, IssuedSpec, PersistenceSpec
+from hotstart.case.keys.forecasts import ErrorSpec, FixedSpec, ImperfectSpec, IssuedSpec, PersistenceSpec
 from hotstart.case.schema import CaseSpec
 from hotstart.draws import stream
 from hotstart.io.localtime import DAY, Ints

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hotstart.case.forecasts.spec import IssuedSpec
+from hotstart.case.keys.forecasts import IssuedSpec
 from hotstart.errors import InputError
 from hotstart.io.cells.names import words
 from hotstart.io.cells.words import SUMMARY

@@ -7,7 +7,7 @@ from pathlib import Path
 from hotstart.case.case import Case
 from hotstart.case.forecasts.forecaster import history_key, issues_key
 from hotstart.case.forecasts.issued import read_issued
-from hotstart.case.forecasts.spec import IssuedSpec, PersistenceSpec
+from hotstart.case.keys.forecasts import IssuedSpec, PersistenceSpec
 from hotstart.errors import InputError
 from hotstart.io.localtime import DAY
 from hotstart.io.series import load_series

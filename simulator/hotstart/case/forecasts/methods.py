@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from hotstart.case.forecasts.spec import ErrorSpec
+from hotstart.case.keys.forecasts import ErrorSpec
 from hotstart.io.localtime import DAY, Ints, to_wall
 from hotstart.timegrid import TimeGrid, parse_zone
 from hotstart_models.core.setting import Array

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from hotstart.case.forecasts.spec import ForecastSpec, StochasticSpec
+from hotstart.case.keys.forecasts import ForecastSpec, StochasticSpec
 from hotstart.case.keys.outages import OutageSpec
 from hotstart_models.core.spec import Spec
 from hotstart_models.settlement.imbalance_spec import ImbalanceSpec

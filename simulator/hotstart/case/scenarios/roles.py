@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hotstart.case.forecasts.spec import FixedSpec
+from hotstart.case.keys.forecasts import FixedSpec
 from hotstart.case.keys.scenarios import Bootstrap, Fixed, Generator, ScenarioSpec
 from hotstart.case.schema import CaseSpec
 from hotstart.io.problems import Location, walk

@@ -6,7 +6,7 @@ from typing import Any
 
 from hotstart.case.case import Case
 from hotstart.case.forecasts.forecaster import following_formulas
-from hotstart.case.forecasts.spec import ImperfectSpec
+from hotstart.case.keys.forecasts import ImperfectSpec
 from hotstart.case.schema import CaseSpec
 from hotstart.case.section import Section
 from hotstart.errors import InputError

@@ -7,7 +7,7 @@ from pathlib import Path
 from hotstart.case.case import Case
 from hotstart.case.day_ahead import day_ahead_keys, imbalance_prices
 from hotstart.case.forecasts.forecaster import uncertain_names
-from hotstart.case.forecasts.spec import ErrorSpec, ImperfectSpec, IssuedSpec
+from hotstart.case.keys.forecasts import ErrorSpec, ImperfectSpec, IssuedSpec
 from hotstart.case.outages.events import share_left, stated
 from hotstart.case.outages.members import outages_by_member, owner_of
 from hotstart.case.outages.record import OutageRecord
