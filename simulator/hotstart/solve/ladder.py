@@ -20,7 +20,7 @@ _NEIGHBOURHOOD_NODES, _MERGED_NODES = 200, 2_000
 #: Merging like units pays if it leaves at most this share of the integers.
 _MERGED_SHARE = 0.8
 #: From this many rows on, a model's nodes are too dear for a plain tree, and a smaller MILP is worth setting up.
-_LARGE_ROWS = 3_000
+LARGE_ROWS = 3_000
 #: Beyond this many rows, even a dive costs more than the smaller MILP that follows it.
 _HUGE_ROWS = 20_000
 #: HiGHS's own restarts and smaller MILPs cost a small model more than they save, unless its tree grows.
@@ -46,7 +46,7 @@ def _integer_bounds(attempt: Attempt) -> tuple[Array, Array]:
 
 
 def _is_large(attempt: Attempt) -> bool:
-    return len(attempt.problem.row_lower) >= _LARGE_ROWS
+    return len(attempt.problem.row_lower) >= LARGE_ROWS
 
 
 def take_if_whole(attempt: Attempt) -> None:

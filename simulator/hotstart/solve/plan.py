@@ -78,6 +78,10 @@ class Solver(ABC):
     def restore(self, memory: Mapping[str, Any]) -> None:
         """Go on as if `memory` had just been left; an empty one forgets everything."""
 
+    def estimate(self, now: WindowInputs) -> float | None:
+        """The relaxation's objective, to rank variants of a window that is too large to plan many times; or None."""
+        return None
+
     def obstacles(self) -> dict[str, str]:
         """By fast method, what kept the last window off it, in the case's words. Empty if one proved it."""
         return {}

@@ -120,6 +120,9 @@ class RealLossSolver(Solver):
     def write_mps(self, now: WindowInputs, path: Path) -> None:
         self._relaxed.write_mps(now, path)
 
+    def estimate(self, now: WindowInputs) -> float | None:
+        return self._relaxed.estimate(now)
+
     def obstacles(self) -> dict[str, str]:
         return self._relaxed.obstacles()
 

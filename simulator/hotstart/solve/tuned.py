@@ -59,6 +59,13 @@ class TunedSolver(Solver):
         self._last, self._step = plan.decisions, now.step
         return plan
 
+    def estimate(self, now: WindowInputs) -> float | None:
+        if not self.spec.gap or len(self.model.row_lower) < ladder.LARGE_ROWS:
+            return None
+        relaxed = self._attempt(now).relax()
+        self._basis, self._last, self._step = relaxed.basis, None, now.step
+        return relaxed.objective
+
     def obstacles(self) -> dict[str, str]:
         return dict(self._obstacles)
 

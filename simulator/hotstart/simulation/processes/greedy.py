@@ -41,9 +41,9 @@ def _lowered(ratios: HeldRatios, index: int) -> HeldRatios:
 
 
 def _objective(run: RunContext, ratios: HeldRatios) -> float:
+    now = run.window_inputs(run.solver.length, run.state.with_part(KEY, ratios))
     try:
-        return run.solver.plan(
-            run.window_inputs(run.solver.length, run.state.with_part(KEY, ratios))
-        ).objective
+        estimate = run.solver.estimate(now)
+        return run.solver.plan(now).objective if estimate is None else estimate
     except NoPlanError:
         return math.inf

@@ -11,6 +11,7 @@ from hotstart.solve.method import Declined, Notes
 from hotstart.solve.site.plans import Plans
 from hotstart.solve.site.relaxed_site import RelaxedSite
 from hotstart.solve.site.search import Guide
+from hotstart.solve.site.states import Codes
 from hotstart.solve.site.structure import Site
 from hotstart_models.core.setting import Array
 
@@ -88,14 +89,13 @@ class _Window:
             other = paths[1] if paths[1:] else plans.continuation(relaxed, guide, _NARROW)
             if other[1] < np.inf and not np.array_equal(other[0][:, 0], paths[0][0][:, 0]):
                 plans.offer(relaxed, *other)
-        for guide, width in self._efforts(relaxed, guide, is_final):  # noqa: B020
-            path, cost, bound = relaxed.search(
-                guide, width, attempt.enough() if width > _NARROW else self._least
-            )
+        for closer, width in self._efforts(relaxed, guide, is_final):
+            cutoff = attempt.enough() if width > _NARROW else self._least
+            path, cost, bound = relaxed.search(closer, width, cutoff)
             attempt.raise_bound(bound)
             self._offer(relaxed, path, cost)
 
-    def _offer(self, relaxed: RelaxedSite, path: Array, cost: float) -> None:
+    def _offer(self, relaxed: RelaxedSite, path: Codes, cost: float) -> None:
         if cost < self._least:
             self._least = cost
             if not self._attempt.is_proven():

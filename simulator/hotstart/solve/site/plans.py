@@ -14,6 +14,7 @@ from hotstart_models.core.setting import Array
 _HELD_SHARE = 0.75
 #: Of a plan's scale.
 _RUINOUS_SHARE = 0.01
+_CARRIED = ("plan", "cost", "duals", "prices", "multipliers")
 
 
 class Plans:
@@ -25,18 +26,15 @@ class Plans:
         self.last = Solution(np.zeros(columns), np.zeros(rows), np.zeros(0))
         self.last_multipliers, self._held_steps = np.zeros(rows), 0
         self.last_scale = float(notes.get("scale", 0.0))
+        self._last_cost = self.last.x
         if "plan" in notes:
-            x, duals, prices, multipliers = (
-                np.asarray(notes[name], float) for name in ("plan", "duals", "prices", "multipliers")
-            )
+            x, cost, duals, prices, multipliers = (np.asarray(notes[name], float) for name in _CARRIED)
             shift = now.step - int(notes["step"])
             self.last = self.last._replace(prices=prices[: now.active])
             if 0 <= shift < len(prices):
-                later = model.rows.later(shift)
-                self.last = Solution(
-                    x[model.columns.later(shift)], duals[later], prices[shift:][: now.active]
-                )
-                self.last_multipliers = multipliers[later]
+                later_rows, later_columns = model.rows.later(shift), model.columns.later(shift)
+                self.last = Solution(x[later_columns], duals[later_rows], prices[shift:][: now.active])
+                self.last_multipliers, self._last_cost = multipliers[later_rows], cost[later_columns]
                 self._held_steps = int(_HELD_SHARE * len(self.last.prices))
         #: By step: what stored energy is worth in the best plan so far.
         self.prices = self.last.prices
@@ -56,10 +54,10 @@ class Plans:
         if relaxed.dispatch(path, fresh) and self._is_enough(fresh, cost):
             return
         # A link binds, which a dispatch step by step does not see coming. The last plan may have.
-        if steps := self._shared_steps(commitments):
-            kept = self._with_last_dispatch(commitments, steps, len(path))
-            if relaxed.dispatch(path, kept, steps) and self._is_enough(kept, cost):
-                return
+        steps = self._shared_steps(commitments)
+        kept = self._with_last_dispatch(commitments, steps, len(path))
+        if kept is not None and relaxed.dispatch(path, kept, steps) and self._is_enough(kept, cost):
+            return
         best = attempt.best
         if attempt.try_commitments(fresh.x):
             duals = attempt.relaxation.solution()[1]
@@ -82,9 +80,12 @@ class Plans:
         is_same = (x[switches] == self.last.x[switches]).all(axis=0)
         return min(int(_HELD_SHARE * is_same.cumprod().sum()), self._held_steps)
 
-    def _with_last_dispatch(self, commitments: Array, steps: int, active: int) -> Solution:
+    def _with_last_dispatch(self, commitments: Array, steps: int, active: int) -> Solution | None:
+        """None if the costs have changed, since the last plan's marginal prices would then be wrong."""
         columns = self._site.programmes.columns[: 2 * steps, self._site.programmes.terms :]
         columns = columns[columns >= 0]
+        if not steps or not np.array_equal(self._attempt.problem.cost[columns], self._last_cost[columns]):
+            return None
         commitments[columns] = self.last.x[columns]
         return Solution(commitments, self.last.duals.copy(), np.resize(self.last.prices, active))
 
@@ -96,10 +97,5 @@ class Plans:
     def notes(self, multipliers: Array) -> Notes:
         if (best := self._attempt.best) is None:
             return {}
-        arrays = {"plan": best.decisions, "duals": self._duals, "prices": self.prices}
-        return {
-            "step": np.array(best.step),
-            "scale": np.array(best.scale),
-            "multipliers": multipliers,
-            **arrays,
-        }
+        arrays = best.decisions, self._attempt.problem.cost, self._duals, self.prices, multipliers
+        return dict(zip(_CARRIED, arrays, strict=True), step=np.array(best.step), scale=np.array(best.scale))
