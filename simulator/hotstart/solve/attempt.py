@@ -49,6 +49,8 @@ class Attempt:
         #: Why there is no plan, if it comes to that.
         self.status = SolveStatus.NUMERICAL_FAILURE
         self.hit_limit = False
+        #: The decisions of the last window and how many steps ago it began, if it reaches into this one.
+        self.last: tuple[Array, int] | None = None
         self._bounds: list[float] = []
         self._relaxation, self._basis, self._shift = relaxation, basis, shift
         self._relaxed_scale = model.system.least_scale

@@ -56,9 +56,11 @@ def take_if_whole(attempt: Attempt) -> None:
         attempt.try_commitments(x, "relaxation")
 
 
-def extend_last_plan(attempt: Attempt, last: Array, shift: int) -> None:
+def extend_last_plan(attempt: Attempt) -> None:
     """Keep the last plan's commitments where the windows overlap, and dive for the rest."""
-    model, (lower, upper) = attempt.model, _integer_bounds(attempt)
+    if attempt.last is None:
+        return
+    model, (last, shift), (lower, upper) = attempt.model, attempt.last, _integer_bounds(attempt)
     kept = model.columns.step[model.integers] < min(model.length - shift - _OPEN_STEPS, attempt.now.active)
     values = last[model.columns.later(shift)[model.integers]]
     kept &= (lower <= values) & (values <= upper)

@@ -1,7 +1,7 @@
 """The default method: a ladder of ever dearer ways to a plan and a bound, left at the first that proves the gap."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,8 @@ class TunedSolver(Solver):
 
     def plan(self, now: WindowInputs) -> Plan:
         attempt = self._attempt(now)
+        if self._last is not None and 0 <= (shift := now.step - self._step) < self.length:
+            attempt.last = self._last, shift
         plan = attempt.climb(self._rungs(attempt))
         if self._trial and attempt.false_bounds:
             raise AssertionError(
@@ -79,8 +81,7 @@ class TunedSolver(Solver):
         if not fast_methods_lead and len(self.model.integers) >= MANY_INTEGERS:
             self._is_hard = True
             yield self._try_fast_methods
-        if self._last is not None and 0 <= (shift := attempt.now.step - self._step) < self.length:
-            yield partial(ladder.extend_last_plan, last=self._last, shift=shift)
+        yield ladder.extend_last_plan
         yield from ladder.SEARCHES
 
     @cached_property

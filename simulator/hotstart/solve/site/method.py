@@ -20,6 +20,10 @@ _NARROW, _MODEST, _WIDE = 4, 50, 400
 #: The last search follows so many in all its steps together, which takes about as long as branch and bound would.
 _MOST_EXTENSIONS = 1_000_000
 _FEW_PRICES, _MANY_PRICES = 24, 48
+#: What is left after a window of the count of calls to HiGHS and new pricings, and after one that the relaxation led.
+_FADING, _SLOW_FADING = 0.85, 0.98
+#: From this count on, links bind so often that the linear relaxation is the quicker start.
+_MOST_TOIL = 1.7
 
 
 class SiteMethod:
@@ -37,10 +41,20 @@ class _Window:
         self._detail = min(int(notes.get("detail", 0)), len(site.merged) - 1)
         #: The cost of the cheapest path found under the present multipliers.
         self._least = np.inf
+        #: The recent calls to HiGHS and new pricings for each window.
+        self._toil = float(notes.get("toil", 0.0))
 
     def solve(self) -> Notes:
-        attempt, best, most = self._attempt, None, -np.inf
+        attempt, plans, best, most, pricings = self._attempt, self._plans, None, -np.inf, 0
+        if self._toil > _MOST_TOIL:
+            ladder.take_if_whole(attempt)
+            if not attempt.is_done():
+                ladder.extend_last_plan(attempt)
+            if attempt.is_done():
+                return self._notes(attempt.relaxed_duals, _SLOW_FADING * self._toil)
+            self._toil = 0.0
         for duals in self._duals():
+            pricings += 1
             if (relaxed := RelaxedSite.of(self._site, attempt.now, attempt.problem, duals)) is None:
                 continue
             # A limit that is counted never shows as a path too cheap, yet the bound needs its price.
@@ -52,21 +66,25 @@ class _Window:
                 break
         if best is None:
             raise Declined("a step's dispatch is unbounded, infeasible or too intricate")
-        return {**self._plans.notes(best), "detail": np.array(self._detail)}
+        return self._notes(best, _FADING * self._toil + (1 - _FADING) * (plans.highs_calls + pricings - 1))
+
+    def _notes(self, multipliers: Array, toil: float) -> Notes:
+        return {**self._plans.notes(multipliers), "detail": np.array(self._detail), "toil": np.array(toil)}
 
     def _duals(self) -> Iterator[Array]:
         """Prices for the links, the cheapest to come by first."""
         attempt, plans = self._attempt, self._plans
-        yield plans.last_multipliers
-        if not len(self._site.links):
-            return
-        if (duals := plans.take_duals()) is not None:
-            yield duals
-        ladder.take_if_whole(attempt)
+        if not (has_relaxation_led := attempt.relaxed is not None):
+            yield plans.last_multipliers
+            if not len(self._site.links):
+                return
+            if (duals := plans.take_duals()) is not None:
+                yield duals
+            ladder.take_if_whole(attempt)
         if not attempt.is_done():
             yield attempt.relaxed_duals
             if (duals := plans.take_duals()) is not None:
-                yield (duals + attempt.relaxed_duals) / 2
+                yield duals if has_relaxation_led else (duals + attempt.relaxed_duals) / 2
 
     def _is_mispriced(self) -> bool:
         """Whether a path is so cheap under these multipliers that no search could prove the gap."""

@@ -1,8 +1,11 @@
 """Turns paths into plans, by the cheapest means that is good enough, and carries the best to the next window."""
 
+from functools import cached_property
+
 import numpy as np
 
 from hotstart.solve.attempt import Attempt
+from hotstart.solve.compiled import StepIndex
 from hotstart.solve.method import Notes
 from hotstart.solve.site.relaxed_site import RelaxedSite, Solution
 from hotstart.solve.site.search import Guide
@@ -14,80 +17,92 @@ from hotstart_models.core.setting import Array
 _HELD_SHARE = 0.75
 #: Of a plan's scale.
 _RUINOUS_SHARE = 0.01
-_CARRIED = ("plan", "cost", "duals", "prices", "multipliers")
 
 
 class Plans:
     def __init__(self, site: Site, attempt: Attempt, notes: Notes) -> None:
-        self._site, self._attempt = site, attempt
+        self._site, self._attempt, self._notes = site, attempt, notes
         model, now = site.model, attempt.now
-        rows, columns = len(model.row_lower), len(model.lower)
-        #: The last window's plan and multipliers, moved on in time, and for how many steps that plan is good.
-        self.last = Solution(np.zeros(columns), np.zeros(rows), np.zeros(0))
-        self.last_multipliers, self._held_steps = np.zeros(rows), 0
-        self.last_scale = float(notes.get("scale", 0.0))
-        self._last_cost = self.last.x
-        if "plan" in notes:
-            x, cost, duals, prices, multipliers = (np.asarray(notes[name], float) for name in _CARRIED)
-            shift = now.step - int(notes["step"])
-            self.last = self.last._replace(prices=prices[: now.active])
-            if 0 <= shift < len(prices):
-                later_rows, later_columns = model.rows.later(shift), model.columns.later(shift)
-                self.last = Solution(x[later_columns], duals[later_rows], prices[shift:][: now.active])
-                self.last_multipliers, self._last_cost = multipliers[later_rows], cost[later_columns]
-                self._held_steps = int(_HELD_SHARE * len(self.last.prices))
+        self._shift = now.step - int(notes.get("step", 0))
+        #: For how many steps the last window's plan reaches into this one.
+        self._overlap = min(len(notes.get("prices", ())) - self._shift, now.active) if self._shift >= 0 else 0
         #: By step: what stored energy is worth in the best plan so far.
-        self.prices = self.last.prices
-        self._duals = self.last.duals
+        self.prices = np.asarray(notes.get("prices", ()), float)[self._shift if self._overlap > 0 else 0 :][
+            : now.active
+        ]
+        self.last_scale, self.last_multipliers = (
+            float(notes.get("scale", 0.0)),
+            np.zeros(len(model.row_lower)),
+        )
+        if self._overlap > 0:
+            self.last_multipliers = self._moved_on("multipliers", model.rows)
+        #: How many dispatches it took HiGHS to find.
+        self.highs_calls = 0
         self._exact_duals: Array | None = None
+
+    def _moved_on(self, name: str, index: StepIndex) -> Array:
+        return np.asarray(self._notes[name], float)[index.later(self._shift)]
+
+    @cached_property
+    def _last_x(self) -> Array:
+        return self._moved_on("plan", self._site.model.columns)
 
     def continuation(self, relaxed: RelaxedSite, guide: Guide, width: int) -> tuple[Codes, float]:
         """A path that keeps to the last plan's commitments for as long as those are good, and its cost."""
-        if not self._held_steps:
+        attempt, model = self._attempt, self._site.model
+        if attempt.last is None:
             return np.zeros((0, 2), np.int64), np.inf
-        return relaxed.continuation(guide, width, self.last.x, self._held_steps)
+        last, shift = attempt.last
+        steps = int(_HELD_SHARE * min(model.length - shift, attempt.now.active))
+        return relaxed.continuation(guide, width, last[model.columns.later(shift)], steps)
 
     def offer(self, relaxed: RelaxedSite, path: Codes, cost: float) -> None:
         """`cost` is the path's with the links priced; a plan far above it cannot be proven."""
         attempt, commitments = self._attempt, relaxed.commitments(path)
-        fresh = Solution(commitments.copy(), np.zeros(len(self._duals)), np.zeros(len(path)))
+        fresh = Solution(commitments.copy(), np.zeros(len(self.last_multipliers)), np.zeros(len(path)))
         if relaxed.dispatch(path, fresh) and self._is_enough(fresh, cost):
             return
         # A link binds, which a dispatch step by step does not see coming. The last plan may have.
-        steps = self._shared_steps(commitments)
-        kept = self._with_last_dispatch(commitments, steps, len(path))
-        if kept is not None and relaxed.dispatch(path, kept, steps) and self._is_enough(kept, cost):
-            return
-        best = attempt.best
-        if attempt.try_commitments(fresh.x):
-            duals = attempt.relaxation.solution()[1]
-            self._duals = self._duals if attempt.best is best else duals
-            # The duals of a plan that a link has ruined are those of a slack, and no guide to any other.
-            if attempt.relaxation.objective() - cost < _RUINOUS_SHARE * attempt.scale():
-                self._exact_duals = duals
+        if steps := self._shared_steps(commitments):
+            kept = self._with_last_dispatch(commitments, steps)
+            if kept is not None and relaxed.dispatch(path, kept, steps) and self._is_enough(kept, cost):
+                return
+        self.highs_calls += 1
+        # The duals of a plan that a link has ruined are those of a slack, and no guide to any other.
+        if (
+            attempt.try_commitments(fresh.x)
+            and attempt.relaxation.objective() - cost < _RUINOUS_SHARE * attempt.scale()
+        ):
+            self._exact_duals = attempt.relaxation.solution()[1]
 
     def _is_enough(self, solution: Solution, cost: float) -> bool:
         attempt, best = self._attempt, self._attempt.best
         if not attempt.offer(solution.x, solution.duals):
             return False
         if attempt.best is not best:
-            self._duals, self.prices = solution.duals, solution.prices
+            self.prices = solution.prices
         return attempt.enough() <= cost + 1e-6
 
     def _shared_steps(self, x: Array) -> int:
         """For how long the last plan's dispatch suits these commitments."""
-        switches = self._site.switches[:, : len(self.last.prices)]
-        is_same = (x[switches] == self.last.x[switches]).all(axis=0)
-        return min(int(_HELD_SHARE * is_same.cumprod().sum()), self._held_steps)
+        if self._overlap <= 0:
+            return 0
+        switches = self._site.switches[:, : self._overlap]
+        return int(_HELD_SHARE * (x[switches] == self._last_x[switches]).all(axis=0).cumprod().sum())
 
-    def _with_last_dispatch(self, commitments: Array, steps: int, active: int) -> Solution | None:
+    def _with_last_dispatch(self, x: Array, steps: int) -> Solution | None:
         """None if the costs have changed, since the last plan's marginal prices would then be wrong."""
-        columns = self._site.programmes.columns[: 2 * steps, self._site.programmes.terms :]
+        model, programmes, shift = self._site.model, self._site.programmes, self._shift
+        columns = programmes.columns[: 2 * steps, programmes.terms :]
         columns = columns[columns >= 0]
-        if not steps or not np.array_equal(self._attempt.problem.cost[columns], self._last_cost[columns]):
+        if not np.array_equal(
+            self._attempt.problem.cost[columns], self._moved_on("cost", model.columns)[columns]
+        ):
             return None
-        commitments[columns] = self.last.x[columns]
-        return Solution(commitments, self.last.duals.copy(), np.resize(self.last.prices, active))
+        x[columns], duals = self._last_x[columns], np.zeros(len(self.last_multipliers))
+        marginal_prices = np.asarray(self._notes["marginal_prices"], float)[:, shift : shift + steps]
+        duals[model.balance_rows[:, :steps]] = marginal_prices * model.system.setting.step_h
+        return Solution(x, duals, np.resize(self.prices, self._attempt.now.active))
 
     def take_duals(self) -> Array | None:
         """Those of the latest dispatch that HiGHS has found, once."""
@@ -97,5 +112,12 @@ class Plans:
     def notes(self, multipliers: Array) -> Notes:
         if (best := self._attempt.best) is None:
             return {}
-        arrays = best.decisions, self._attempt.problem.cost, self._duals, self.prices, multipliers
-        return dict(zip(_CARRIED, arrays, strict=True), step=np.array(best.step), scale=np.array(best.scale))
+        return {
+            "step": np.array(best.step),
+            "scale": np.array(best.scale),
+            "plan": best.decisions,
+            "marginal_prices": best.prices,
+            "cost": self._attempt.problem.cost,
+            "prices": self.prices if len(self.prices) == best.active else np.resize(self.prices, best.active),
+            "multipliers": multipliers,
+        }
