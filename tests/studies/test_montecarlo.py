@@ -7,7 +7,7 @@ import pytest
 
 import hotstart
 from hotstart import InputError, RunError, load_case
-from hotstart.simulation import api as simulation
+from hotstart.studies import job
 from hotstart.studies.api import montecarlo
 from hotstart.studies.scenarios.draw import draw_scenario
 from hotstart.studies.study import open_study
@@ -53,7 +53,7 @@ def test_policies_meet_the_same_draws(cli, merchant_file, tmp_path):
 
 
 def test_a_failed_scenario_is_recorded_and_tried_again_on_resume(cli, merchant_file, tmp_path, monkeypatch):
-    unlucky, simulate = draw_scenario(load_case(merchant_file), 0, 1).spec.seed, simulation.simulate
+    unlucky, simulate = draw_scenario(load_case(merchant_file), 0, 1).spec.seed, job.simulate_quietly
 
     def failing(case):
         if case.spec.seed == unlucky:
@@ -62,7 +62,7 @@ def test_a_failed_scenario_is_recorded_and_tried_again_on_resume(cli, merchant_f
 
     arguments = "montecarlo", merchant_file, "--runs", 3, "--workers", 0, "-o", tmp_path / "s.h5"
     with monkeypatch.context() as patch:
-        patch.setattr(simulation, "simulate", failing)
+        patch.setattr(job, "simulate_quietly", failing)
         done = cli(*arguments)
     assert done.status == 1 and "Scenario 1 failed: no [plan] at noon" in done.out
     study = open_study(tmp_path / "s.h5")
