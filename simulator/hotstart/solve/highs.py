@@ -1,12 +1,13 @@
 """HiGHS, fed with arrays: one living relaxation, and branch and bound."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
 from hotstart.solve.status import NoPlanError, SolveStatus
@@ -19,6 +20,7 @@ _STATUSES = {
     _HIGHS.kObjectiveTarget: SolveStatus.TARGET_REACHED,
     _HIGHS.kInfeasible: SolveStatus.INFEASIBLE,
     _HIGHS.kUnbounded: SolveStatus.UNBOUNDED,
+    _HIGHS.kUnboundedOrInfeasible: SolveStatus.INFEASIBLE_OR_UNBOUNDED,
     _HIGHS.kTimeLimit: SolveStatus.TIME_LIMIT,
     _HIGHS.kIterationLimit: SolveStatus.WORK_LIMIT,
     _HIGHS.kSolutionLimit: SolveStatus.WORK_LIMIT,
@@ -27,7 +29,8 @@ _STATUSES = {
     _HIGHS.kLoadError: SolveStatus.REFUSED_MODEL,
     _HIGHS.kModelError: SolveStatus.REFUSED_MODEL,
 }
-_DOUBTFUL = (SolveStatus.INFEASIBLE, SolveStatus.UNBOUNDED, SolveStatus.NUMERICAL_FAILURE)
+_UNDECIDED = (SolveStatus.INFEASIBLE_OR_UNBOUNDED, SolveStatus.NUMERICAL_FAILURE)
+_DOUBTFUL = (SolveStatus.INFEASIBLE, SolveStatus.UNBOUNDED, *_UNDECIDED)
 Option = bool | int | float | str
 
 
@@ -57,7 +60,7 @@ def run(highs: highspy.Highs) -> SolveStatus:
         for presolve, scaling in (("off", 2), ("on", 4)):
             highs.clearSolver()
             _set_options(highs, {"presolve": presolve, "simplex_scale_strategy": scaling})
-            if (status := run_once(highs)) is not SolveStatus.NUMERICAL_FAILURE:
+            if (status := run_once(highs)) not in _UNDECIDED:
                 break
         highs.passOptions(options)
     return status
@@ -107,17 +110,17 @@ class Relaxation:
 
     def __init__(self, model: CompiledModel) -> None:
         self._model = model
-        self._highs: Any = None
+        self._highs, self._is_loaded = highspy.Highs(), False
         self._all_columns, self._all_rows = model.columns.later(0), model.rows.later(0)
         self._coefficients = np.zeros(0)
 
     def load(self, problem: Problem, basis: "Basis | None") -> None:
         varying = self._model.coefficients
         coefficients = problem.matrix.data[varying.varying_places]
-        if self._highs is None or not np.array_equal(coefficients, self._coefficients):
+        if not self._is_loaded or not np.array_equal(coefficients, self._coefficients):
             # Changing coefficients one by one is slower, and would leave the order of entries to chance.
             self._highs = new_highs(problem, simplex_scale_strategy=0)
-            self._coefficients = coefficients
+            self._coefficients, self._is_loaded = coefficients, True
         else:
             highs, columns, rows = self._highs, self._all_columns, self._all_rows
             highs.clearSolver()
@@ -168,27 +171,27 @@ class Relaxation:
 
 
 class Basis(NamedTuple):
-    columns: Any
-    rows: Any
+    columns: Sequence[highspy.HighsBasisStatus]
+    rows: Sequence[highspy.HighsBasisStatus]
 
     def shifted(self, model: CompiledModel, steps: int) -> "Basis":
         columns, rows = (line.later(steps).tolist() for line in (model.columns, model.rows))
         # The extra index makes itemgetter return a tuple even for a single row.
         return Basis(itemgetter(*columns, 0)(self.columns)[:-1], itemgetter(*rows, 0)(self.rows)[:-1])
 
-    def for_highs(self) -> Any:
+    def for_highs(self) -> highspy.HighsBasis:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status, basis.alien = self.columns, self.rows, True
         return basis
 
-    def as_arrays(self) -> dict[str, Any]:
+    def as_arrays(self) -> dict[str, NDArray[np.int8]]:
         return {
             f"basis_{name}": np.array([int(s) for s in part], np.int8)
             for name, part in self._asdict().items()
         }
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> "Basis":
+    def from_arrays(cls, arrays: Mapping[str, NDArray[np.generic]]) -> "Basis":
         return cls(
             *([highspy.HighsBasisStatus(s) for s in arrays[f"basis_{n}"].tolist()] for n in cls._fields)
         )

@@ -15,6 +15,7 @@ class SolveStatus(Enum):
     TARGET_REACHED = "the search stopped at a plan that was good enough"
     INFEASIBLE = "its constraints contradict each other"
     UNBOUNDED = "its profit has no limit; look for something that can be bought and sold again without a cap"
+    INFEASIBLE_OR_UNBOUNDED = "either its constraints contradict each other, or its profit has no limit"
     TIME_LIMIT = "none was found within solver.time_limit"
     WORK_LIMIT = "none was found within the solver's limit on nodes or iterations"
     OUT_OF_MEMORY = "the solver ran out of memory"
