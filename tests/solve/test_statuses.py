@@ -66,7 +66,7 @@ def test_a_process_that_has_run_highs_on_several_threads_can_go_on_doing_so(meth
 
     with highs.own_threads():
         assert solve_on_threads() == highspy.HighsModelStatus.kOptimal
-        forecast = {"forecasts": {"load": {"kind": "noisy", "error": 0.05}}}
+        forecast = {"forecasts": {"load": {"kind": "error", "relative_sd": 0.02}}}
         assert run(FRACTIONAL | forecast, solver__method=method).summary["cost"] == pytest.approx(OPTIMUM)
         assert solve_on_threads() == highspy.HighsModelStatus.kOptimal
 
@@ -94,8 +94,7 @@ def test_the_tree_does_not_prune_a_node_that_it_could_not_solve(attempt, monkeyp
 def test_a_bound_that_a_plan_disproves_is_not_recorded(attempt):
     attempt.relax()
     attempt.raise_bound(OPTIMUM + 100)
-    integers, problem = attempt.model.integers, attempt.problem
-    search_tree(attempt, problem.lower[integers], problem.upper[integers], 2, "local_search")
+    assert attempt.try_commitments(np.ceil(attempt.relax().x - 1e-9))
     assert attempt.false_bounds == [OPTIMUM + 100]
     plan = attempt.climb([])
     assert (plan.objective, plan.bound, plan.status(0)) == (

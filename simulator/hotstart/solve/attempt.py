@@ -132,11 +132,9 @@ class Attempt:
         if relaxation.solve() is not SolveStatus.OPTIMAL:
             return False
         if self.best is None or relaxation.objective() < self.best.objective:
-            if (solution := relaxation.solution_within(problem)) is None:
+            if (solution := relaxation.solution_within(problem, integers, fixed)) is None:
                 return False
-            x, duals = solution
-            x[integers] = fixed
-            self._keep(x, duals, rung)
+            self._keep(*solution, rung)
         return True
 
     def scale(self) -> float:

@@ -32,6 +32,8 @@ _STATUSES = {
 _UNDECIDED = (SolveStatus.INFEASIBLE_OR_UNBOUNDED, SolveStatus.NUMERICAL_FAILURE)
 _DOUBTFUL = (SolveStatus.INFEASIBLE, SolveStatus.UNBOUNDED, *_UNDECIDED)
 Option = bool | int | float | str
+#: Beside a size of 1e9 MW, a count that passes for zero by the usual tolerance still lets 1,000 MW through.
+EXACTING: dict[str, Option] = {"mip_feasibility_tolerance": 1e-10}
 
 
 @contextmanager
@@ -155,15 +157,27 @@ class Relaxation:
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
-    def solution_within(self, problem: Problem) -> tuple[Array, Array] | None:
-        """After many warm starts, HiGHS's values can drift off the rows unnoticed; a fresh factor mends them."""
-        highs, solution = self._highs, self.solution()
-        if problem.is_satisfied_by(solution[0]):
-            return solution
-        basis = highs.getBasis()
-        highs.clearSolver()
-        highs.setBasis(basis)
-        return self.solution() if self.solve() is SolveStatus.OPTIMAL else None
+    def solution_within(
+        self, problem: Problem, integers: Indices, fixed: Array
+    ) -> tuple[Array, Array] | None:
+        """The solution with its integers at their fixed values, if it then satisfies the rows.
+
+        After many warm starts HiGHS's values can drift off the rows, which a fresh factor mends. A fixed column
+        can also stray within the tolerance, which matters beside a huge coefficient; presolve takes it out.
+        """
+        highs = self._highs
+        for keeps_basis in (True, False, None):
+            x, duals = self.solution()
+            x[integers] = fixed
+            if problem.is_satisfied_by(x):
+                return x, duals
+            basis = highs.getBasis()
+            highs.clearSolver()
+            if keeps_basis:
+                highs.setBasis(basis)
+            if keeps_basis is None or self.solve() is not SolveStatus.OPTIMAL:
+                break
+        return None
 
     def basis(self) -> "Basis":
         basis = self._highs.getBasis()

@@ -6,7 +6,7 @@ from hotstart.solve.adequacy import with_adequacy
 from hotstart.solve.aggregation import AggregatedUnits
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Indices, Problem
-from hotstart.solve.highs import Option, Search, branch_and_bound
+from hotstart.solve.highs import EXACTING, Option, Search, branch_and_bound
 from hotstart.solve.status import SolveStatus
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
 from hotstart_models.core.setting import Array
@@ -156,6 +156,7 @@ def search_whole(attempt: Attempt) -> None:
     if attempt.best is not None:
         _search_until_proven(attempt, _LARGE_MODEL_OPTIONS if _is_large(attempt) else _SMALL_MODEL_OPTIONS)
     _search_until_proven(attempt, {})
+    _search_until_proven(attempt, EXACTING)
     if attempt.best is not None:
         attempt.best = attempt.best._replace(rung="branch_and_bound")
 

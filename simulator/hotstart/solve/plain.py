@@ -9,7 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hotstart.case.keys.time import SolverSpec
-from hotstart.solve.compiled import decision_variables, is_commitment
+from hotstart.solve.commitments import committed_ids
+from hotstart.solve.compiled import decision_variables
 from hotstart.solve.plan import Plan, Solver
 from hotstart.solve.pyomo_solvers import PyomoSolver
 from hotstart_models.core.setting import Array
@@ -42,6 +43,15 @@ class PlainSolver(Solver):
 
     def _plan(self, now: WindowInputs, commitments: Commitments) -> Plan:
         deadline = time.perf_counter() + self.spec.time_limit
+        plan = self._search(now, commitments, deadline, False)
+        if plan.status(self.spec.gap) == "unproven" and self._solver.family.exacting:
+            # Rounding has cost something: beside a huge size, a count that is all but zero still lets much through.
+            return self._search(now, commitments, deadline, True)
+        return plan
+
+    def _search(
+        self, now: WindowInputs, commitments: Commitments, deadline: float, is_exacting: bool
+    ) -> Plan:
         window, weights = self._build(now, commitments)
         integers = [v for v in decision_variables(window) if v.is_integer()]
         # The gap's scale belongs to the plan. Until it is known the last plan's stands in, or else the objective.
@@ -49,12 +59,15 @@ class PlainSolver(Solver):
         while True:
             scale = max(scale, self.system.least_scale)
             gaps = _WITHIN * self.spec.gap * scale, relative_gap
-            bound, hit_limit = self._solver.solve(window.model, *gaps, deadline - time.perf_counter())
+            bound, hit_limit = self._solver.solve(
+                window.model, *gaps, deadline - time.perf_counter(), is_exacting
+            )
             plan = self._read(now, window, weights, bound if integers else np.inf)
             if plan.gap <= self.spec.gap or hit_limit or (plan.scale >= scale and not relative_gap):
                 break
             scale, relative_gap = plan.scale, 0.0
-        decisions = {_key(v): round(v.value) for v in integers if is_commitment(v)}
+        committed = committed_ids(window)
+        decisions = {_key(v): round(v.value) for v in integers if id(v) in committed}
         bound = plan.bound if np.isfinite(plan.bound) else self._relaxed_bound(now, commitments)
         return self._price(now, window, weights, bound)._replace(hit_limit=hit_limit, decisions=decisions)
 
@@ -79,8 +92,9 @@ class PlainSolver(Solver):
                 if weight
             )
         )
+        committed = committed_ids(window)
         for variable in decision_variables(window) if commitments else ():
-            if variable.is_integer() and is_commitment(variable):
+            if id(variable) in committed:
                 variable.bounds = (commitments[_key(variable)],) * 2
         return window, weights
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition as Ended
 
 from hotstart.errors import InputError
-from hotstart.solve.highs import own_threads
+from hotstart.solve.highs import EXACTING, Option, own_threads
 from hotstart.solve.status import NoPlanError, SolveStatus
 
 
@@ -26,10 +27,12 @@ class Family(NamedTuple):
     #: Some interfaces give the plan's own objective, or a figure rounded in a log, in place of the bound.
     reports_bound: bool = False
     gives_duals: bool = True
+    #: The options with which it takes only what is very nearly whole for an integer.
+    exacting: Mapping[str, Option] | None = None
 
 
 _FAMILIES = {
-    "highs": Family(("highs",), "mip_abs_gap", "mip_rel_gap", "time_limit", "threads", True),
+    "highs": Family(("highs",), "mip_abs_gap", "mip_rel_gap", "time_limit", "threads", True, True, EXACTING),
     "gurobi": Family(("gurobi_direct", "gurobi"), "MIPGapAbs", "MIPGap", "TimeLimit", "Threads", True),
     "cplex": Family(
         ("cplex_direct", "cplex"),
@@ -47,6 +50,7 @@ _STATUSES = {
     Ended.intermediateNonInteger: SolveStatus.TIME_LIMIT,
     Ended.infeasible: SolveStatus.INFEASIBLE,
     Ended.unbounded: SolveStatus.UNBOUNDED,
+    Ended.infeasibleOrUnbounded: SolveStatus.INFEASIBLE_OR_UNBOUNDED,
 }
 
 
@@ -74,16 +78,22 @@ class PyomoSolver:
         self._interface = interface
 
     def solve(
-        self, model: pyo.ConcreteModel, absolute_gap: float, relative_gap: float, seconds: float
+        self,
+        model: pyo.ConcreteModel,
+        absolute_gap: float,
+        relative_gap: float,
+        seconds: float,
+        is_exacting: bool = False,
     ) -> SolverAnswer:
         """Load a solution within the absolute or the relative gap into the model. Raises NoPlanError."""
         family = self.family
         relative_gap *= family.reports_bound  # for the others, only a gap in money tells the bound
         seconds = max(seconds, 1e-3) if family.reports_bound else math.ceil(max(seconds, 1))
         names = family.absolute_gap, family.relative_gap, family.seconds, family.threads
-        options = {
+        options: dict[str, Option] = {
             name: v for name, v in zip(names, (absolute_gap, relative_gap, seconds, 1), strict=True) if name
         }
+        options |= family.exacting if is_exacting and family.exacting else {}
         with _quiet(), own_threads() if self._interface == "highs" else nullcontext():
             try:
                 results = pyo.SolverFactory(self._interface).solve(
