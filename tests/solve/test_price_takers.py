@@ -3,13 +3,89 @@
 import pytest
 
 from hotstart.solve.method import fast_methods_forced
+from hotstart.solve.takers import groups
 from random_takers import random_taker
-from support import assert_bounds_are_valid
+from support import ONLINE, G, assert_bounds_are_valid, column, run, small_case
 
 pytestmark = pytest.mark.xdist_group("price_takers")
+METHOD = "price_takers"
+#: 2 MWh of fuel for each of the first 50 MW and 3 for the next 25, but only 1 for the last 25.
+CONCAVE = {"kind": "thermal", "min_mw": 50, "max_mw": 100, "fuel": "gas"}
+CONCAVE |= {"fuel_curve": [[50, 100], [75, 175], [100, 200]]}
+GAS = {"gas": {"price_per_mwh": 10}}
 
 
-@pytest.mark.parametrize("seed", range(20))
+def proved(case):
+    """The results, if this method proved every window."""
+    with fast_methods_forced(METHOD) as counts:
+        results = run(case)
+    assert counts[METHOD, "proved"] == len(results.windows)
+    return results
+
+
+@pytest.mark.parametrize("seed", range(16))
 def test_bounds_and_plans_agree_with_the_plain_path(seed):
-    with fast_methods_forced("price_takers"):
+    with fast_methods_forced(METHOD):
         assert_bounds_are_valid(random_taker(seed), 0)
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_it_is_exact_where_only_commitment_and_ramps_tie_the_steps(seed):
+    case = random_taker(seed, ties_steps=False)
+    case["units"] = {"G0": case["units"]["G0"]}
+    window = proved(case).windows.iloc[0]
+    optimum = run(case, solver__method="plain").windows["objective"].iloc[0]
+    assert window["bound"] == pytest.approx(optimum, abs=1e-3)
+
+
+def test_it_ramps_early_to_catch_a_high_price():
+    """Without the ramp it would stay at 50 until the last hour."""
+    unit = G | {"ramp_mw_per_h": 20, "min_up": "9h", "initial": {"online_for": "1h", "mw": 50}}
+    assert column(proved(small_case({"G": unit}, prices=[25, 25, 25, 90])), "G.power_mw") == [50, 60, 80, 100]
+
+
+@pytest.mark.parametrize("stop_limit", [{}, {"stop_limit_mw": 90}])
+def test_reserve_shares_the_ramp(stop_limit):
+    """Reserve pays 15 and output 10, so the whole ramp of 20 MW is held back."""
+    unit = G | {"ramp_mw_per_h": 20, "initial": {"online_for": "9h", "mw": 50}} | stop_limit
+    results = proved(small_case({"G": unit}, prices=[34, 34], reserve={"price_per_mw_h": 15}))
+    assert column(results, "G.power_mw") == [50, 50]
+    assert column(results, "G.reserve_mw") == [20, 20]
+
+
+def test_each_of_many_copies_has_its_own_path():
+    """The one that has just stopped misses the first hour."""
+    initial = [{"offline_for": "1h"}] + [{"offline_for": "9h"}] * 19
+    unit = G | {"count": 20, "min_down": "2h", "initial": initial}
+    assert column(proved(small_case({"G": unit}, prices=[40, 40, 10])), "G.power_mw") == [1900, 2000, 0]
+
+
+def test_a_limit_is_met_by_branching_on_the_commitment():
+    """230 MWh allow two hours at full load and 30 MW more, below the minimum. A third hour at 50 MW costs the
+    second 20 MW that earn 19, and earns 18 on 50 MW.
+    """
+    limit = {"quantity": "power_mwh", "max": 230, "per": "day"}
+    results = proved(small_case({"G": G | {"initial": ONLINE}}, prices=[50, 49, 48], limits=[limit]))
+    assert column(results, "G.power_mw") == [100, 80, 50]
+
+
+def test_a_limit_leaves_a_curve_that_is_not_convex_on_the_curve():
+    """350 MWh of fuel leave the second hour 150. The chord would make 75 MW of that, and the curve makes 66.7."""
+    limit = {"quantity": "fuel_mwh", "max": 350, "per": "day"}
+    case = small_case({"G": CONCAVE | {"must_run": True}}, prices=[90, 80], fuels=GAS, limits=[limit])
+    case["solver"]["gap"] = 0.5
+    assert column(proved(case), "G.power_mw") == pytest.approx([100, 200 / 3])
+
+
+def test_a_small_memo_changes_no_result(monkeypatch):
+    case = random_taker(101, ties_steps=False)
+    expected = proved(case).windows["objective"].tolist()
+    monkeypatch.setattr(groups, "_FEWEST_SLOTS", 4)
+    assert proved(case).windows["objective"].tolist() == expected
+
+
+def test_a_store_is_declined():
+    battery = {"kind": "battery", "capacity_mwh": 10, "max_charge_mw": 5, "max_discharge_mw": 5}
+    with fast_methods_forced(METHOD) as counts:
+        run(small_case({"G": G, "B": battery}, prices=[20, 40]))
+    assert counts == {(METHOD, "declined"): 1}

@@ -20,6 +20,10 @@ class Linear(NamedTuple):
     givens: list[tuple[int, float]]
     products: list[tuple[int, int, float]]
 
+    def negated(self) -> "Linear":
+        columns, givens = ([(i, -factor) for i, factor in terms] for terms in (self.columns, self.givens))
+        return Linear(-self.constant, columns, givens, [(j, i, -factor) for j, i, factor in self.products])
+
 
 def linearise(expression: Expression, column_of: Mapping[int, int], given_of: Mapping[int, int]) -> Linear:
     """Both mappings are keyed by the `id` of a Pyomo variable."""

@@ -14,6 +14,7 @@ from scipy import sparse
 from hotstart.solve.affine import AffineRows, AffineVectors, Linear, linearise
 from hotstart.solve.commitments import CommitmentColumns
 from hotstart_models.commitment.declaration import DeclaredCommitment
+from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
@@ -63,7 +64,7 @@ class Problem(NamedTuple):
 class StepIndex:
     """For columns or rows: the step that each belongs to (-1 for none), and its twins in other steps."""
 
-    def __init__(self, members: Sequence[Any], window: Window) -> None:
+    def __init__(self, members: Sequence[Expression], window: Window) -> None:
         keys = list(_keys(members, window))
         self.step = np.array([step for _, step in keys], dtype=np.int32)
         numbers: dict[object, int] = {}
@@ -83,7 +84,7 @@ class StepIndex:
         return self._later[steps]
 
 
-def _keys(members: Sequence[Any], window: Window) -> Iterator[tuple[Any, int]]:
+def _keys(members: Sequence[Expression], window: Window) -> Iterator[tuple[object, int]]:
     by_step: dict[int, bool] = {}
     for member in members:
         family, index = member.parent_component(), member.index()
@@ -93,7 +94,7 @@ def _keys(members: Sequence[Any], window: Window) -> Iterator[tuple[Any, int]]:
         yield ((id(family), index[:-1]), index[-1]) if by_step[id(family)] else ((id(family), index), -1)
 
 
-def decision_variables(window: Window) -> list[Any]:
+def decision_variables(window: Window) -> list[Expression]:
     placeholders = window.model.placeholders
     return [
         v for v in window.model.component_data_objects(pyo.Var) if v.parent_component() is not placeholders
@@ -101,7 +102,7 @@ def decision_variables(window: Window) -> list[Any]:
 
 
 def _by_name(
-    window: Window, kind: Any, position_of: Mapping[int, int]
+    window: Window, kind: type, position_of: Mapping[int, int]
 ) -> dict[tuple[str, str], dict[Any, int]]:
     return {
         (key, family.local_name): {i: position_of[id(m)] for i, m in family.items() if id(m) in position_of}
@@ -110,12 +111,12 @@ def _by_name(
     }
 
 
-def _within(block: Any, kind: Any, position_of: Mapping[int, int]) -> Indices:
+def _within(block: Block, kind: type, position_of: Mapping[int, int]) -> Indices:
     members = map(id, block.component_data_objects(kind))
     return np.array([position_of[member] for member in members if member in position_of], np.int32)
 
 
-def is_commitment(variable: Any) -> bool:
+def is_commitment(variable: Expression) -> bool:
     """Whether it starts or stops something, or holds a ratio for the day.
 
     Other integers, such as a curve's segment, belong to the dispatch.
@@ -127,12 +128,21 @@ def is_commitment(variable: Any) -> bool:
 class _RowBuilder:
     """Constraints with their two sides."""
 
-    def __init__(self, rows: list[tuple[Any, Linear]], window: Window, columns: int, givens: int) -> None:
-        self.affine = AffineRows((terms for _, terms in rows), columns, givens)
+    def __init__(
+        self, rows: list[tuple[Expression, Linear]], window: Window, columns: int, givens: int
+    ) -> None:
         self.timeline = StepIndex([constraint for constraint, _ in rows], window)
         sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint, _ in rows]
         self.lower = np.array([-np.inf if lower is None else lower for lower, _, _ in sides], dtype=float)
         self.upper = np.array([np.inf if upper is None else upper for _, _, upper in sides], dtype=float)
+        # Pyomo turns a row round where one side happens to be a number. Its twins say which way is meant.
+        family, is_floor = self.timeline.family, np.isinf(self.upper)
+        is_turned = is_floor & np.isin(family, family[np.isinf(self.lower) & ~is_floor])
+        self.upper[is_turned], self.lower[is_turned] = -self.lower[is_turned], -np.inf
+        linear = (
+            terms.negated() if turned else terms for (_, terms), turned in zip(rows, is_turned, strict=True)
+        )
+        self.affine = AffineRows(linear, columns, givens)
 
     def sides(self) -> list[tuple[Array, sparse.csr_array]]:
         """The lower and the upper, each as its constants and its terms in the given numbers."""
@@ -182,8 +192,8 @@ class CompiledModel:
         self.lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
         self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
 
-        rows: list[tuple[Any, Linear]] = []
-        bounds: list[tuple[Any, Linear]] = []
+        rows: list[tuple[Expression, Linear]] = []
+        bounds: list[tuple[Expression, Linear]] = []
         for constraint in window.model.component_data_objects(pyo.Constraint, active=True):
             terms = linearise(constraint.body, column_of, given_of)
             is_bound = len(terms.columns) == 1 and not terms.products
