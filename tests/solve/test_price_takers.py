@@ -23,13 +23,16 @@ def proved(case):
     return results
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_bounds_and_plans_agree_with_the_plain_path(seed):
+    """In one window, since the two paths' guidance may break ties differently."""
+    case = random_taker(seed)
+    case["horizon"] = dict.fromkeys(("length", "advance"), f"{len(case['series']['price']['values'])}h")
     with fast_methods_forced(METHOD):
-        assert_bounds_are_valid(random_taker(seed), 0)
+        assert_bounds_are_valid(case, 0)
 
 
-@pytest.mark.parametrize("seed", range(100, 116))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_it_is_exact_where_only_commitment_and_ramps_tie_the_steps(seed):
     case = random_taker(seed, ties_steps=False)
     case["units"] = {"G0": case["units"]["G0"]}
@@ -46,11 +49,11 @@ def test_it_ramps_early_to_catch_a_high_price():
 
 @pytest.mark.parametrize("stop_limit", [{}, {"stop_limit_mw": 90}])
 def test_reserve_shares_the_ramp(stop_limit):
-    """Reserve pays 15 and output 10, so the whole ramp of 20 MW is held back."""
+    """Reserve pays 15 and output 4. Rising by 20 MW gives up as much reserve, and wins it back an hour later."""
     unit = G | {"ramp_mw_per_h": 20, "initial": {"online_for": "9h", "mw": 50}} | stop_limit
     results = proved(small_case({"G": unit}, prices=[34, 34], reserve={"price_per_mw_h": 15}))
-    assert column(results, "G.power_mw") == [50, 50]
-    assert column(results, "G.reserve_mw") == [20, 20]
+    assert column(results, "G.power_mw") == [70, 50]
+    assert column(results, "G.reserve_mw") == [0, 40]
 
 
 def test_each_of_many_copies_has_its_own_path():

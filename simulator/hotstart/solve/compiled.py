@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 import pyomo.environ as pyo
@@ -99,16 +99,6 @@ def decision_variables(window: Window) -> list[Expression]:
     return [
         v for v in window.model.component_data_objects(pyo.Var) if v.parent_component() is not placeholders
     ]
-
-
-def _by_name(
-    window: Window, kind: type, position_of: Mapping[int, int]
-) -> dict[tuple[str, str], dict[Any, int]]:
-    return {
-        (key, family.local_name): {i: position_of[id(m)] for i, m in family.items() if id(m) in position_of}
-        for key, block in window.blocks.items()
-        for family in block.component_objects(kind, descend_into=False)
-    }
 
 
 def _within(block: Block, kind: type, position_of: Mapping[int, int]) -> Indices:
@@ -220,9 +210,6 @@ class CompiledModel:
             (slice(end - size, end), source) for end, (size, source) in zip(ends, window.sources, strict=True)
         ]
         self.given_count = len(given_of)
-        #: By component key and Pyomo name: the column or row of each index.
-        self.columns_by_name = _by_name(window, pyo.Var, column_of)
-        self.rows_by_name = _by_name(window, pyo.Constraint, row_of)
         self.commitment_blocks = [
             CommitmentColumns(key, declared, length, column_of, row_of)
             for key, declared in window.declared(DeclaredCommitment)

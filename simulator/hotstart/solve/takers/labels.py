@@ -12,7 +12,7 @@ from hotstart.solve.compiled import Indices
 from hotstart.solve.kernel import leaf
 from hotstart.solve.piecewise.convex import SAME_X, SLOPE, X, Y, add, convolve, lowest_corner, transform, trim
 from hotstart.solve.takers.layout import RampModel
-from hotstart.solve.takers.memo import Memo
+from hotstart.solve.takers.memo import TOO_HARD, Memo
 from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.step_costs import HEADER, PIECES, REACH
 from hotstart.solve.takers.trellis import (
@@ -88,16 +88,25 @@ def _flat(low: float, high: float, y: float, out: Array) -> int:
 
 
 @leaf
+def _moves(rise: float, fall: float, room: float, price: float, out: Array) -> int:
+    """The cost of each change of level, where the ramps may be passed by `room` at a price."""
+    if room <= 0:
+        return _flat(-fall, rise, 0.0, out)
+    last = 1 + _flat(-fall, rise, 0.0, out[1:])
+    out[0, X], out[0, Y], out[0, SLOPE] = -fall - room, price * room, -price
+    out[last, X], out[last, Y], out[last - 1, SLOPE] = rise + room, price * room, price
+    return last + 1
+
+
+@leaf
 def _reach(
     f: Array, rise: float, fall: float, ceiling: float, g: Array, far: float, spare: Array, out: Array
 ) -> int:
-    """The least cost of each next level, with that of the headroom if `g` is not empty.
+    """The least cost of each next level together with that of the headroom, `g`.
 
     A last level above the cheapest is needed only to rise, and one below it only to fall. So the two separate.
     """
     flat, one, two, three = spare[0], spare[1], spare[2], spare[3]
-    if not len(g):
-        return convolve(f, flat[: _flat(-fall, rise, 0.0, flat)], out)
     if rise + fall < g[0, X] - TOUCH:
         return 0
     best = lowest_corner(f)
@@ -159,6 +168,10 @@ def search(
                 ramps, numbers, np.int64(stages[stage, STEP]), values[stages[stage, MODE]]
             )
             size, reached, parent = records[output + REACH] + 1.0, np.int64(-1), heads[node]
+            slack = ramps.slack[stages[stage, STEP]]
+            room, price = (numbers.upper[slack], max(numbers.cost[slack], 0.0)) if slack >= 0 else (0.0, 0.0)
+            if room > 0 and rise + fall < -TOUCH:
+                return TOO_HARD, left_out
             if headroom:
                 g = memo.corners[int(records[headroom + HEADER]) : int(records[headroom + HEADER + 1])]
                 size += records[headroom + REACH]
@@ -171,9 +184,13 @@ def search(
                     left_out = min(left_out, through)
                 else:
                     far = size + abs(last[0, X]) + abs(last[-1, X])
-                    end = used + _reach(
-                        last, min(rise, far), min(fall, far), ceiling, g, 3 * far, spare, f[used:]
-                    )
+                    up, down, flat = min(rise, far), min(fall, far), spare[0]
+                    if headroom:
+                        end = used + _reach(last, up, down, ceiling, g, 3 * far, spare, f[used:])
+                    else:
+                        end = used + convolve(
+                            last, flat[: _moves(up, down, min(room, 2 * far), price, flat)], f[used:]
+                        )
                     links[count, FIRST], links[count, END], links[count, PARENT] = used, end, parent
                     reached = _insert(links, f, reached, count) if end > used else reached
                     if reached == count:

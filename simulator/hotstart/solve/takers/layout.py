@@ -37,6 +37,8 @@ class RampModel(NamedTuple):
     places: Ints
     kind: Ints
     factor: Array
+    #: By step: the column by which they may be passed, or -1.
+    slack: Ints
 
 
 class Layout:
@@ -58,12 +60,16 @@ class Layout:
         self.switch_columns = np.ascontiguousarray(families.columns[own].T)
         self.ramps = self._ramp_model([*group.ramps, *ceilings])
 
-        # Without the level, which is never negative, the ceilings still cap the headroom.
+        # Neither level nor headroom is ever negative, so the ceilings cap each of them alone too.
         apart = [*headroom.rows, *(ceiling.rows for ceiling in ceilings)] if headroom else []
         columns_apart = headroom.columns if headroom else []
         self.output = self._step_model(
             [family for family in group.columns if family not in columns_apart],
-            {rows: shift for rows, shift in group.step_rows.items() if rows not in apart},
+            {
+                rows: shift
+                for rows, shift in group.step_rows.items()
+                if not headroom or rows not in headroom.rows
+            },
         )
         self.headroom = self._step_model(columns_apart, {rows: group.step_rows[rows] for rows in apart})
         axes = [(ramp, family) for ramp in group.ramps[:1] for family in ramp.level]
@@ -123,6 +129,7 @@ class Layout:
             self._table(places).reshape(length, len(ramps), len(self.terms)),
             np.array([ramp.kind for ramp in ramps], np.int64),
             np.array([ramp.factor for ramp in ramps], float),
+            families.columns[ramps[0].slack] if ramps and ramps[0].slack >= 0 else absent,
         )
 
     def _table(self, by_step: Sequence[tuple[Ints, int]]) -> Ints:

@@ -50,6 +50,17 @@ def _best_headroom(last: Array, level: float, rise: float, fall: float, ceiling:
     return best
 
 
+@leaf
+def _best_before(last: Array, best: float, low: float, high: float, price: float) -> float:
+    """The cheapest last level, where one outside `low` to `high` pays for its distance. `best` is the nearest."""
+    least = value_on(last, piece_at(last, best), best) + price * max(low - best, best - high, 0.0)
+    for i in range(len(last)):
+        cost = last[i, Y] + price * max(low - last[i, X], last[i, X] - high, 0.0)
+        if cost < least - 1e-6:
+            best, least = last[i, X], cost
+    return best
+
+
 @bare_kernel
 def best_path(
     steps_of: tuple[StepModel, StepModel],
@@ -96,8 +107,13 @@ def best_path(
             g = memo.corners[int(records[piece]) : int(records[piece + 1])]
             held = _best_headroom(last, level, rise, fall, ceiling, g)
             _write_step(steps_of[1], t, memo, piece, held, x, duals)
-        level = min(max(last[lowest_corner(last), X], level + held - rise), level + fall)
-        level, label = min(max(level, last[0, X]), last[-1, X]), np.int64(parent)
+        before = min(max(last[lowest_corner(last), X], level + held - rise), level + fall)
+        before = min(max(before, last[0, X]), last[-1, X])
+        if ramps.slack[t] >= 0:
+            before = _best_before(last, before, level - rise, level + fall, numbers.cost[ramps.slack[t]])
+            excess = max(level - before - rise, before - level - fall)
+            x[ramps.slack[t]] = excess if excess > SAME_X else 0.0
+        level, label = before, np.int64(parent)
     return 0, cost
 
 

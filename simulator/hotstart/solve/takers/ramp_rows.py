@@ -22,6 +22,8 @@ class RampRow(NamedTuple):
     level: Form
     #: Further terms, none of which can be negative.
     headroom: Form
+    #: The family by which the row may be passed at a price, or -1.
+    slack: int = -1
 
 
 def multiple(form: Form, of: Form) -> float:
@@ -59,6 +61,8 @@ def as_ramp(families: Families, rows: int, known: Form | None) -> RampRow | None
         return None
     now = {family: forms[0][family] for family in forms[1]}
     further = {family: values for family, values in forms[0].items() if family not in now}
+    slacks = [family for family, values in further.items() if (values < 0).all()]
+    of_slack = further.pop(slacks[0]) if slacks else None
     before, last = (
         {f: own[f][part] for f in now} for own, part in ((now, slice(-1)), (forms[1], slice(1, None)))
     )
@@ -69,7 +73,10 @@ def as_ramp(families: Families, rows: int, known: Form | None) -> RampRow | None
     if not (ratio := multiple(now, level)):
         return None
     headroom = {family: values / abs(ratio) for family, values in further.items()}
-    return RampRow(rows, RISE if ratio > 0 else FALL, families.upper_sign(rows) / abs(ratio), level, headroom)
+    if of_slack is not None and (headroom or (of_slack != -abs(ratio)).any()):
+        return None
+    kind, factor = RISE if ratio > 0 else FALL, families.upper_sign(rows) / abs(ratio)
+    return RampRow(rows, kind, factor, level, headroom, *slacks)
 
 
 class Headroom(NamedTuple):

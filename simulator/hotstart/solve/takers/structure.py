@@ -147,4 +147,15 @@ class Structure:
             own = groups[label[first[rows]]].ramps
             # One level is followed from step to step. The ramps of any other are loose.
             own += filter(None, [as_ramp(families, rows, own[0].level if own else None)])
+        for group in groups.values():
+            self._settle_slack(group)
         return list(groups.values())
+
+    def _settle_slack(self, group: Group) -> None:
+        """The search over outputs pays for a slack that all the ramps share and no step's row holds."""
+        slacks, places = {ramp.slack for ramp in group.ramps}, self.families.places
+        held = {term.family for rows in group.step_rows for term in places[rows]}
+        if len(slacks) > 1 or slacks & held:
+            group.ramps = [ramp for ramp in group.ramps if ramp.slack < 0]
+        else:
+            group.columns = [family for family in group.columns if family not in slacks]
