@@ -12,7 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from hotstart.solve.affine import AffineRows, AffineVectors, Linear, linearise
-from hotstart.solve.commitments import CommitmentColumns
+from hotstart.solve.commitments import CommitmentColumns, committed_ids
 from hotstart_models.commitment.declaration import DeclaredCommitment
 from hotstart_models.core.algebra import Block, Expression
 from hotstart_models.core.setting import Array
@@ -106,15 +106,6 @@ def _within(block: Block, kind: type, position_of: Mapping[int, int]) -> Indices
     return np.array([position_of[member] for member in members if member in position_of], np.int32)
 
 
-def is_commitment(variable: Expression) -> bool:
-    """Whether it starts or stops something, or holds a ratio for the day.
-
-    Other integers, such as a curve's segment, belong to the dispatch.
-    """
-    names = ("start", "stop", "dispatchable", "at_least")
-    return variable.is_integer() and variable.parent_component().local_name in names
-
-
 class _RowBuilder:
     """Constraints with their two sides."""
 
@@ -178,7 +169,8 @@ class CompiledModel:
         shape = len(column_of), len(given_of)
         self.columns = StepIndex(variables, window)
         self.integers = np.flatnonzero([v.is_integer() for v in variables]).astype(np.int32)
-        self.commitments = np.flatnonzero([is_commitment(v) for v in variables]).astype(np.int32)
+        committed = committed_ids(window)
+        self.commitments = np.flatnonzero([id(v) in committed for v in variables]).astype(np.int32)
         self.lower = np.array([-np.inf if v.lb is None else v.lb for v in variables], dtype=float)
         self.upper = np.array([np.inf if v.ub is None else v.ub for v in variables], dtype=float)
 

@@ -9,9 +9,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hotstart.solve.compiled import CompiledModel, Indices, Problem
-from hotstart.solve.highs import branch_and_bound, new_highs
+from hotstart.solve.highs import branch_and_bound, new_highs, run, run_once
 from hotstart.solve.method import TRIAL
 from hotstart.solve.plan import NoPlanError, Plan
+from hotstart.solve.status import SolveStatus
 from hotstart.solve.tuned import LONG_RUN_STEPS
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
@@ -30,12 +31,7 @@ class _Subproblem(NamedTuple):
 
 def optimum(highs: highspy.Highs) -> highspy.HighsSolution | None:
     """The solution of a linear programme, or None if it has none."""
-    for _ in range(2):
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            return highs.getSolution()
-        highs.clearSolver()
-    return None
+    return highs.getSolution() if run(highs) is SolveStatus.OPTIMAL else None
 
 
 class Dispatcher:
@@ -99,7 +95,7 @@ class Dispatcher:
             # Otherwise the order of pivots, and so a later step's value, could decide between equal units.
             columns, cost = np.arange(len(part.columns), dtype=np.int32), problem.cost[part.columns]
             highs.changeColsCost(len(columns), columns, cost + self._tie_break[part.columns])
-            highs.run()
+            run_once(highs)
             highs.changeColsCost(len(columns), columns, cost)
         if (solution := optimum(highs)) is None:
             raise NoPlanError("its commitments cannot be kept")

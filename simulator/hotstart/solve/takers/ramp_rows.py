@@ -69,11 +69,15 @@ def as_ramp(families: Families, rows: int, known: Form | None) -> RampRow | None
     if abs(multiple(last, before) + 1) > 1e-12 or not _is_never_negative(families, rows, further):
         return None
     first = np.concatenate(list(now.values()))
-    level = known or {family: values / first[first != 0][0] for family, values in now.items()}
+    unit = first[first != 0][0] if of_slack is None else np.copysign(of_slack[0], first[first != 0][0])
+    level = known or {family: values / unit for family, values in now.items()}
     if not (ratio := multiple(now, level)):
         return None
     headroom = {family: values / abs(ratio) for family, values in further.items()}
-    if of_slack is not None and (headroom or (of_slack != -abs(ratio)).any()):
+    is_steady = not slacks or families.is_steady(rows, Term(slacks[0], 0))
+    if of_slack is not None and (
+        not is_steady or headroom or not np.allclose(of_slack, -abs(ratio), rtol=1e-12, atol=0)
+    ):
         return None
     kind, factor = RISE if ratio > 0 else FALL, families.upper_sign(rows) / abs(ratio)
     return RampRow(rows, kind, factor, level, headroom, *slacks)
