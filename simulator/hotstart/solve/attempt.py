@@ -49,6 +49,8 @@ class Attempt:
         #: Why there is no plan, if it comes to that.
         self.status = SolveStatus.NUMERICAL_FAILURE
         self.hit_limit = False
+        #: A fast method clears it where no later one could do better, and so none is worth compiling.
+        self.suits_later_methods = True
         #: The decisions of the last window and how many steps ago it began, if it reaches into this one.
         self.last: tuple[Array, int] | None = None
         self._bounds: list[float] = []

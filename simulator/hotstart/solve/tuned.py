@@ -113,6 +113,8 @@ class TunedSolver(Solver):
                 self._obstacles.clear()
                 return
             self._obstacles[name] = f"its bound is not close enough for a solver.gap of {self.spec.gap:g}"
+            if not attempt.suits_later_methods:
+                return
 
     def _count(self, name: str, outcome: str) -> None:
         if self._trial:

@@ -29,9 +29,12 @@ _MOST_TOIL = 1.7
 class SiteMethod:
     def __init__(self, model: CompiledModel) -> None:
         self._site = Site(model)
+        self._is_fleet = len(model.balance_rows) == 1 and sum(c.count for c in model.commitment_blocks) > 1
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
-        return _Window(self._site, attempt, notes).solve()
+        notes = _Window(self._site, attempt, notes).solve()
+        attempt.suits_later_methods = self._is_fleet
+        return notes
 
 
 class _Window:
