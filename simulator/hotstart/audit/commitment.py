@@ -47,7 +47,7 @@ def check_committed(
     least_mw = audit.series(varying) if isinstance(varying := member.key("min_mw", low_mw), str) else low_mw
     known_out, tripped = ~can_run(known_mw, least_mw), ~can_run(forced_mw, low_mw)
     start_mw = low_mw if start_mw is None else start_mw
-    walked = check_spells(audit, member, start_mw, known_out | tripped, tripped)
+    walked = check_spells(audit, member, start_mw, known_out | tripped, tripped, known_mw)
     running, room = status == DISPATCHABLE, Room(low_mw, known_mw, known_out, forced_mw, tripped)
     audit.equal("start_cost", name, columns["start_cost"], walked.start_cost)
     audit.equal("offline_output", name, output_mw, 0.0, status == OFFLINE)

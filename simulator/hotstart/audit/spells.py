@@ -90,11 +90,19 @@ def start_fuel_mwh(audit: Audit, member: Member[CommitmentSpec]) -> Values:
 
 
 def check_spells(
-    audit: Audit, member: Member[CommitmentSpec], low_mw: float, unavailable: Flags, tripped: Flags
+    audit: Audit,
+    member: Member[CommitmentSpec],
+    low_mw: float,
+    unavailable: Flags,
+    tripped: Flags,
+    known_mw: Values,
 ) -> Walked:
-    """`unavailable` marks steps in which the unit cannot run, and `tripped` those where that came unannounced."""
+    """`unavailable` marks steps in which the unit cannot run, and `tripped` those where that came unannounced.
+
+    `known_mw` is the capacity that is known ahead.
+    """
     name, _, _, columns = member
-    status, walk = columns["status"], _Walk(audit, member, low_mw, unavailable, tripped)
+    status, walk = columns["status"], _Walk(audit, member, low_mw, unavailable, tripped, known_mw)
     spells = np.flatnonzero(np.diff(status != OFFLINE, prepend=False, append=False)).reshape(-1, 2).tolist()
     if walk.before != OFFLINE:
         walk.carried_spell(spells.pop(0)[1] if status[0] != OFFLINE else 0)
@@ -119,8 +127,15 @@ class _Walk:
     """Goes through a unit's spells online in order. Each runs from its first step up to, but not at, `end`."""
 
     def __init__(
-        self, audit: Audit, member: Member[CommitmentSpec], low_mw: float, unavailable: Flags, tripped: Flags
+        self,
+        audit: Audit,
+        member: Member[CommitmentSpec],
+        low_mw: float,
+        unavailable: Flags,
+        tripped: Flags,
+        known_mw: Values,
     ) -> None:
+        self._known_mw = known_mw
         spec, self._steps, self._unavailable, self._tripped = member.spec, audit.steps, unavailable, tripped
         self._starts, self._stop_mw = starts_of(audit, spec, low_mw), by_step(audit, spec.stop.profile_mw)
         self._stop_cost = audit.series(spec.stop.cost)
@@ -189,5 +204,22 @@ class _Walk:
             + {STOPPING: 0, STARTING: 1 + len(self._stop_mw)}.get(self.before, len(self._stop_mw))
         )
         return end < self._steps and bool(
-            self._tripped[end] or (end == 0 and self._unavailable[:needed_steps].any())
+            self._tripped[end]
+            or (end == 0 and (self._unavailable[:needed_steps].any() or self._is_too_high()))
         )
+
+    def _is_too_high(self) -> bool:
+        """Whether a derating bars the trajectory under way, or after a start every stop before the next outage."""
+
+        def fits(profile_mw: list[float], first: int) -> bool:
+            during = slice(first, first + len(profile_mw))
+            pairs = zip(profile_mw, self._known_mw[during], strict=False)
+            return all(mw <= most_mw + 1e-9 for mw, most_mw in pairs) and not self._unavailable[during].any()
+
+        profile_mw, done = self._under_way
+        if not fits(rest_mw := profile_mw[done:], 0):
+            return True
+        if self.before != STARTING or not self._unavailable.any():
+            return False
+        stops = range(len(rest_mw) + 1, int(self._unavailable.argmax()) + 1)
+        return not any(fits(self._stop_mw, first) for first in stops)

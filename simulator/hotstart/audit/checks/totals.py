@@ -49,7 +49,7 @@ def _steam_co2_t(audit: Audit) -> Values:
             driving_mw += columns.get("steam_use_mw", 0.0)
         elif "steam_mw" in columns:
             co2_t += columns.get("co2_t", 0.0)
-    return co2_t * np.divide(driving_mw, raised_mw, out=np.ones(audit.steps), where=raised_mw > driving_mw)
+    return co2_t * np.divide(driving_mw, raised_mw, out=1.0 * (driving_mw > 0), where=raised_mw > driving_mw)
 
 
 def _check_heat_credit(audit: Audit, power_mwh: float, co2_t: float) -> None:
