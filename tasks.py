@@ -13,7 +13,10 @@ OLDEST_PYTHON = (3, 11)
 
 #: The extras that each task needs, and its commands.
 TASKS = {
-    "demo": ("", ["hotstart run merchant-ccgt -o demo.h5 --force", "hotstart report demo.h5 -o demo.html --force"]),
+    "demo": (
+        "",
+        ["hotstart run merchant-ccgt -o demo.h5 --force", "hotstart report demo.h5 -o demo.html --force"],
+    ),
     "test": ("[dev]", ["pytest -q -n auto --maxprocesses 4 --dist loadgroup"]),
     "lint": ("[dev]", ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]),
     "docs": ("[dev]", ["python docs/generate.py", "sphinx-build -q -W --keep-going docs site"]),

@@ -4,6 +4,8 @@ import json
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import jsonschema
@@ -51,6 +53,24 @@ def test_links_lead_to_a_file_and_a_heading(page):
                 target,
                 anchor,
             )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_two_headings_share_an_anchor(page):
+    text = re.sub(r"^```.*?^```$", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
+    headings = [heading.lower() for heading in re.findall(r"^#+ (.*)", text, re.MULTILINE)]
+    assert page.name == "python-api.md" or len(set(headings)) == len(headings)
+
+
+def test_the_site_builds_without_a_warning_and_loads_nothing_from_the_network(tmp_path):
+    command = [sys.executable, "-m", "sphinx", "-q", "-W", "--keep-going", ROOT / "docs", tmp_path]
+    built = subprocess.run(command, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
+    assert "<math" in pages["formulation.html"]
+    assert not [
+        name for name, text in pages.items() if re.search(r'<(script|link|img)[^>]*="(https?:)?//', text)
+    ]
 
 
 def test_generated_pages_are_current():

@@ -16,6 +16,12 @@ _FROM_FILES = (
     ("HeatNetworkSpec", "pipes"),
     ("CogenerationSpec", "surface"),
 )
+#: Keys that a kind inherits, but refuses.
+_REFUSED = {
+    "PowerToHeatSpec": ("fuel", "co2_of_fuel", "pollutants"),
+    "SteamToHeatSpec": ("fuel", "co2_of_fuel", "pollutants"),
+    "SteamStartSpec": ("fuel_mwh",),
+}
 _PAIR = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
 
 
@@ -51,7 +57,20 @@ def case_json_schema() -> dict[str, Any]:
     _also(sections["ConfiguredCcgtSpec"]["properties"]["kind"], {"const": "ccgt"})
     for name, key in _FROM_FILES:
         _also((sections[name] if name else schema)["properties"][key], _FILE)
+    for name, keys in _REFUSED.items():
+        sections[name]["properties"] = {
+            k: v for k, v in sections[name]["properties"].items() if k not in keys
+        }
+    _allow_units(schema)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "Hotstart case"}
+
+
+def _allow_units(part: object) -> None:
+    """A number may be text that begins as one, such as `6800 Btu/kWh`."""
+    if isinstance(part, dict) and part.get("type") == "number":
+        part |= {"type": ["number", "string"], "pattern": r"^\s*[-+]?[\d.]"}
+    for inner in part.values() if isinstance(part, dict) else part if isinstance(part, list) else ():
+        _allow_units(inner)
 
 
 def _as_typed(key: str, field: dict[str, Any]) -> None:
