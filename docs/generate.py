@@ -33,14 +33,16 @@ ANNOTATIONS = {
 CASE_INTRODUCTION = """# Case file
 
 A case is YAML or JSON. Keys carry their unit, and an unknown key is an error. A duration is text such as `30min`,
-`1.5h` or `2d`. A number may bear a unit, as `6800 Btu/kWh`. A value that may vary in time is a number or the name of a series. Paths are relative to the case file.
+`1.5h` or `2d`. A number may bear a unit, as `6800 Btu/kWh`.
+A value that may vary in time is a number or the name of a series. Paths are relative to the case file.
 `hotstart check CASE` reports every error at once, and `--set a.b=value` changes a key without editing the file.
 
 For completion and checks in an editor, point it at [case.schema.json](case.schema.json). With the YAML language
 server, begin the case with `# yaml-language-server: $schema=PATH/case.schema.json`.
 
 A run has at most 3,000,000 steps and 2,000 units, and a window at most 110,000 steps. It must also fit in memory,
-at about 200 bytes for each unit and step, and is refused at once if it cannot. [series.md](series.md) gives the limits on files.
+at about 200 bytes for each unit and step, and is refused at once if it cannot.
+[series.md](series.md) gives the limits on files.
 """
 
 

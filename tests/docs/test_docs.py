@@ -76,7 +76,7 @@ def test_the_site_builds_without_a_warning_and_loads_nothing_from_the_network(tm
 def test_generated_pages_are_current():
     for name, text in runpy.run_path(ROOT / "docs/generate.py")["pages"]().items():
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, (
-            f"{name} is out of date: run make docs"
+            f"{name} is out of date: run python tasks.py docs"
         )
 
 

@@ -59,8 +59,9 @@ class Case:
         return (_unpickled, (pickled(parts, own),)) if (own := self._users_classes()) else (Case, parts)
 
     def _users_classes(self) -> list[type]:
-        specs = (*self.spec.units.values(), *self.spec.rules.values()) if self.spec.extensions else ()
-        own = (s for s in specs if s.kind in self.spec.extensions and not isinstance(s, Unloaded))
+        units, rules, kinds = self.spec.units.values(), self.spec.rules.values(), self.spec.extensions
+        specs = (*(u for u in units if u.kind in kinds), *(r for r in rules if r.kind in kinds))
+        own = (spec for spec in specs if not isinstance(spec, Unloaded))
         return list(dict.fromkeys(map(type, own)))
 
     @property

@@ -25,7 +25,7 @@ def check_conformance(keys: Mapping[str, Any], *, cases: int = 8, seed: int = 0)
     `keys` are the parts of a case that use them, such as `units`, `rules` and `fuels`, with numbers in place of
     series. Times, prices, any heat demand, copies and outages are drawn from `seed`.
     """
-    own, found = plain(keys), []
+    own, found = plain(keys), list[str]()
     for number in range(cases):
         drawn = _drawn(own, np.random.default_rng([seed, number]))
         if number == 0:

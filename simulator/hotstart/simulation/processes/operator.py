@@ -1,5 +1,8 @@
 """At each gate closure the system operator makes the next day's schedule and position binding."""
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 
 from hotstart.case.calendar import TradingDay, trading_days
@@ -32,7 +35,7 @@ def _operator(run: RunContext, keys: SettlementSpec) -> Events:
     if run.state.step and run.state.parts[KEY].by_user != by_user:
         raise InputError(f"cannot resume, because the run began {'without' if by_user else 'with'} a policy")
     view = DayAheadView(run, days)
-    policy = UserPolicy(run.policy, view) if by_user else make_policy(keys.schedule, view)
+    policy = UserPolicy(cast(Callable, run.policy), view) if by_user else make_policy(keys.schedule, view)
     for day in [day for day in days if day.gate >= run.state.step]:
         yield run.turn(day.gate, Turn.OPERATOR)
         schedule = policy(day)

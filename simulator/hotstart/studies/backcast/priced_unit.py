@@ -66,7 +66,9 @@ class PricedUnit:
         if self.price_per_mwh is None:
             return None
         max_mw = self.record.max_mw
-        return max_mw * (self.price_per_mwh * max_mw * self._grid.step_h > self.running_cost(max_mw))
+        return np.where(
+            self.price_per_mwh * max_mw * self._grid.step_h > self.running_cost(max_mw), max_mw, 0.0
+        )
 
     def margin(self, output_mw: Array) -> Array | None:
         """By step: the power at the market price, less running, start and stop costs. Zero where it is NaN."""

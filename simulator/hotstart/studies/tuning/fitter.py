@@ -103,12 +103,11 @@ class Fitter:
         for measure in (measuring.trajectories, measuring.ramps, measuring.minimum_times):
             self._take(measure(evidence, self._spec, min_mw))
         self._fit_fuel(case, evidence.record, min_mw)
-        for changes in (within_range(self._spec), {("initial",): None} if self._has_dated_state() else {}):
-            self.measured |= changes
-            self._spec = changed_spec(self._spec, changes)
-
-    def _has_dated_state(self) -> bool:
-        return any(initial.mw or initial.is_on_trajectory for initial in self._spec.initial)
+        needed = within_range(self._spec)  # even where pinned, or the case would not load
+        if any(initial.mw or initial.is_on_trajectory for initial in self._spec.initial):
+            needed["initial",] = None
+        self.measured |= needed
+        self._spec = changed_spec(self._spec, needed)
 
     def _take(self, changes: Changes) -> None:
         changes = self._pins.allowed(changes)

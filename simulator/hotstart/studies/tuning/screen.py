@@ -134,7 +134,7 @@ def _best_output_mw(
                 value += gain_per_mw[i] * profiles_mw[k, i - t] - online_cost[i]
             if value > free[end]:
                 free[end], began[end], kind[end], came_from[end] = value, t, k, source
-    output_mw, last = np.zeros(steps), np.argmax(off)
+    output_mw, last = np.zeros(steps), int(np.argmax(off))
     is_online = free[steps] >= off[last]
     t = (steps if is_online else last) if max(free[steps], off[last]) > 0 else 0
     while t > 0:
