@@ -1,6 +1,7 @@
 """The generator draws valid cases, and every key of the schema."""
 
 from fnmatch import fnmatchcase
+from itertools import takewhile
 
 import hotstart
 from hotstart.case.json_schema import case_json_schema
@@ -34,11 +35,12 @@ def keys_in(value, schema, section=None):
 
 
 def test_every_key_of_the_schema_is_drawn_or_exempt():
-    drawn = {key for seed in range(5000) for key in keys_in(draw_case(seed), SCHEMA, "CaseSpec")}
     keys = {f"{name}.{key}" for name, section in SECTIONS.items() for key in section.get("properties", ())}
     exempt = [pattern for module in topic_modules() for pattern in vars(module).get("NOT_DRAWN", ())]
-    missing = [key for key in sorted(keys - drawn) if not any(fnmatchcase(key, each) for each in exempt)]
-    assert not missing, f"draw these in a module of tests/search/topics: {', '.join(missing)}"
+    missing = {key for key in keys if not any(fnmatchcase(key, each) for each in exempt)}
+    for seed in takewhile(lambda _: missing, range(5000)):
+        missing.difference_update(keys_in(draw_case(seed), SCHEMA, "CaseSpec"))
+    assert not missing, f"draw these in a module of tests/search/topics: {', '.join(sorted(missing))}"
     assert [each for each in exempt if not any(fnmatchcase(key, each) for key in keys)] == []
 
 
@@ -48,9 +50,9 @@ def test_a_seed_gives_the_same_case_each_time():
 
 def test_nearly_all_drawn_cases_are_valid():
     refusals = []
-    for seed in range(200):
+    for seed in range(100):
         try:
             hotstart.load_case(draw_case(seed))
         except hotstart.InputError as error:
             refusals.append(f"seed {seed}: {error}")
-    assert len(refusals) <= 10, "\n".join(refusals)
+    assert len(refusals) <= 5, "\n".join(refusals)

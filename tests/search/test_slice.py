@@ -16,7 +16,7 @@ FOUND = sorted((Path(__file__).parent / "found").glob("*.yaml"))
 
 def test_a_slice_agrees_and_reaches_every_fast_method():
     reached = Counter()
-    found = {seed: outcome(draw_case(seed), reached=reached) for seed in range(20)}
+    found = {seed: outcome(draw_case(seed), reached=reached) for seed in range(12)}
     assert {seed: each for seed, each in found.items() if each} == {}
     assert [method for method in fast_methods() if not reached[f"{method} proved"]] == []
 

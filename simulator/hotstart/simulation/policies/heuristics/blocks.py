@@ -32,7 +32,12 @@ def _simplified(part: Component, every_start_hot: bool) -> Component:
     if not isinstance(part, Unit):
         return part
     spec = part.block_spec(every_start_hot)
-    return part if spec is None else spec.unit(part.name, part.members, part.setting)
+    if spec is None:
+        return part
+    if any(initial.start for initial in dict(spec).get("initial", ())):
+        # The block may lack that type of start, and takes its state from the unit anyway.
+        spec = spec.model_copy(update={"initial": ()})
+    return spec.unit(part.name, part.members, part.setting)
 
 
 def _block_state(unit: Unit, state: object, block: Unit) -> UnitState:
