@@ -1,4 +1,4 @@
-"""One window of a Hotstart case as a PyPSA network: thermal and coupled CHP units, boilers, tanks and a market."""
+"""One window of a case as a PyPSA network: thermal and coupled CHP units, boilers, renewables, stores and a market."""
 
 import logging
 import time
@@ -35,6 +35,14 @@ def _add_unit(network: pypsa.Network, case: hotstart.Case, name: str, unit, copy
         by_fuel = (fuel_price * unit.fuel_mwh_per_mwh, fuel_price * unit.fuel_mwh_per_h) if fuel else None
         per_mwh, per_h = (unit.co2_t_per_mwh, unit.co2_t_per_h) if spec.objective == "emissions" else by_fuel
         limits = {"p_nom": unit.max_mw, "p_min_pu": unit.min_mw / unit.max_mw}
+        if unit.ramp_mw_per_h:
+            ramp = unit.ramp_mw_per_h * case.grid.step_h / unit.max_mw
+            limits |= {
+                "ramp_limit_up": ramp,
+                "ramp_limit_down": ramp,
+                "p_init": unit.initial_of(copy).mw or 0,
+            }
+            limits |= {"ramp_limit_start_up": 1, "ramp_limit_shut_down": 1}
         network.add(
             "Generator",
             name,
@@ -48,22 +56,43 @@ def _add_unit(network: pypsa.Network, case: hotstart.Case, name: str, unit, copy
         # With an unlimited power market, a coupled unit is exactly a heat source whose power earns the price.
         low, high = unit.operating_points
         price = pd.Series(case.series[spec.market.price_per_mwh], network.snapshots)
-        low_cost, high_cost = (fuel_price * point.fuel_mw - price * point.power_mw for point in (low, high))
+        net_price = price - unit.cost_per_mwh
+        low_cost, high_cost = (fuel_price * p.fuel_mw - net_price * p.power_mw for p in (low, high))
         per_mwh = (high_cost - low_cost) / (high.heat_mw - low.heat_mw)
         costs = {"marginal_cost": per_mwh, "stand_by_cost": low_cost - per_mwh * low.heat_mw}
         limits = {"p_nom": high.heat_mw, "p_min_pu": low.heat_mw / high.heat_mw}
         network.add("Generator", name, bus="heat", **costs, **limits, **_commitment(case, unit, copy))
     elif unit.kind == "boiler":
-        network.add(
-            "Generator", name, bus="heat", p_nom=unit.max_mw, marginal_cost=fuel_price / unit.efficiency
-        )
+        limits = {"p_nom": unit.max_mw}
+        if unit.min_mw:
+            limits |= {"p_min_pu": unit.min_mw / unit.max_mw, **_commitment(case, unit, copy)}
+        network.add("Generator", name, bus="heat", marginal_cost=fuel_price / unit.efficiency, **limits)
+    elif unit.kind == "renewable":
+        network.add("Generator", name, bus="power", p_nom=1, p_max_pu=case.series[unit.max_mw].copy())
     else:
         rates = {"p_nom": unit.max_discharge_mw, "p_min_pu": -unit.max_charge_mw / unit.max_discharge_mw}
         levels = {
             "max_hours": unit.capacity_mwh / unit.max_discharge_mw,
             "state_of_charge_initial": unit.initial_mwh,
         }
-        network.add("StorageUnit", name, bus="heat", **rates, **levels)
+        losses = {
+            "efficiency_store": unit.charge_efficiency,
+            "efficiency_dispatch": unit.discharge_efficiency,
+            "standing_loss": unit.loss_per_h,
+        }
+        network.add("StorageUnit", name, bus=unit.carrier, **rates, **levels, **losses)
+
+
+def obstacle(case: hotstart.Case) -> str | None:
+    """What this translation lacks for a case, since PyPSA's components do not state it."""
+    units = case.spec.units.values()
+    lacks = {
+        "reserve": case.spec.reserve is not None,
+        "turbine by turbine": any(unit.kind == "ccgt" for unit in units),
+        "fuel curve": any(unit.kind == "thermal" and unit.fuel_curve for unit in units),
+        "operating region": any(unit.kind == "chp" and len(unit.operating_points) > 2 for unit in units),
+    }
+    return next((feature for feature, is_there in lacks.items() if is_there), None)
 
 
 def solve_with_pypsa(case: hotstart.Case, absolute_gap: float) -> tuple[float, float]:

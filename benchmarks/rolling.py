@@ -32,10 +32,13 @@ def window_at(results: hotstart.Results, step: int) -> dict[str, Any]:
     return keys
 
 
-def _initial(past: Any, step_minutes: int) -> dict[str, str]:
+def _initial(past: Any, step_minutes: int) -> dict[str, Any]:
     online = past["online"].to_numpy()
     steps = len(online) - np.flatnonzero(np.diff(online, prepend=-1))[-1]
-    return {"online_for" if past["status"].iloc[-1] == 2 else "offline_for": f"{steps * step_minutes}min"}
+    if past["status"].iloc[-1] != 2:
+        return {"offline_for": f"{steps * step_minutes}min"}
+    output = {"mw": round(past["power_mw"].iloc[-1], 6)} if "power_mw" in past else {}
+    return {"online_for": f"{steps * step_minutes}min", **output}
 
 
 def with_plain(keys: dict[str, Any], window: Any) -> tuple[float, float]:

@@ -1,0 +1,87 @@
+"""Processor time a window on bundled everyday plants, beside PyPSA where its components can state them.
+
+    pip install pypsa
+    python benchmarks/bundled.py [CASE...] [--days 3] [--no-pypsa]
+
+Each case is re-solved at every step for some days from the 10th of January, April, July and October, and audited.
+Each season's first window is left out. PyPSA solves one window from the middle of each season, to the same gap on
+one thread. It has no start phases, so it gets the easier model `no_start_phases`, on which the objectives must agree.
+"""
+
+import argparse
+import time
+from statistics import fmean
+
+import pandas as pd
+from fleets import timed
+from rolling import window_at, with_pypsa
+
+import hotstart
+from hotstart.solve.method import fast_methods_forced
+
+CASES = (
+    "duct-fired-block",
+    "two-turbine-ccgt",
+    "engine-house",
+    "extraction-cc",
+    "mixed-fleet",
+    "solar-fleet",
+)
+SEASONS = ("01-10", "04-10", "07-10", "10-10")
+
+
+def run_season(name: str, day: str, days: int) -> tuple[hotstart.Results, float]:
+    """The results, and the seconds for each window that has its whole horizon."""
+    whole = hotstart.load_case(name)
+    start, step = pd.Timestamp(f"{whole.grid.index[-1].year}-{day}"), whole.grid.step_minutes
+    end = start + pd.Timedelta(days=days, minutes=whole.spec.horizon.length)
+    keys = {"time.start": str(start), "time.end": str(end), "horizon.advance": f"{step}min"}
+    stamps: dict[int, float] = {}
+    # Forced, the fast methods lead as they do in a run of a whole year.
+    with fast_methods_forced():
+        results = hotstart.simulate(
+            hotstart.load_case(name, keys),
+            progress=lambda done, _: stamps.setdefault(done, time.process_time()),
+        )
+    assert results.audit() == []
+    first, last = min(done for done in stamps if done), max(d for d in stamps if d <= days * 1440 // step)
+    return results, (stamps[last] - stamps[first]) / (last - first)
+
+
+def pypsa_seconds(results: hotstart.Results) -> float:
+    step = (results.case.grid.steps - results.case.window_steps) // 2
+    keys = window_at(results, step) | {"approximation": "no_start_phases"}
+    window = timed(keys)[0].windows.iloc[0]
+    objective, seconds = with_pypsa(keys, window)
+    difference = abs(objective - window["objective"]) / window["scale"]
+    assert difference <= results.case.spec.solver.gap, f"the objectives differ by {difference:.2%}"
+    return seconds
+
+
+def beside_pypsa(seasons: list[hotstart.Results], own_s: float) -> str:
+    from pypsa_window import obstacle
+
+    if feature := obstacle(seasons[0].case):
+        return f"cannot: {feature} | "
+    peer_s = fmean(map(pypsa_seconds, seasons))
+    return f"{1e3 * peer_s:,.0f} | {peer_s / own_s:,.0f}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("--days", type=int, default=3, help="for each season")
+    parser.add_argument("--no-pypsa", action="store_true")
+    arguments = parser.parse_args()
+    print("| Case | ms a window | Worst season | A year, min | PyPSA, ms | Times faster |")
+    print("|---|--:|--:|--:|--:|--:|", flush=True)
+    for name in arguments.cases:
+        seasons, seconds = zip(*(run_season(name, day, arguments.days) for day in SEASONS), strict=True)
+        own_s, year_steps = fmean(seconds), hotstart.load_case(name).grid.steps
+        peer = " | " if arguments.no_pypsa else beside_pypsa(list(seasons), own_s)
+        figures = f"{1e3 * own_s:.1f} | {1e3 * max(seconds):.1f} | {own_s * year_steps / 60:.1f}"
+        print(f"| `{name}` | {figures} | {peer} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
