@@ -19,6 +19,8 @@ from hotstart_models.core.setting import Array
 _MOMENTUM = 0.88
 #: The first pace, as a multiple of Polyak's stride, and what is left of it after a round without gain.
 _PACE, _SLOWING = 2.0, 0.98
+#: A further climb begins with at least this pace, and one of over 100 rounds slows more gently.
+_LEAST_FIRST_PACE = 0.4
 #: The share of a unit's margin that a first guess pays to its path.
 _PATH_SHARE = 0.3
 #: A step whose excess is above this share of a step's cost, as where a slack is at stake, gets its own stride.
@@ -58,7 +60,7 @@ def merit_multipliers(split: Split, first: int) -> Array:
     price, flows = prices[steps, top], stores.flows[first:]
     value = 1.1 * typical * np.abs(flows[..., SUPPLY] / flows[..., GAIN]).sum(axis=1) / max(flows.shape[1], 1)
     paid = -_PATH_SHARE * margins[steps, :, top]
-    return np.column_stack([paid, 0.2 * np.abs(price * fleet.most_mw), price, value])
+    return np.column_stack([paid, 0.2 * np.abs(price * fleet.most_mw[first:]), price, value])
 
 
 class Ascent:
@@ -72,7 +74,7 @@ class Ascent:
         self._work, self._level_mwh = make_scratch(split.tables, split.stores), np.zeros(steps)
         # MW and MWh are measured so that every slope is about as large as a count.
         self._middle_mw = (fleet.least_mw + fleet.most_mw) / 2
-        self._size_mw = max(abs(fleet.least_mw), abs(fleet.most_mw), 1e-9) / 2
+        self._size_mw = np.maximum(np.maximum(np.abs(fleet.least_mw), np.abs(fleet.most_mw)), 1e-9) / 2
         self._size_mwh = max(
             (np.abs(flows[..., GAIN]) * (flows[..., UPPER] - flows[..., LOWER])).sum(1).max(), 1e-9
         )
@@ -95,6 +97,7 @@ class Ascent:
         self._planned = given_by(self._split.automaton, paths)
         if not self._has_plan:
             self._step_excess[:], self._has_plan = 0, True
+        self._pace = max(self._pace, _LEAST_FIRST_PACE)
         for _ in range(rounds):
             if not self.best.bound < min(enough, cost - 1e-9):
                 break
@@ -103,7 +106,7 @@ class Ascent:
             if self._latest.bound > self.best.bound:
                 self.best = self._latest
             else:
-                self._pace *= _SLOWING
+                self._pace *= _SLOWING ** min(1, 100 / rounds)
         return self.best
 
     def _move(self, cost: float) -> None:

@@ -81,13 +81,13 @@ def _with_stores(lines: Array, prices: Array, size: int, work: Scratch) -> tuple
 
 @leaf
 def _with_trajectories(
-    lines: Array, prices: Array, size: int, fleet: Fleet, moving: int, paid: Array, work: Scratch
+    lines: Array, prices: Array, size: int, fleet: Fleet, t: int, moving: int, paid: Array, work: Scratch
 ) -> tuple[float, float]:
     """Likewise for the copies on a trajectory, and what they supply. Leaves the lines without them in `work`."""
     curve, bare = work.trajectory_curve, work.bare
     for k in range(size):
         bare[k] = lines[k] - moving * (work.each[MOVING, k] - paid[MOVING])
-    curve[0, END_MW], curve[1, END_MW] = moving * fleet.least_mw, moving * fleet.most_mw
+    curve[0, END_MW], curve[1, END_MW] = moving * fleet.least_mw[t], moving * fleet.most_mw[t]
     curve[0, PRICE], curve[1, PRICE] = paid[MOVING_MW] * curve[0, END_MW], paid[MOVING_MW]
     curve[0, GAIN_PER_MW] = curve[1, GAIN_PER_MW] = 0.0
     first = envelope(bare, prices, size, curve[0, END_MW], curve[1, END_MW], work.pieces)
@@ -101,7 +101,7 @@ def _cost(
 ) -> float:
     size, highest = tables.size[t], -np.inf
     if moving:
-        return _with_trajectories(lines, tables.prices[t], size, fleet, moving, paid, work)[0]
+        return _with_trajectories(lines, tables.prices[t], size, fleet, t, moving, paid, work)[0]
     if len(work.store_curve) > 1:
         return _with_stores(lines, tables.store_prices[t], size, work)[0]
     for k in range(size):
@@ -135,7 +135,7 @@ def _price_step(tables: Tables, fleet: Fleet, stores: Stores, t: int, paid: Arra
     for k in range(size):
         work.stored[k] = least_at_price(stores.flows[t], paid[STORED], tables.store_prices[t, k])
         net = paid[MOVING_MW] - prices[k]
-        each[MOVING, k] = paid[MOVING] + net * (fleet.most_mw if net < 0 else fleet.least_mw)
+        each[MOVING, k] = paid[MOVING] + net * (fleet.most_mw[t] if net < 0 else fleet.least_mw[t])
         relaxed[k] = tables.base[t, k] + work.stored[k]
     for unit in fleet.leaders:
         own, margins, low, high = each[unit], tables.margins[t, unit], limits[unit, 0], limits[unit, 1]
@@ -145,7 +145,7 @@ def _price_step(tables: Tables, fleet: Fleet, stores: Stores, t: int, paid: Arra
     top, bound, typical = 0, -np.inf, tables.typical_price[t]
     for k in range(size):
         top = k if relaxed[k] > relaxed[top] else top
-        bound = max(bound, relaxed[k] + min(0.0, fleet.movers * each[MOVING, k]))
+        bound = max(bound, relaxed[k] + min(0.0, fleet.movers[t] * each[MOVING, k]))
     near = (1.12 * prices[top], 1.8 * prices[top], (prices[top] + typical) / 2, typical, 0.9 * typical)
     work.few[0] = top
     for place, wanted in enumerate(
@@ -170,7 +170,7 @@ def _order_classes(tables: Tables, fleet: Fleet, t: int, work: Scratch) -> int:
         1,
     )
     order, count, stride, end = work.levels[0], work.levels[1], work.levels[2], work.levels[3]
-    order[0], count[0], stride[0], end[0] = len(each) + MOVING, -1, 1, fleet.movers
+    order[0], count[0], stride[0], end[0] = len(each) + MOVING, -1, 1, fleet.movers[t]
     for k in range(_FEW):
         work.so_far[0, k], per_copy[0, k] = tables.base[t, few[k]] + work.stored[few[k]], each[MOVING, few[k]]
     for unit in fleet.leaders:
@@ -283,7 +283,7 @@ def _fill_amounts(tables: Tables, fleet: Fleet, t: int, paid: Array, counts: Arr
         lines = work.lines
         _fill_lines(tables, fleet, t, counts, work, lines)
         if moving:
-            counts[MOVING_MW] = _with_trajectories(lines, prices, size, fleet, moving, paid, work)[1]
+            counts[MOVING_MW] = _with_trajectories(lines, prices, size, fleet, t, moving, paid, work)[1]
             for k in range(size):
                 lines[k] = work.bare[k] - prices[k] * counts[MOVING_MW]
         if len(work.store_curve) > 1:

@@ -25,10 +25,10 @@ _MOST_LABELS = 3_000_000
 _EFFORTS = (
     (0, 0, 40),
     (12, 0, 120),
-    (30, 40, 300),
-    (100, 150, 1_000),
-    (300, 800, 6_000),
-    (600, 4_000, 40_000),
+    (40, 40, 300),
+    (120, 100, 1_000),
+    (300, 300, 6_000),
+    (600, 1_500, 40_000),
 )
 _FIRST_ROUNDS, _FIRST_WIDTH, _CHALLENGE_EVERY = 4, 12, 4
 #: The last plan is kept at first, but for this many steps at its end.
@@ -113,7 +113,7 @@ class _FleetWindow:
         attempt, offset, known = self._attempt, priced.offset, self._multipliers
         guesses = merit_multipliers(priced.split, len(known))
         guesses[:, STORED] = known[-1, STORED] if len(known) else guesses[:, STORED]
-        ascent = Ascent(priced.split, np.vstack([known, guesses]))
+        ascent = Ascent(priced.split, np.ascontiguousarray(np.vstack([known, guesses])))
         if not np.isfinite(ascent.best.bound):
             return False
         paths, least = self._first_schedule(priced, ascent)

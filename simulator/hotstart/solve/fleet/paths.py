@@ -27,10 +27,10 @@ class Fleet(NamedTuple):
     barrier: Array
     #: By (step, leader, side): the fewest and the most copies of the class that can be dispatchable.
     limits: Indices
-    #: The least and the most MW of a copy on a trajectory, and how many copies have one.
-    least_mw: float
-    most_mw: float
-    movers: int
+    #: By step: the least and the most MW of a copy on a trajectory, and how many copies can be on one.
+    least_mw: Array
+    most_mw: Array
+    movers: Indices
 
 
 @leaf
@@ -115,6 +115,36 @@ def count_limits(automaton: Automaton, initial: Indices, steps: int) -> Indices:
             first_ready = min(first_ready, t) if is_dispatchable[eager] else first_ready
             limits[t, unit[before], 1] += t >= first_ready
     return limits
+
+
+@kernel
+def trajectory_limits(
+    automaton: Automaton, initial: Indices, copies: Indices, action_cost: Array
+) -> tuple[Array, Array, Indices]:
+    """The last three fields of a Fleet, from the states that can be reached. `copies` is by unit."""
+    first_state, stay, switch, action, _, _, trajectory_mw, _ = automaton
+    steps = len(action_cost)
+    least_mw, most_mw, movers = np.zeros(steps), np.zeros(steps), np.zeros(steps, np.int32)
+    is_reached = np.zeros((steps + 1, len(stay)), np.bool_)
+    for state in initial:
+        is_reached[0, state] = True
+    for t in range(steps):
+        low_mw, high_mw = np.inf, -np.inf
+        for unit in range(len(copies)):
+            for state in range(first_state[unit], first_state[unit + 1]):
+                if is_reached[t, state]:
+                    is_reached[t + 1, stay[state]] = True
+                    if switch[state] >= 0 and action_cost[t, unit, action[state]] < np.inf:
+                        is_reached[t + 1, switch[state]] = True
+            can_move = False
+            for state in range(first_state[unit], first_state[unit + 1]):
+                mw = trajectory_mw[state]
+                if is_reached[t + 1, state] and mw != 0:
+                    low_mw, high_mw, can_move = min(low_mw, mw), max(high_mw, mw), True
+            movers[t] += copies[unit] * can_move
+        if movers[t]:
+            least_mw[t], most_mw[t] = low_mw, high_mw
+    return least_mw, most_mw, movers
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from hotstart.solve.compiled import Indices, Problem
 from hotstart.solve.fleet.ascent import Split
 from hotstart.solve.fleet.automaton import Mask, UnitStates, join
-from hotstart.solve.fleet.paths import Fleet, count_limits
+from hotstart.solve.fleet.paths import Fleet, count_limits, trajectory_limits
 from hotstart.solve.fleet.stores import GAIN, Stores
 from hotstart.solve.fleet.structure import Ceilings, Structure
 from hotstart.solve.fleet.tables import (
@@ -109,12 +109,8 @@ class Pricer:
         self.automaton = join(self._states, structure.profiles_mw)
         kinds = [(unit.rules, mw.tobytes()) for unit, mw in zip(units, structure.profiles_mw, strict=True)]
         self._kinds = np.array([kinds.index(kind) for kind in kinds], np.int32)
-        self._copies = np.array([unit.count for unit in units])
+        self._copies = np.array([unit.count for unit in units], np.int32)
         self._unit_of = np.repeat(np.arange(len(units)), self._copies)
-        is_moving = self.automaton.trajectory_mw != 0
-        moving_mw = self.automaton.trajectory_mw[is_moving] if is_moving.any() else np.zeros(1)
-        movers = int(self._copies[np.unique(self.automaton.unit[is_moving])].sum())
-        self._trajectories = float(moving_mw.min()), float(moving_mw.max()), movers
 
         matrix = model.coefficients.fixed
         self._is_kept_balance = np.isin(np.arange(matrix.shape[0]), structure.balances)
@@ -276,9 +272,8 @@ class Pricer:
         for unit, leader in enumerate(leader_of.tolist()):
             limits[:, leader] += own[:, unit]
         shift = (first_state[:-1] - first_state[leader_of])[self._unit_of]
-        fleet = Fleet(
-            np.unique(leader_of), initial - shift, action_cost, barrier, limits, *self._trajectories
-        )
+        trajectories = trajectory_limits(self.automaton, initial, self._copies, action_cost)
+        fleet = Fleet(np.unique(leader_of), initial - shift, action_cost, barrier, limits, *trajectories)
         return fleet, leader_of, shift
 
 
