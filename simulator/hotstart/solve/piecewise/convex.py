@@ -4,6 +4,7 @@ An operation writes its result to `out`, and returns the number of corners.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hotstart.solve.kernel import leaf
 from hotstart_models.core.setting import Array
@@ -152,7 +153,7 @@ def _cut_end(f: Array, rival: Array, way: int) -> int:
 
 
 @leaf
-def trim(corners: Array, spans: Array, own: int, rival: int) -> bool:
+def trim(corners: Array, spans: NDArray[np.signedinteger], own: int, rival: int) -> bool:
     """Cut off the ends of a function that another undercuts or equals; say whether it lost any of its range.
 
     A row of `spans` begins with a function's first corner and the one after its last. What is left is convex.

@@ -147,6 +147,9 @@ def dispatch(
         t, rows, is_level = part // 2, programmes.rows[part], part % 2 == LEVEL
         if is_level and programmes.level[t] < 0:
             continue
+        if is_level and programmes.levels_are_bare:
+            x[programmes.level[t]] = level
+            continue
         load(programmes, window, part, x, work.matrix, work.variables)
         if is_level:
             if not begin(work, programmes, np.int64(0), np.int64(0), tableau):

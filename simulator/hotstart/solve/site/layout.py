@@ -42,6 +42,8 @@ class Programmes(NamedTuple):
     kept_rows: int
     #: No step changes the level by more.
     largest_change: float
+    #: Whether nothing hangs on any level, so that its programme needs no simplex method.
+    levels_are_bare: bool
 
 
 class Layout:
@@ -68,12 +70,12 @@ class Layout:
         is_link = ~is_rule & (row_part < 0)
         is_link[self._row[(self.programmes.place < 0) & ~is_rule[self._row]]] = True
         is_link[self.store_rows] = False
-        self.links = np.flatnonzero(is_link)
+        self.links: Indices = np.flatnonzero(is_link).astype(np.int32)
 
     def make_link(self, row: int) -> None:
         """Price a row that some step's programme could have kept."""
         self.programmes.reaches_out[row] = True
-        self.links = np.union1d(self.links, row)
+        self.links = np.union1d(self.links, row).astype(np.int32)
 
     def store_entries(self) -> tuple[Indices, Indices]:
         """Where the store's rows have their own level in the matrix's data, and where the one before."""
@@ -203,6 +205,7 @@ class Layout:
             int(binaries[0]),
             1 + len(model.balance_rows),
             2 * float(np.abs([model.lower[levels], model.upper[levels]]).max(initial=0.0)),
+            bool((rows[LEVEL::2] < 0).all() and (columns[LEVEL::2] >= 0).sum() == len(levels)),
         )
 
     def _places(self, row_part: Indices, columns: Indices) -> Indices:

@@ -19,7 +19,9 @@ from hotstart_models.core.setting import Array
 _NARROW, _MODEST, _WIDE = 4, 50, 400
 #: The last search follows so many in all its steps together, which takes about as long as branch and bound would.
 _MOST_EXTENSIONS = 1_000_000
-_FEW_PRICES, _MANY_PRICES = 24, 48
+#: A bound that lacks fewer gaps than this is made good more quickly by a wider search.
+_MANY_GAPS = 5
+_FEW_PRICES, _MANY_PRICES, _FEW_STATES = 24, 48, 256
 #: What is left after a window of the count of calls to HiGHS and new pricings, and after one that the relaxation led.
 _FADING, _SLOW_FADING = 0.85, 0.98
 #: From this count on, links bind so often that the linear relaxation is the quicker start.
@@ -103,7 +105,8 @@ class _Window:
             paths = sorted([*paths, plans.continuation(relaxed, guide, _NARROW)], key=lambda each: each[1])
         self._offer(relaxed, *paths[0])
         if attempt.is_proven():
-            self._detail = max(self._detail - (len(paths) == 1), 0)
+            is_cheap_to_regain = len(self._site.merged[self._detail].running_set) <= _FEW_STATES
+            self._detail = max(self._detail - (len(paths) == 1 or is_cheap_to_regain), 0)
             return
         if self._is_mispriced() and cost < np.inf:
             # The cheapest path may owe that to the prices alone, while the last plan kept every link.
@@ -125,17 +128,21 @@ class _Window:
     def _is_open(self) -> bool:
         return not self._attempt.is_done() and not (self._least < np.inf and self._is_mispriced())
 
+    def _forgets_too_much(self, relaxed: RelaxedSite, guide: Guide) -> bool:
+        """Whether a path gains, by breaking rules that the bound forgets, most of what the bound lacks."""
+        attempt = self._attempt
+        if self._detail + 1 == len(self._site.merged):
+            return False
+        if attempt.best is None:
+            return True
+        gain = attempt.best.objective - relaxed.merged_cost(guide, self._detail, _NARROW)
+        return gain > max(_MANY_GAPS * attempt.allowed_excess(), (attempt.best.objective - attempt.bound) / 2)
+
     def _efforts(self, relaxed: RelaxedSite, guide: Guide, is_final: bool) -> Iterator[tuple[Guide, int]]:
         """The searches after the first, for as long as they can help."""
         if self._is_open():
             yield guide, _MODEST
-        while (
-            self._is_open()
-            and self._detail + 1 < len(self._site.merged)
-            and relaxed.merged_cost(guide, self._detail, _NARROW)
-            < self._attempt.enough() - self._attempt.allowed_excess()
-        ):
-            # What the bound forgets is worth more than the gap.
+        while self._is_open() and self._forgets_too_much(relaxed, guide):
             self._detail += 1
             guide = relaxed.guide(self._detail, _FEW_PRICES, self._plans.prices)
             yield guide, _NARROW

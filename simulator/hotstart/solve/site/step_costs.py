@@ -200,6 +200,17 @@ def _keep(new: Array, old: Array) -> bool:
     return is_same
 
 
+@leaf
+def _has_same_level(programmes: Programmes, window: PricedWindow, t: int, old: Array) -> bool:
+    """Whether the step's level has the bounds and the cost that a bare programme was traced with."""
+    level, j = programmes.level[t], programmes.terms
+    if np.isnan(old[0, 0]) or level < 0:
+        return not np.isnan(old[0, 0])
+    return (
+        old[LOWER, j] == window.lower[level] and old[UPPER, j] == window.upper[level] and old[COST, j] == window.cost[level]
+    )
+
+
 @kernel
 def update(
     programmes: Programmes,
@@ -216,6 +227,8 @@ def update(
     """
     nothing = window.cost[:0]
     for part, slot in enumerate(slots):
+        if programmes.levels_are_bare and part % 2 != DISPATCH and _has_same_level(programmes, window, part // 2, costs.variables[slot]):
+            continue
         load(programmes, window, part, nothing, work.matrix, work.variables)
         if _keep(work.matrix, costs.matrix[slot]) & _keep(work.variables, costs.variables[slot]):
             continue
