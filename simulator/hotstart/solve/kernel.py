@@ -5,14 +5,17 @@ They use plain loops rather than array expressions, which take numba many times 
 
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core import event
 
 from hotstart.solve import stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+#: Numba compiles a function once more for each constant that it is called with, unless that is wrapped in this.
+int64 = cast(Callable[[int], int], np.int64)
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 

@@ -8,7 +8,7 @@ the least, price by price. Any prices give a valid bound; prices near the true o
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.kernel import int64, kernel, leaf
 from hotstart.solve.piecewise.convex import X, Y, conjugate
 from hotstart.solve.site.layout import DISPATCH, LEVEL
 from hotstart.solve.site.loading import INFLOW, KEPT
@@ -133,7 +133,7 @@ def costs_to_go(
         _price_sets(
             costs.corners[slot], costs.spans[slot], costs.first_span[slot], price, of_set, of_function
         )
-        level_cost = function_of(costs, slots[2 * t + LEVEL], np.int64(0))
+        level_cost = function_of(costs, slots[2 * t + LEVEL], int64(0))
         _add_level_cost(onward.reshape((states, count)), price, level_cost, t == steps - 1, here)
         _add_step(of_set, merged.running_set, price, store[INFLOW, t], here)
         for unit in range(len(merged.states.sizes) if t else 0):

@@ -7,7 +7,7 @@ worth along the rest of the path. Where no link binds, that is the best dispatch
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart.solve.kernel import int64, inner, kernel, leaf
 from hotstart.solve.piecewise.convex import (
     MODE,
     X,
@@ -54,7 +54,7 @@ def _onward_costs(
 ) -> bool:
     """By step, what its level costs then and along the rest of the path. False if that has too many corners."""
     for t in range(len(path) - 1, -1, -1):
-        level_cost = function_of(costs, slots[2 * t + LEVEL], np.int64(0))
+        level_cost = function_of(costs, slots[2 * t + LEVEL], int64(0))
         if len(level_cost) > onward.shape[1]:
             return False
         if t == len(path) - 1:
@@ -152,7 +152,7 @@ def dispatch(
             continue
         load(programmes, window, part, x, work.matrix, work.variables)
         if is_level:
-            if not begin(work, programmes, np.int64(0), np.int64(0), tableau):
+            if not begin(work, programmes, int64(0), int64(0), tableau):
                 return False
             cost = _solve_at(tableau, rows, level, 0.0, duals)
         else:
@@ -166,7 +166,7 @@ def dispatch(
             if not _is_on(planned, step, cost):
                 total, found = (
                     np.inf,
-                    least_cost(work, programmes, programmes.binaries, tableau, corners, spans, np.int64(0)),
+                    least_cost(work, programmes, programmes.binaries, tableau, corners, spans, int64(0)),
                 )
                 for k in range(found):
                     option = _best_change(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart.solve.kernel import int64, inner, kernel, leaf
 from hotstart.solve.piecewise.convex import (
     SAME_X,
     X,
@@ -213,10 +213,10 @@ def search(
         0,
         -1,
     )
-    first, end, bound, places = np.int64(0), np.int64(1), cutoff, 1
+    first, end, bound, places = int64(0), int64(1), cutoff, 1
     heads[0] = 0
     for t in range(steps):
-        slot, count, used = slots[2 * t + DISPATCH], np.int64(0), 0
+        slot, count, used = slots[2 * t + DISPATCH], int64(0), 0
         for label in heads[:places]:
             options = -1
             while label >= 0:
@@ -249,7 +249,7 @@ def search(
         first, places = end, 2 * count + 1
         for place in range(places):
             heads[place] = -1
-        level_cost = function_of(costs, slots[2 * t + LEVEL], np.int64(0))
+        level_cost = function_of(costs, slots[2 * t + LEVEL], int64(0))
         for entry in order[:count]:
             parent, running = int(extensions[entry, LABEL]), int(extensions[entry, SET])
             f = corners[labels[parent, FIRST] : labels[parent, END]]

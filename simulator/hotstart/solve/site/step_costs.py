@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart.solve.kernel import int64, inner, kernel, leaf
 from hotstart.solve.piecewise.convex import MODE, SAME_X, SLOPE, X, Y, trim
 from hotstart.solve.piecewise.simplex import (
     COST,
@@ -114,7 +114,7 @@ def _trace(tableau: Tableau, mode: int, out: Array) -> int:
 @leaf
 def _trace_modes(work: Workspace, programmes: Programmes, binaries: int, tableau: Tableau) -> int:
     """A function in `work` for each value of the binaries that is feasible. Returns how many, or -1."""
-    mode, decided, functions, corners = np.int64(0), np.int64(0), 0, 0
+    mode, decided, functions, corners = int64(0), int64(0), 0, 0
     while True:
         is_feasible = begin(work, programmes, mode, decided, tableau)
         if is_feasible and decided < binaries:
@@ -232,7 +232,7 @@ def update(
         load(programmes, window, part, nothing, work.matrix, work.variables)
         if _keep(work.matrix, costs.matrix[slot]) & _keep(work.variables, costs.variables[slot]):
             continue
-        is_dispatch, functions, corners = part % 2 == DISPATCH, 0, np.int64(0)
+        is_dispatch, functions, corners = part % 2 == DISPATCH, 0, int64(0)
         costs.first_span[slot, 0] = 0
         for running in range(len(term_values) if is_dispatch else 1):
             for j in range(programmes.terms):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart.solve.kernel import int64, inner, kernel, leaf
 from hotstart.solve.piecewise.convex import SLOPE
 from hotstart.solve.site.layout import DISPATCH
 from hotstart.solve.site.step_costs import StepCosts, function_of
@@ -39,7 +39,7 @@ def _insert_spread(prices: Array, count: int, rising: Array, most: int) -> int:
 @inner
 def _sample_slopes(costs: StepCosts, slots: Indices, growth: Array, out: Array) -> int:
     """Marginal costs of stored energy, with no unit running and with all, in steps across the window."""
-    sets, count = costs.first_span.shape[1] - 1, np.int64(0)
+    sets, count = costs.first_span.shape[1] - 1, int64(0)
     for t in range(0, len(growth), len(growth) // 12 + 1):
         slot = slots[2 * t + DISPATCH]
         for running in range(0, sets, max(sets - 1, 1)):
@@ -74,7 +74,7 @@ def trial_prices(costs: StepCosts, slots: Indices, growth: Array, guesses: Array
 
     `guesses` are the prices along some good plan. Which others are chosen bears on speed alone.
     """
-    prices, slopes, known, found = np.empty(most), np.empty(160), np.empty(len(guesses)), np.int64(0)
+    prices, slopes, known, found = np.empty(most), np.empty(160), np.empty(len(guesses)), int64(0)
     slopes, count = slopes[: _sample_slopes(costs, slots, growth, slopes)], _insert(prices, found, 0.0)
     for t in range(len(guesses)):
         found = _insert(known, found, guesses[t] / growth[t])
