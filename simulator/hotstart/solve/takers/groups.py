@@ -96,7 +96,11 @@ class _Group:
             raise Declined(_TOO_LARGE)
         solvers = StepSolver.of(output, len(layout.terms)), StepSolver.of(layout.headroom, len(layout.terms))
         self.model = GroupModel(solvers, layout.ramps, layout.switch_columns, copies)
-        self.axes = layout.axes
+        self.axes, self._rows, self._columns = (
+            layout.axes,
+            output.rows[output.rows >= 0],
+            output.columns.ravel(),
+        )
         self._parts = (output, layout.headroom), layout.ramps, layout.switch_columns
         self._automaton = Automaton(
             blocks, group.latches, model.columns.family, layout.terms, layout.in_step_models
@@ -151,13 +155,10 @@ class _Group:
 
     def check_that_copies_part(self, numbers: Numbers) -> None:
         """An equal share of a feasible dispatch is feasible for one copy if no dispatch at all is."""
-        step = self.model.solvers[0].model
-        rows = step.rows[step.rows >= 0]
-        lows, highs = (
-            np.concatenate([sides[rows], bounds[step.columns.ravel()]])
-            for sides, bounds in ((numbers.row_lower, numbers.lower), (numbers.row_upper, numbers.upper))
-        )
-        if lows.max(initial=0.0) > 0 or highs.min(initial=0.0) < 0:
+        rows, columns, most, least = self._rows, self._columns, np.maximum.reduce, np.minimum.reduce
+        lows = np.concatenate([numbers.row_lower[rows], numbers.lower[columns]])
+        highs = np.concatenate([numbers.row_upper[rows], numbers.upper[columns]])
+        if most(lows, initial=0.0) > 0 or least(highs, initial=0.0) < 0:
             raise Declined("the copies of a unit share a requirement")
 
 
@@ -194,7 +195,7 @@ class Groups:
                 continue
             group.check_that_copies_part(numbers)
             for status, copies in Counter(essence(group.blocks[0].rules, s) for s in statuses[0]).items():
-                own = np.zeros_like(x)
+                own = np.zeros(len(x))
                 bound += copies * group.best_path([[status]], task, own)[0]
                 x += copies * own
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)
