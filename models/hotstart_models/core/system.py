@@ -111,7 +111,7 @@ class System:
             key, width = component.key, self.observed_widths[component.key]
             parts[key], numbers = component.execute_steps(parts[key], self.view(flows, key), steps)
             if width:
-                observed[:, column : column + width].flat = numbers
+                observed[:, column : column + width].flat[:] = numbers
                 column += width
         return State(state.step + len(steps), parts), observed
 
@@ -166,9 +166,9 @@ class System:
                 factors[:, row, prices.index(price)] += both
             else:
                 fixed[:, row] += np.multiply(price, both)
-        factors = factors.reshape(fixed.size, len(prices))
-        rows = np.flatnonzero(factors.any(axis=1))
-        return _Weighting(fixed, prices, rows, factors[rows])
+        by_row = factors.reshape(fixed.size, len(prices))
+        rows = np.flatnonzero(by_row.any(axis=1))
+        return _Weighting(fixed, prices, rows, by_row[rows])
 
     def _objective_charges(self, component: Component) -> Sequence[Charge]:
         if self.setting.objective == "cost":

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal
 
 import simpy
 
@@ -41,7 +41,11 @@ class RunContext:
     """Whatever a process must remember belongs in `state`, since only that survives a resume."""
 
     def __init__(
-        self, case: Case, journal: Journal | None, progress: Progress | None, policy: object = None
+        self,
+        case: Case,
+        journal: Journal | None,
+        progress: Progress | None,
+        policy: Callable[..., Any] | None = None,
     ) -> None:
         self.case, self.journal, self.progress, self.policy = case, journal, progress, policy
         self.steps = case.grid.steps

@@ -1,7 +1,8 @@
 """The matrix as families of rows and of columns, whose members differ only in their step."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,9 @@ from hotstart.solve.compiled import CompiledModel, StepIndex
 from hotstart_models.core.setting import Array
 
 Ints = NDArray[np.int64]
+#: Conversions for the compiled loops. Numba compiles a function anew for each kind of integer and for each
+#: constant that it is given, and an unsigned index needs no check for a negative one.
+signed, unsigned = cast(Callable[[object], int], np.int64), cast(Callable[[object], int], np.uint64)
 
 
 class Term(NamedTuple):
@@ -33,7 +37,7 @@ class Families:
         #: By (family, step).
         self.columns, self.rows = _by_step(model.columns, length), _by_step(model.rows, length)
         #: Whether a family has a column in every step.
-        self.is_regular = (self.columns >= 0).all(axis=1)
+        self.is_regular = self.columns.min(axis=1) >= 0
         self.is_rule = np.zeros(matrix.shape[0], bool)
         #: The commitment block of each family of starts, stops and dispatchable counts.
         self.block_of: dict[int, int] = {}

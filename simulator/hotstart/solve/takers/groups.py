@@ -1,8 +1,8 @@
 """Solves each group of a window on its own, at given prices for the loose rows."""
 
+import threading
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
@@ -52,6 +52,21 @@ def _failure(code: int) -> Declined:
 def _states(block: CommitmentColumns) -> int:
     """About how many a block has."""
     return comb(coldest_age(block.rules) + block.rules.min_up + block.count, block.count)
+
+
+class _Room(threading.local):
+    """One thread's arrays for its searches, which leave nothing in them. Only touched pages take up memory."""
+
+    _arrays: tuple[Trellis, Labels] | None = None
+
+    def for_steps(self, steps: int) -> tuple[Trellis, Labels]:
+        if self._arrays is None or self._arrays[0].keys.shape[1] < steps:
+            trellis = Trellis.empty(steps)
+            self._arrays = trellis, Labels.empty(len(trellis.states))
+        return self._arrays
+
+
+_ROOM = _Room()
 
 
 class _Task(NamedTuple):
@@ -174,19 +189,16 @@ class Groups:
             if structure.families.varies[places].any():
                 self._varying_axes.append((columns[places >= 0], places[places >= 0], factor))
 
-    @cached_property
-    def _room(self) -> tuple[Trellis, Labels]:
-        """Only the pages that a window touches take up memory."""
-        trellis = Trellis.empty(self.structure.families.model.length)
-        return trellis, Labels.empty(len(trellis.states))
-
     def solve(self, problem: Problem, now: WindowInputs, duals: Array, ramp_cost: float = 0.0) -> Paths:
         """`duals` prices the loose rows, and gets those of the balances. `ramp_cost` is only a guess."""
         structure, matrix, x = self.structure, problem.matrix, np.zeros(len(problem.cost))
         rows, numbers = (matrix.indptr, matrix.indices, structure.priced), self._numbers(problem)
         bound = move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns, x, duals)
         route = np.zeros(now.active, np.int64)
-        task, ramp_cost = _Task(self._room, numbers, now.active, ramp_cost + self._margin, duals, route), 0.0
+        task, ramp_cost = (
+            _Task(_ROOM.for_steps(now.length), numbers, now.active, ramp_cost + self._margin, duals, route),
+            0.0,
+        )
         for group in self._groups:
             statuses = [statuses_at(block, now) for block in group.blocks]
             if group.model.copies == 1:
@@ -227,7 +239,12 @@ class Groups:
                 axis[step.columns[steps]] = weights[step.columns[steps]]
                 levels[steps] = (axis[step.columns[steps]] * blend[step.columns[steps]]).sum(axis=1)
                 task = _Task(
-                    self._room, numbers._replace(axis=axis), now.active, 0.0, duals, np.zeros(0, np.int64)
+                    _ROOM.for_steps(now.length),
+                    numbers._replace(axis=axis),
+                    now.active,
+                    0.0,
+                    duals,
+                    np.zeros(0, np.int64),
                 )
                 group.move_to_levels([statuses_at(block, now) for block in group.blocks], task, levels, x)
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)

@@ -46,9 +46,9 @@ def add_path(tallies: Tallies, window: Window, pool: Pool, path: int, x: Array, 
     own = pool.x[path]
     for j in range(len(x)):
         own[j] = x[j]
-    for j in tallies.columns.flat:
-        if j >= 0:
-            own[j] = 0.0
+    for column in tallies.columns.flat:
+        if column >= 0:
+            own[column] = 0.0
     for t in range(len(route)):
         pool.routes[path, t], pool.costs[path, t] = route[t], 0.0
         for q in range(len(tallies.rows)):

@@ -11,7 +11,7 @@ from hotstart.solve.compiled import Indices
 from hotstart.solve.kernel import bare_kernel, leaf
 from hotstart.solve.piecewise.convex import X, Y, piece_at, value_on
 from hotstart.solve.takers.automaton import Graph, Numbering
-from hotstart.solve.takers.families import Ints
+from hotstart.solve.takers.families import Ints, signed, unsigned
 from hotstart.solve.takers.layout import LAST_RESORT, RampModel
 from hotstart.solve.takers.memo import TOO_HARD, Memo, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers
@@ -59,9 +59,15 @@ class Trellis(NamedTuple):
 
     @classmethod
     def empty(cls, steps: int) -> "Trellis":
-        nodes = *np.empty((2, _MAX_ARCS + 2), np.uint32), np.empty(_MAX_ARCS + 2)
-        stages = np.empty((_MAX_STAGES, 4), np.int32), np.empty((_MAX_STAGES, 2))
-        return cls(*nodes, np.empty((_MAX_ARCS, 2), np.uint32), *stages, np.empty((2, steps, 2), np.int64))
+        return cls(
+            np.empty(_MAX_ARCS + 2, np.uint32),
+            np.empty(_MAX_ARCS + 2, np.uint32),
+            np.empty(_MAX_ARCS + 2),
+            np.empty((_MAX_ARCS, 2), np.uint32),
+            np.empty((_MAX_STAGES, 4), np.int32),
+            np.empty((_MAX_STAGES, 2)),
+            np.empty((2, steps, 2), np.int64),
+        )
 
 
 @leaf
@@ -123,18 +129,18 @@ def _list_modes(graph: Graph, states: Numbering) -> int:
 def _add_arcs(graph: Graph, trellis: Trellis, first: int, end: int, count: int) -> tuple[int, int]:
     """The arcs that leave one step's nodes. Returns the numbers of nodes and of arcs, or -1 for lack of room."""
     spans, moves, stage_of, node_of = graph.spans, graph.arcs, graph.stage_of, graph.node_of
-    states, arcs, nodes, arc = trellis.states, trellis.arcs, np.uint64(end), np.uint64(count)
-    for node in range(np.uint64(first), np.uint64(end)):
+    states, arcs, nodes, arc = trellis.states, trellis.arcs, unsigned(end), unsigned(count)
+    for node in range(unsigned(first), unsigned(end)):
         state, trellis.first_arc[node] = states[node], arc
-        if arc + np.uint64(spans[state, 1] - spans[state, 0]) > np.uint64(len(arcs)):
+        if arc + unsigned(spans[state, 1] - spans[state, 0]) > unsigned(len(arcs)):
             return -1, -1
         for move in range(spans[state, 0], spans[state, 1]):
             following, stage = moves[move, 0], stage_of[moves[move, 1]]
             if stage >= 0:
                 if node_of[following] < end:
-                    node_of[following], states[nodes], nodes = nodes, following, nodes + np.uint64(1)
-                arcs[arc, 0], arcs[arc, 1], arc = node_of[following], stage, arc + np.uint64(1)
-    return np.int64(nodes), np.int64(arc)
+                    node_of[following], states[nodes], nodes = nodes, following, nodes + unsigned(1)
+                arcs[arc, 0], arcs[arc, 1], arc = node_of[following], stage, arc + unsigned(1)
+    return signed(nodes), signed(arc)
 
 
 @leaf
@@ -144,8 +150,8 @@ def _look_back(trellis: Trellis, last_first: int, nodes: int, count: int) -> Non
     for node in range(last_first, nodes + 1):
         first_arc[node], after[node] = count, 0.0
     for later in range(last_first, 0, -1):
-        node, onward = np.uint64(later - 1), np.inf
-        for arc in range(first_arc[node], first_arc[np.uint64(later)]):
+        node, onward = unsigned(later - 1), np.inf
+        for arc in range(first_arc[node], first_arc[unsigned(later)]):
             cost = figures[arcs[arc, 1], LEAST_COST] + after[arcs[arc, 0]]
             onward = cost if cost < onward else onward
         after[node] = onward
@@ -155,7 +161,7 @@ def _look_back(trellis: Trellis, last_first: int, nodes: int, count: int) -> Non
 def _switch_cost(columns: Ints, copies: int, numbers: Numbers, terms: Array) -> float:
     cost = 0.0
     for k in range(len(columns)):
-        column, value = np.uint64(columns[k]), terms[k]
+        column, value = unsigned(columns[k]), terms[k]
         if not numbers.lower[column] - copies + 1 - 1e-6 <= value <= numbers.upper[column] + 1e-6:
             return np.inf
         cost += value * numbers.cost[column]
@@ -180,7 +186,7 @@ def build(
             last_resort = min(last_resort, numbers.cost[solvers[0].model.columns[t, j]])
     for t in range(steps if last_resort < np.inf else 0):
         for part in range(parts):
-            at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], np.int64(0), values[0])
+            at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], signed(0), values[0])
             if at <= 0 or last_resort < 0:
                 return at if at < 0 else TOO_HARD, 0, 0.0
             relaxed += records[at + LEAST]
@@ -190,7 +196,7 @@ def build(
         stage_of[mode], noted[mode, _MET], noted[mode, _RECORDS + 1], noted[mode, _RULED_OUT] = -1, -1, 0, 0
     for state in range(len(node_of)):
         node_of[state] = 0
-    states[0], first, nodes, count, stage = start, np.int64(0), np.int64(1), np.int64(0), 0
+    states[0], first, nodes, count, stage = start, signed(0), signed(1), signed(0), 0
     for t in range(steps):
         unexpanded = 0
         for state in states[first:nodes]:
