@@ -74,7 +74,7 @@ def figures(scores: dict, recorded_starts: int) -> dict[str, float]:
 
 
 def rows_of(keys: dict, first_year: int, stops: str | None, workers: int | None):
-    def backcast(case: dict, year: int) -> dict:
+    def backcast(case: dict, year: int, stops: str | None = stops) -> dict:
         return hotstart.backcast(hotstart.load_case(case, period(year, year)), stops=stops).summary["ccgt"]
 
     def tune(first: int, last: int) -> hotstart.Tuning:
@@ -99,6 +99,8 @@ def rows_of(keys: dict, first_year: int, stops: str | None, workers: int | None)
             recorded_mwh = scores["recorded_mwh"] / scores["recorded_steps"] * 8760
             covers = {"covered": float(low <= recorded_mwh <= high), "range": (high - low) / recorded_mwh}
             yield "next year", year, figures(scores, starts) | covers
+            if stops:
+                yield "next year, untold", year, figures(backcast(earlier.keys, year, None), starts)
         else:
             earlier = tuning
 

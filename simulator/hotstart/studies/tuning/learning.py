@@ -28,6 +28,8 @@ from hotstart_models.core.setting import Array
 
 #: The simulator's runs in each of its two rounds.
 _RUNS = 14
+#: How far its sets lie apart, against the screen's. The first reach the edge of what fits equally well.
+_FIRST_SPREAD, _SECOND_SPREAD = 1.8, 0.6
 #: The units of progress for one unit: those runs, and the passes before and after them.
 STAGES = 2 * _RUNS + 12
 #: A set fits about equally well if its loss is within this of the best.
@@ -102,9 +104,13 @@ class Learner:
     def _decide(
         self, fitter: Fitter, points: Array, rng: np.random.Generator
     ) -> tuple[Candidate, list[tuple[Candidate, float, float]]]:
-        """First on the screen's sets, then on sets half as far apart around the best of those."""
+        """First on the screen's sets, then on closer ones around the best of those."""
         case, middle = fitter.case_with_outages(), points.mean(axis=0)
         tried: list[_Trial] = []
+
+        def around(centre: Array, spread: float) -> list[Array]:
+            drawn = centre + spread * (rng.choice(points, 20 * _RUNS if points.size else 0) - middle)
+            return [p for p in (centre, *drawn) if fitter.screening.parameters.economics(p)][:_RUNS]
 
         def run(chosen: list[Array]) -> None:
             candidates = [fitter.candidate_at(point) for point in chosen]
@@ -115,10 +121,8 @@ class Learner:
                 tried.append(_Trial(loss, point, candidate, energy_and_margin(data, self.name)))
             tried.sort(key=lambda trial: trial.loss)
 
-        run([middle, *rng.choice(points, _RUNS - 1 if points.size else 0)])
-        centre = np.mean([trial.point for trial in tried[:3]], axis=0)
-        nearby = [centre, *(centre + (rng.choice(points, _RUNS - 1 if points.size else 0) - middle) / 2)]
-        run([point for point in nearby if fitter.screening.parameters.economics(point)])
+        run(around(middle, _FIRST_SPREAD))
+        run(around(np.mean([trial.point for trial in tried[:3]], axis=0), _SECOND_SPREAD))
         equal = [trial for trial in tried if trial.loss <= tried[0].loss + _EQUALLY_WELL]
         return tried[0].candidate, [(trial.candidate, *trial.figures) for trial in equal]
 

@@ -92,7 +92,7 @@ def _best_output_mw(
     """A longest path over two states a step: `free[t]` may stop at t, and `off[t]` went offline at t.
 
     `spans` holds each start's earliest and expiring step offline, its length, and its least dispatchable steps.
-    Each start keeps the best `off` within its span at the head of a falling queue.
+    Each start keeps the best `off` within its span as its source.
     """
     steps, types, stopping = len(gain_per_mw), len(spans), len(stop_mw)
     earned, absent = np.zeros(steps + 1), np.zeros(steps + 1, np.int64)
@@ -101,39 +101,35 @@ def _best_output_mw(
         absent[t + 1] = absent[t] + (not is_there[t])
     free, off = np.full(steps + 1, -np.inf), np.full(steps + 1, -np.inf)
     began, kind, came_from = np.full((3, steps + 1), -1)
-    queue, head, tail = (
-        np.zeros((types, steps + 1), np.int64),
-        np.zeros(types, np.int64),
-        np.zeros(types, np.int64),
-    )
+    sources = np.full(types, -1)
     free[0] = 0.0  # the record may begin online, or long offline
     for t in range(steps + 1):
         if t and is_there[t - 1] and free[t - 1] + earned[t] - earned[t - 1] > free[t]:
             free[t], began[t] = free[t - 1] + earned[t] - earned[t - 1], -1
         if t > stopping and absent[t] == absent[t - stopping]:
-            off[t] = free[t - stopping]
+            value = free[t - stopping]
             for i in range(t - stopping, t):
-                off[t] += gain_per_mw[i] * stop_mw[i - t + stopping] - online_cost[i]
+                value += gain_per_mw[i] * stop_mw[i - t + stopping] - online_cost[i]
+            off[t] = value
         for k in range(types):
             newest, ready = t - spans[k, 0], t + spans[k, 2]
-            if newest >= 0:
-                while tail[k] > head[k] and off[queue[k, tail[k] - 1]] <= off[newest]:
-                    tail[k] -= 1
-                queue[k, tail[k]] = newest
-                tail[k] += 1
-            if tail[k] > head[k] and t - queue[k, head[k]] >= spans[k, 1]:
-                head[k] += 1
-            source = queue[k, head[k]] if tail[k] > head[k] else -1
-            value, end = off[source] if source >= 0 else -np.inf, ready + spans[k, 3]
-            if k == types - 1 and value < 0:
-                source, value = -1, 0.0
-            if end > steps or absent[end] > absent[t]:
-                continue
-            value += earned[end] - earned[ready] - start_costs[k, t]
-            for i in range(t, ready):
-                value += gain_per_mw[i] * profiles_mw[k, i - t] - online_cost[i]
-            if value > free[end]:
-                free[end], began[end], kind[end], came_from[end] = value, t, k, source
+            end, source = ready + spans[k, 3], sources[k]
+            if newest >= 0 and (source < 0 or off[newest] >= off[source]):
+                source = newest
+            if end <= steps and absent[end] == absent[t]:
+                if t - source >= spans[k, 1]:
+                    source = max(t - spans[k, 1] + 1, 0)
+                    for i in range(source + 1, newest + 1):
+                        source = i if off[i] >= off[source] else source
+                value, origin = off[source] if source >= 0 else -np.inf, source
+                if k == types - 1 and value < 0:
+                    value, origin = 0.0, -1
+                value += earned[end] - earned[ready] - start_costs[k, t]
+                for i in range(t, ready):
+                    value += gain_per_mw[i] * profiles_mw[k, i - t] - online_cost[i]
+                if value > free[end]:
+                    free[end], began[end], kind[end], came_from[end] = value, t, k, origin
+            sources[k] = source
     output_mw, last = np.zeros(steps), int(np.argmax(off))
     is_online = free[steps] >= off[last]
     t = (steps if is_online else last) if max(free[steps], off[last]) > 0 else 0
