@@ -19,7 +19,7 @@ from hotstart_models.core.setting import Array
 from hotstart_models.core.system import System
 from hotstart_models.core.window import Window, WindowInputs
 
-Indices = NDArray[np.int32]
+Indices = NDArray[np.signedinteger]
 Derived = TypeVar("Derived")
 FEASIBILITY_TOLERANCE = 1e-6
 

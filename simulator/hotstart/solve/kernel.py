@@ -14,8 +14,9 @@ from numba.core import event
 from hotstart.solve import stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-#: Numba compiles a function once more for each constant that it is called with, unless that is wrapped in this.
-int64 = cast(Callable[[int], int], np.int64)
+#: Numba compiles a function anew for each kind of integer and each constant that it is given, unless that is
+#: wrapped in one of these. An unsigned index also needs no check for a negative one.
+int64, uint64 = cast(Callable[[object], int], np.int64), cast(Callable[[object], int], np.uint64)
 _INTERNAL = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 

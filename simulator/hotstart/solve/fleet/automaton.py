@@ -70,6 +70,8 @@ def join(units: Sequence[UnitStates], profiles_mw: Sequence[Array]) -> Automaton
             stay = firsts[unit] + states.number(carried_on, is_new)
             rows.append((stay, switch, action, unit, status.phase == DISPATCHABLE, mw))
     types = (np.int32, np.int32, np.int32, np.int32, np.bool_, np.float64)
-    columns = [np.array(column, kind) for column, kind in zip(zip(*rows, strict=True), types, strict=True)]
+    columns: list[np.ndarray] = [
+        np.array(column, kind) for column, kind in zip(zip(*rows, strict=True), types, strict=True)
+    ]
     keys = np.random.default_rng(0).integers(0, 2**55, len(rows), dtype=np.int64)
     return Automaton._make([firsts, *columns, keys])

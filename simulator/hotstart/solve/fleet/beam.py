@@ -16,7 +16,7 @@ from hotstart.solve.compiled import Indices
 from hotstart.solve.fleet.ascent import Dual, Split
 from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, onward_costs
 from hotstart.solve.fleet.stores import END_MW, envelope, holding_cost, least_at_price, supply_curve, trade
-from hotstart.solve.kernel import inner, kernel, leaf
+from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart_models.core.setting import Array
 
 Keys = NDArray[np.int64]
@@ -201,7 +201,7 @@ def _expand(
     proves: bool,
 ) -> tuple[int, float]:
     """The best successors of the parents, and the least excess dropped. The cutoff falls as labels fill up."""
-    none = np.int64(0)  # a literal 0 would have numba compile each callee twice
+    none = int64(0)
     moves, regret, share = step.moves, step.regret, step.share
     copies, size, count, dropped = parents.shape[1], len(step.base), none, cutoff
     order, at, spent = np.empty(copies, np.int32), np.empty(copies + 1, np.int32), np.zeros(copies + 1)

@@ -18,7 +18,7 @@ from hotstart.solve.fleet.stores import (
     trade,
 )
 from hotstart.solve.fleet.tables import Tables
-from hotstart.solve.kernel import bare_kernel, leaf
+from hotstart.solve.kernel import bare_kernel, int64, leaf
 from hotstart_models.core.setting import Array
 
 #: After this many nodes a step settles for the bound of its root.
@@ -199,7 +199,7 @@ def _search(
     """The least cost, with its counts if that is below `best`; minus infinity if the search is too long."""
     per_copy, so_far, rest, limits, trial = work.per_copy, work.so_far, work.rest, fleet.limits[t], work.trial
     order, count, stride, end = work.levels[0], work.levels[1], work.levels[2], work.levels[3]
-    depths, depth, nodes = _order_classes(tables, fleet, t, work), np.int64(0), 0
+    depths, depth, nodes = _order_classes(tables, fleet, t, work), int64(0), 0
     while depth >= 0 and nodes < _MOST_NODES:
         here, deeper = np.uint64(depth), np.uint64(depth + 1)
         if count[here] == end[here]:
@@ -228,7 +228,7 @@ def _search(
             for level in range(depths):
                 trial[order[level]] = count[level]
             _fill_lines(tables, fleet, t, trial, work, work.lines)
-            cost = _cost(work.lines, tables, fleet, t, np.int64(count[0]), paid, work)
+            cost = _cost(work.lines, tables, fleet, t, int64(count[0]), paid, work)
             for level in range(depths if cost < best else 0):
                 counts[order[level]] = count[level]
             best = min(best, cost)
@@ -259,11 +259,11 @@ def cheapest_counts(
         for k in range(tables.size[t]):
             lines[k] += plan[MOVING] * (paid[MOVING] - work.each[MOVING, k])
             lines[k] += plan[MOVING_MW] * (paid[MOVING_MW] - tables.prices[t, k])
-        costs[1, t] = _cost(lines, tables, fleet, t, np.int64(0), paid, work)
+        costs[1, t] = _cost(lines, tables, fleet, t, int64(0), paid, work)
         for unit in fleet.leaders:
             counts[unit] = min(max(counts[unit], limits[unit, 0]), limits[unit, 1])
         _fill_lines(tables, fleet, t, counts, work, lines)
-        guess = _cost(lines, tables, fleet, t, np.int64(counts[MOVING]), paid, work)
+        guess = _cost(lines, tables, fleet, t, int64(counts[MOVING]), paid, work)
         costs[0, t] = max(root_bound, _search(tables, fleet, t, guess, paid, counts, work))
         _fill_amounts(tables, fleet, t, paid, counts, work)
         counts[STORED] += stores.inflow_mwh[t]
@@ -277,7 +277,7 @@ def cheapest_counts(
 @leaf
 def _fill_amounts(tables: Tables, fleet: Fleet, t: int, paid: Array, counts: Array, work: Scratch) -> None:
     """What the step takes from trajectories under these counts, and what it puts into the stores."""
-    size, prices, moving = tables.size[t], tables.prices[t], np.int64(counts[MOVING])
+    size, prices, moving = tables.size[t], tables.prices[t], int64(counts[MOVING])
     counts[MOVING_MW] = counts[STORED] = 0.0
     if moving or len(work.store_curve) > 1:
         lines = work.lines

@@ -13,7 +13,7 @@ import numpy as np
 
 from hotstart.solve.compiled import Indices
 from hotstart.solve.fleet.automaton import Mask
-from hotstart.solve.kernel import kernel, leaf
+from hotstart.solve.kernel import int64, kernel, leaf
 from hotstart_models.core.setting import Array
 
 COST, SUPPLY, HELD, LOWER, UPPER, WEIGHT = range(6)
@@ -125,7 +125,7 @@ def _insert(prices: Array, count: int, price: float) -> int:
 @leaf
 def _breakpoints(traits: Array, first: Indices, scarcity: float, prices: Array) -> tuple[int, float]:
     """Fill in the prices at which some column is marginal. Returns their number, and the units' median one."""
-    count = np.int64(0)  # a literal 0 would have numba compile each callee twice
+    count = int64(0)
     for unit in range(len(first) - 2):
         for j in range(first[unit], first[unit + 1]):
             cost, mw, weight = _net_cost(traits, j, 0.0, scarcity), traits[j, SUPPLY], traits[j, WEIGHT]
@@ -161,7 +161,7 @@ def _add_line(
     columns: StepColumns, tables: Tables, scarcities: Array, t: int, price: float, scarcity: float
 ) -> None:
     traits, first, k = columns.traits, columns.first[t], tables.size[t]
-    floor, cap = _price_range(traits, first[-2], first[-1], np.int64(SUPPLY), scarcity)
+    floor, cap = _price_range(traits, first[-2], first[-1], int64(SUPPLY), scarcity)
     price = min(max(price, floor), cap)
     for other in range(k):
         if tables.prices[t, other] == price and scarcities[t, other] == scarcity:
@@ -189,7 +189,7 @@ def _fill(
     traits, prices = columns.traits, np.empty(4 * _MOST_LINES)
     for t in range(len(tables.size)):
         first, typical = columns.first[t], 0.0
-        floor, cap = _price_range(traits, first[-2], first[-1], np.int64(HELD), 0.0)
+        floor, cap = _price_range(traits, first[-2], first[-1], int64(HELD), 0.0)
         floor = max(floor, 0.0)
         snapped = highest = floor
         for j in range(first[-2], first[-1]):

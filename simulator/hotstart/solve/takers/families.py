@@ -1,8 +1,7 @@
 """The matrix as families of rows and of columns, whose members differ only in their step."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,6 @@ from hotstart.solve.compiled import CompiledModel, StepIndex
 from hotstart_models.core.setting import Array
 
 Ints = NDArray[np.int64]
-#: Conversions for the compiled loops. Numba compiles a function anew for each kind of integer and for each
-#: constant that it is given, and an unsigned index needs no check for a negative one.
-signed, unsigned = cast(Callable[[object], int], np.int64), cast(Callable[[object], int], np.uint64)
 
 
 class Term(NamedTuple):

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import leaf
+from hotstart.solve.kernel import int64, leaf
 from hotstart.solve.piecewise.convex import SAME_X, SLOPE, X, Y, add, convolve, lowest_corner, transform, trim
-from hotstart.solve.takers.families import signed
 from hotstart.solve.takers.layout import RampModel
 from hotstart.solve.takers.memo import TOO_HARD, Memo
 from hotstart.solve.takers.presolve import Numbers
@@ -70,10 +69,10 @@ def _insert(links: Indices, f: Array, head: int, label: int) -> int:
     while other >= 0:
         if not _survives(links, f, label, other):
             return head
-        other = signed(links[other, NEXT])
+        other = int64(links[other, NEXT])
     links[label, NEXT], last = head, label
     while links[last, NEXT] >= 0:
-        other = signed(links[last, NEXT])
+        other = int64(links[last, NEXT])
         if _survives(links, f, other, label):
             last = other
         else:
@@ -145,7 +144,7 @@ def search(
 ) -> tuple[int, float]:
     """The best last label of the paths that cost at most `most`, or a code; and the least cost that was left out."""
     _, first_arc, after, arcs, stages, figures, _ = trellis
-    (links, f, heads, spare), records, count, used, left_out = labels, memo.records, signed(1), 1, np.inf
+    (links, f, heads, spare), records, count, used, left_out = labels, memo.records, int64(1), 1, np.inf
     for node in range(nodes):
         heads[node] = -1
     heads[0], links[0, FIRST], links[0, END], links[0, NEXT], f[0, X], f[0, Y] = 0, 0, 1, -1, 0.0, 0.0
@@ -166,9 +165,9 @@ def search(
                 continue
             output, headroom, g = stages[stage, OUTPUT], stages[stage, HEADROOM], memo.corners[:0]
             rise, fall, ceiling = limits_of(
-                ramps, numbers, signed(stages[stage, STEP]), values[stages[stage, MODE]]
+                ramps, numbers, int64(stages[stage, STEP]), values[stages[stage, MODE]]
             )
-            size, reached, parent = records[output + REACH] + 1.0, signed(-1), heads[node]
+            size, reached, parent = records[output + REACH] + 1.0, int64(-1), heads[node]
             slack = ramps.slack[stages[stage, STEP]]
             room, price = (numbers.upper[slack], max(numbers.cost[slack], 0.0)) if slack >= 0 else (0.0, 0.0)
             if room > 0 and rise + fall < -TOUCH:
@@ -218,11 +217,11 @@ def search(
                         continue
                     links[count, FIRST], links[count, END], links[count, PIECE] = used, end, piece
                     links[count, PARENT], links[count, ARC] = links[reached, PARENT], arc
-                    if first_arc[entered] < first_arc[signed(entered) + 1]:
-                        heads[entered] = _insert(links, f, signed(heads[entered]), count)
+                    if first_arc[entered] < first_arc[int64(entered) + 1]:
+                        heads[entered] = _insert(links, f, int64(heads[entered]), count)
                     elif through < least - 1e-9:
                         best, least = count, through
                     if heads[entered] == count or best == count:
                         count, used = count + 1, end
-                reached = signed(links[reached, NEXT])
+                reached = int64(links[reached, NEXT])
     return best, left_out

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.solve.kernel import leaf
-from hotstart.solve.takers.families import Ints, signed
+from hotstart.solve.kernel import int64, leaf
+from hotstart.solve.takers.families import Ints
 from hotstart_models.core.setting import Array
 
 #: In place of a record's position: the memo must be cleared, or a step is beyond the method.
@@ -46,7 +46,7 @@ def mixed(key: int, number: int) -> int:
 
 @leaf
 def hashed(key: int, number: float) -> int:
-    return mixed(key, signed(np.float64(number).view(np.int64)))
+    return mixed(key, int64(np.float64(number).view(np.int64)))
 
 
 @leaf

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hotstart.solve.kernel import bare_kernel, leaf
+from hotstart.solve.kernel import bare_kernel, int64, leaf
 from hotstart.solve.piecewise.convex import SAME_X, X, Y, lowest_corner, piece_at, value_on
-from hotstart.solve.takers.families import Ints, signed
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.labels import ARC, END, FIRST, PARENT, PIECE, Labels, search
 from hotstart.solve.takers.layout import RampModel, StepModel
 from hotstart.solve.takers.memo import Memo, mixed
@@ -81,7 +81,7 @@ def best_path(
 
     `margin` is a guess at what the ramps cost. It is widened until a path is found within it, which is then best.
     """
-    relaxed, label = trellis.after[0], signed(NO_PATH)
+    relaxed, label = trellis.after[0], int64(NO_PATH)
     margin = margin * (len(ramps.kind) > 0) + 1e-6 + 1e-12 * abs(relaxed)
     while label == NO_PATH and margin < np.inf:
         label, left_out = search(trellis, nodes, labels, memo, ramps, numbers, values, relaxed + margin)
@@ -95,13 +95,13 @@ def best_path(
         arc, parent, held = links[label, ARC], links[label, PARENT], 0.0
         stage, route[t] = (
             trellis.stages[trellis.arcs[arc, 1]],
-            mixed(route[t] + 1, signed(trellis.states[trellis.arcs[arc, 0]])),
+            mixed(route[t] + 1, int64(trellis.states[trellis.arcs[arc, 0]])),
         )
         last, terms = labels.corners[links[parent, FIRST] : links[parent, END]], values[stage[MODE]]
         rise, fall, ceiling = limits_of(ramps, numbers, t, terms)
         for k in range(switch_columns.shape[1]):
             x[switch_columns[t, k]] = terms[k]
-        _write_step(steps_of[0], t, memo, signed(links[label, PIECE]), level, x, duals)
+        _write_step(steps_of[0], t, memo, int64(links[label, PIECE]), level, x, duals)
         if stage[HEADROOM]:
             piece = stage[HEADROOM] + HEADER
             g = memo.corners[int(records[piece]) : int(records[piece + 1])]
@@ -113,7 +113,7 @@ def best_path(
             before = _best_before(last, before, level - rise, level + fall, numbers.cost[ramps.slack[t]])
             excess = max(level - before - rise, before - level - fall)
             x[ramps.slack[t]] = excess if excess > SAME_X else 0.0
-        level, label = before, signed(parent)
+        level, label = before, int64(parent)
     return 0, cost
 
 
@@ -124,7 +124,7 @@ def move_to_levels(
     """Along the only path that the bounds leave, write the best columns at each level that is not NaN."""
     records, node = memo.records, np.uint32(0)
     for t in range(len(levels)):
-        arc = signed(trellis.first_arc[node])
+        arc = int64(trellis.first_arc[node])
         while trellis.after[trellis.arcs[arc, 0]] == np.inf:
             arc += 1
         node, output = trellis.arcs[arc, 0], trellis.stages[trellis.arcs[arc, 1], OUTPUT]

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.solve.kernel import leaf
-from hotstart.solve.takers.families import signed
+from hotstart.solve.kernel import int64, leaf
 from hotstart.solve.takers.layout import CONTINUOUS, LAST_RESORT, StepModel
 from hotstart.solve.takers.memo import FULL, TOO_HARD
 from hotstart_models.core.setting import Array
@@ -143,7 +142,7 @@ def presolve(
         node[0, columns + k], node[1, columns + k] = 0.0 if is_any else terms[k], terms[k]
     for r in range(step.rows.shape[1]):
         node[2, r] = step.rows[t, r] >= 0
-    depth, count, end = signed(0), 0, first + 1
+    depth, count, end = int64(0), 0, first + 1
     for _ in range(20 * _MAX_PROGRAMMES):
         node, branch = stack[depth], -1
         if _tighten(step, numbers, t, node[0], node[1], node[2]):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotstart.solve.kernel import leaf
+from hotstart.solve.kernel import int64, leaf
 from hotstart.solve.piecewise.convex import MODE, SAME_X, SLOPE, X, Y
 from hotstart.solve.piecewise.simplex import (
     COST,
@@ -22,7 +22,7 @@ from hotstart.solve.piecewise.simplex import (
     follow_axis,
     optimise,
 )
-from hotstart.solve.takers.families import Ints, signed
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.layout import LAST_RESORT, StepModel
 from hotstart.solve.takers.memo import CORNERS, FULL, RECORDS, TOO_HARD, Memo, hashed, keep, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers, presolve
@@ -51,7 +51,7 @@ class StepSolver(NamedTuple):
 def hash_steps(step: StepModel, numbers: Numbers, keys: Ints) -> None:
     """For each step in `keys`: a hash of its rows and bounds, and one that takes in its costs too."""
     for t in range(len(keys)):
-        shape = mixed(signed(1), step.varying[t, 0] + 2)
+        shape = mixed(int64(1), step.varying[t, 0] + 2)
         lows, highs, costs = shape, shape, shape
         for e in range(1, step.varying.shape[1]):
             shape = hashed(shape, numbers.data[step.varying[t, e]] if step.varying[t, e] >= 0 else 0.0)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import bare_kernel, leaf
+from hotstart.solve.kernel import bare_kernel, int64, leaf, uint64
 from hotstart.solve.piecewise.convex import X, Y, piece_at, value_on
 from hotstart.solve.takers.automaton import Graph, Numbering
-from hotstart.solve.takers.families import Ints, signed, unsigned
+from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.layout import LAST_RESORT, RampModel
 from hotstart.solve.takers.memo import TOO_HARD, Memo, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers
@@ -129,18 +129,18 @@ def _list_modes(graph: Graph, states: Numbering) -> int:
 def _add_arcs(graph: Graph, trellis: Trellis, first: int, end: int, count: int) -> tuple[int, int]:
     """The arcs that leave one step's nodes. Returns the numbers of nodes and of arcs, or -1 for lack of room."""
     spans, moves, stage_of, node_of = graph.spans, graph.arcs, graph.stage_of, graph.node_of
-    states, arcs, nodes, arc = trellis.states, trellis.arcs, unsigned(end), unsigned(count)
-    for node in range(unsigned(first), unsigned(end)):
+    states, arcs, nodes, arc = trellis.states, trellis.arcs, uint64(end), uint64(count)
+    for node in range(uint64(first), uint64(end)):
         state, trellis.first_arc[node] = states[node], arc
-        if arc + unsigned(spans[state, 1] - spans[state, 0]) > unsigned(len(arcs)):
+        if arc + uint64(spans[state, 1] - spans[state, 0]) > uint64(len(arcs)):
             return -1, -1
         for move in range(spans[state, 0], spans[state, 1]):
             following, stage = moves[move, 0], stage_of[moves[move, 1]]
             if stage >= 0:
                 if node_of[following] < end:
-                    node_of[following], states[nodes], nodes = nodes, following, nodes + unsigned(1)
-                arcs[arc, 0], arcs[arc, 1], arc = node_of[following], stage, arc + unsigned(1)
-    return signed(nodes), signed(arc)
+                    node_of[following], states[nodes], nodes = nodes, following, nodes + uint64(1)
+                arcs[arc, 0], arcs[arc, 1], arc = node_of[following], stage, arc + uint64(1)
+    return int64(nodes), int64(arc)
 
 
 @leaf
@@ -150,8 +150,8 @@ def _look_back(trellis: Trellis, last_first: int, nodes: int, count: int) -> Non
     for node in range(last_first, nodes + 1):
         first_arc[node], after[node] = count, 0.0
     for later in range(last_first, 0, -1):
-        node, onward = unsigned(later - 1), np.inf
-        for arc in range(first_arc[node], first_arc[unsigned(later)]):
+        node, onward = uint64(later - 1), np.inf
+        for arc in range(first_arc[node], first_arc[uint64(later)]):
             cost = figures[arcs[arc, 1], LEAST_COST] + after[arcs[arc, 0]]
             onward = cost if cost < onward else onward
         after[node] = onward
@@ -161,7 +161,7 @@ def _look_back(trellis: Trellis, last_first: int, nodes: int, count: int) -> Non
 def _switch_cost(columns: Ints, copies: int, numbers: Numbers, terms: Array) -> float:
     cost = 0.0
     for k in range(len(columns)):
-        column, value = unsigned(columns[k]), terms[k]
+        column, value = uint64(columns[k]), terms[k]
         if not numbers.lower[column] - copies + 1 - 1e-6 <= value <= numbers.upper[column] + 1e-6:
             return np.inf
         cost += value * numbers.cost[column]
@@ -186,7 +186,7 @@ def build(
             last_resort = min(last_resort, numbers.cost[solvers[0].model.columns[t, j]])
     for t in range(steps if last_resort < np.inf else 0):
         for part in range(parts):
-            at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], signed(0), values[0])
+            at = pieces_of(solvers[part], numbers, memo, t, keys[part, t], int64(0), values[0])
             if at <= 0 or last_resort < 0:
                 return at if at < 0 else TOO_HARD, 0, 0.0
             relaxed += records[at + LEAST]
@@ -196,7 +196,7 @@ def build(
         stage_of[mode], noted[mode, _MET], noted[mode, _RECORDS + 1], noted[mode, _RULED_OUT] = -1, -1, 0, 0
     for state in range(len(node_of)):
         node_of[state] = 0
-    states[0], first, nodes, count, stage = start, signed(0), signed(1), signed(0), 0
+    states[0], first, nodes, count, stage = start, int64(0), int64(1), int64(0), 0
     for t in range(steps):
         unexpanded = 0
         for state in states[first:nodes]:
