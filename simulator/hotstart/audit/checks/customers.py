@@ -14,7 +14,7 @@ _LOAD_KEYS = "power_mw heat_mw power_price_per_mwh heat_price_per_mwh"
 COVERS = {"demand": _LOAD_KEYS, "loads": f"{_LOAD_KEYS} scale", "contracts": "power_mw price_per_mwh"}
 
 
-class Customer(NamedTuple):
+class CustomerDemand(NamedTuple):
     name: str
     columns: Columns
     carrier: str
@@ -40,24 +40,26 @@ def check(audit: Audit) -> None:
         audit.equal(account, name, columns[account], audit.series(price) * served_mw * audit.step_h)
 
 
-def customers(audit: Audit) -> Iterator[Customer]:
+def customers(audit: Audit) -> Iterator[CustomerDemand]:
     spec, sections = audit.spec, audit.data.sections
     if spec.demand:
         yield from _sides(audit, "demand", spec.demand, sections["markets"]["demand"], 1.0)
     for name, deal in spec.contracts.items():
         order = deal.bus, audit.series(deal.power_mw), deal.price_per_mwh
-        yield Customer(name, sections["contracts"][name], "power", *order, "contract", "contract_revenue")
+        yield CustomerDemand(
+            name, sections["contracts"][name], "power", *order, "contract", "contract_revenue"
+        )
     for name, load in spec.loads.items():
         yield from _sides(audit, name, load, sections["loads"][name], load.scale)
 
 
 def _sides(
     audit: Audit, name: str, load: DemandSpec, columns: Columns, scale: float | str
-) -> Iterator[Customer]:
+) -> Iterator[CustomerDemand]:
     for carrier, node, mw, price, account in (
         ("power", load.bus, load.power_mw, load.power_price_per_mwh, "demand_revenue"),
         ("heat", load.heat_node, load.heat_mw, load.heat_price_per_mwh, "heat_revenue"),
     ):
         if mw is not None:
             wanted_mw = audit.series(mw) * audit.series(scale)
-            yield Customer(name, columns, carrier, node, wanted_mw, price, "demand", account)
+            yield CustomerDemand(name, columns, carrier, node, wanted_mw, price, "demand", account)

@@ -32,7 +32,7 @@ class LastStep(NamedTuple):
     level_mwh: float | None = None
 
 
-class UnitStates:
+class UnitStateReader:
     """Reads the state of one unit after another, and keeps what it read in `last_steps`."""
 
     def __init__(self, run: EarlierRun, setting: Setting) -> None:

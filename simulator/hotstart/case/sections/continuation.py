@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from hotstart.case.case import Case
 from hotstart.case.continuation.earlier_run import EarlierRun, read_earlier_run
 from hotstart.case.continuation.under_way import unrepaired, used_of_limit, used_of_payment
-from hotstart.case.continuation.unit_states import UnitStates
+from hotstart.case.continuation.unit_states import UnitStateReader
 from hotstart.case.extensions.keys import Unloaded
 from hotstart.case.keys.continuation import StartFromSpec
 from hotstart.case.keys.time import Stamp, utc_minute
@@ -69,7 +69,7 @@ def _start_of(time: Raw) -> tuple[str | None, str]:
 
 def _continued(raw: Raw, run: EarlierRun, file: str) -> Raw:
     raw, setting = copy.deepcopy(raw), _setting(run.case)
-    states, names = UnitStates(run, setting), list(_shared_units(raw, run.case.spec))
+    states, names = UnitStateReader(run, setting), list(_shared_units(raw, run.case.spec))
     for name in names:
         # Units that YAML wrote as one anchor are one object.
         unit = raw["units"][name] = copy.deepcopy(raw["units"][name])

@@ -13,7 +13,7 @@ from hotstart.io.cells.words import is_weekday, month_number
 from hotstart.io.cells.zones import MARKS
 
 
-class Order(IntEnum):
+class FieldOrder(IntEnum):
     """What the spelling of a date leaves open."""
 
     FIXED = 0
@@ -28,7 +28,7 @@ class Form:
 
     spans: dict[str, tuple[int, int]]
     month: int | None
-    order: Order
+    order: FieldOrder
     is_dotted: bool
     half_day: str
     end_half_day: str
@@ -112,15 +112,15 @@ def _form(match: re.Match[str], origin: list[int]) -> Form | None:
     mark = found.get("twin") or found.get("mark", "")
     if mark and mark not in MARKS and "sign" not in found:
         return None
-    order = Order.FIXED
+    order = FieldOrder.FIXED
     if "open" in found:
-        order = Order.DAY_OR_MONTH_FIRST if len(found["year"]) == 4 else Order.ANY
+        order = FieldOrder.DAY_OR_MONTH_FIRST if len(found["year"]) == 4 else FieldOrder.ANY
     elif (
         len(found["year"]) == 2
         and len(found.get("day", "")) == 2
         and match.start("day") < match.start("name")
     ):
-        order = Order.DAY_OR_YEAR_FIRST
+        order = FieldOrder.DAY_OR_YEAR_FIRST
     return Form(
         spans={
             name.removeprefix("short_"): (origin[match.start(name)], origin[match.end(name)])

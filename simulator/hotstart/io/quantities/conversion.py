@@ -17,7 +17,7 @@ SERIES_UNITS = (
 )
 
 
-class Conversion(NamedTuple):
+class UnitConversion(NamedTuple):
     """value in `target` = value * factor + offset"""
 
     factor: Fraction
@@ -47,7 +47,7 @@ def _in_pint(unit: str) -> tuple[Fraction, str]:
 
 
 @lru_cache(maxsize=1000)
-def conversion(unit: str, targets: Sequence[str] = SERIES_UNITS) -> Conversion:
+def conversion(unit: str, targets: Sequence[str] = SERIES_UNITS) -> UnitConversion:
     """To the first of `targets`, a tuple, that measures the same thing. Raises UnitError."""
     multiple, source = _in_pint(unit)
     for target in targets:
@@ -55,7 +55,7 @@ def conversion(unit: str, targets: Sequence[str] = SERIES_UNITS) -> Conversion:
         zero, one = (_registry().Quantity(multiple * number, source) for number in (0, 1))
         if one.dimensionality == _registry().Unit(wanted).dimensionality:
             offset, at_one = (Fraction(value.to(wanted).magnitude) / size for value in (zero, one))
-            return Conversion(at_one - offset, offset, target, read_unit(unit).currency)
+            return UnitConversion(at_one - offset, offset, target, read_unit(unit).currency)
     wanted = "a unit that a key takes" if targets == SERIES_UNITS else targets[0]
     raise UnitError(f"{unit.strip()} cannot be converted to {wanted}")
 

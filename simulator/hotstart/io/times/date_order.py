@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hotstart.io.cells.stamp_forms import Order
+from hotstart.io.cells.stamp_forms import FieldOrder
 from hotstart.io.localtime import Ints, distinct
 from hotstart.io.times.stamps import Stamps
 
@@ -25,12 +25,12 @@ def possible_days(stamps: Stamps, stated: str | None, is_daily: bool) -> dict[st
 
     An order is ruled out if it makes fewer dates valid, or scatters dates that another keeps together.
     """
-    kinds = set(distinct(stamps.order[stamps.is_read])) - {Order.FIXED}
+    kinds = set(distinct(stamps.order[stamps.is_read])) - {FieldOrder.FIXED}
     if stated or not kinds:
         return {stated or "ymd": _days(stamps, stated or "dmy")}
     orders = ["dmy"]
-    orders += ["mdy"] if kinds - {Order.DAY_OR_YEAR_FIRST} else []
-    orders += ["ymd"] if kinds - {Order.DAY_OR_MONTH_FIRST} else []
+    orders += ["mdy"] if kinds - {FieldOrder.DAY_OR_YEAR_FIRST} else []
+    orders += ["ymd"] if kinds - {FieldOrder.DAY_OR_MONTH_FIRST} else []
     days = {order: _days(stamps, order) for order in orders}
     valid = {order: int((found != NO_DAY).sum()) for order, found in days.items()}
     days = {order: found for order, found in days.items() if valid[order] == max(valid.values())}
@@ -49,10 +49,10 @@ def possible_days(stamps: Stamps, stated: str | None, is_daily: bool) -> dict[st
 def _days(stamps: Stamps, order: str) -> Ints:
     year, month, day = stamps.year, stamps.month, stamps.day
     if order == "mdy":
-        swap = (stamps.order == Order.DAY_OR_MONTH_FIRST) | (stamps.order == Order.ANY)
+        swap = (stamps.order == FieldOrder.DAY_OR_MONTH_FIRST) | (stamps.order == FieldOrder.ANY)
         month, day = np.where(swap, day, month), np.where(swap, month, day)
     elif order == "ymd":
-        swap = stamps.order >= Order.ANY
+        swap = stamps.order >= FieldOrder.ANY
         year, day = np.where(swap, day, year), np.where(swap, year, day)
     return np.where(stamps.is_read, calendar_days(year, month, day), NO_DAY)
 
@@ -81,7 +81,7 @@ def _regularity(days: Ints, is_daily: bool) -> float:
 
 def _unswapped(stamps: Stamps, days: Ints) -> Ints:
     """Undo a spreadsheet that took 1 to 12 February for month-first dates and left 13 February as text."""
-    converted = stamps.is_read & (stamps.order == Order.FIXED) & (days != NO_DAY)
+    converted = stamps.is_read & (stamps.order == FieldOrder.FIXED) & (days != NO_DAY)
     left = stamps.is_read & ~converted
     if not converted.any() or stamps.day[converted].max() > 12:
         return days

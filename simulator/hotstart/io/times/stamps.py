@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from hotstart.io.cells.stamp_forms import Form, Order, form_of
+from hotstart.io.cells.stamp_forms import FieldOrder, Form, form_of
 from hotstart.io.cells.zones import SHORT_NAMES
 from hotstart.io.formats.sheet import factorize
 from hotstart.io.localtime import Floats, Ints
@@ -78,7 +78,7 @@ def parse_stamps(cells: pa.Array) -> Stamps:
     closing = {form.end_mark for form in found}
     if len(closing) == 1 and closing <= SHORT_NAMES and not any(form.mark for form in found):
         stamps.marks[stamps.is_read] = closing.pop()  # a zone after every range is that of its start too
-    stamps.is_dotted = all(form.is_dotted for form in found if form.order != Order.FIXED)
+    stamps.is_dotted = all(form.is_dotted for form in found if form.order != FieldOrder.FIXED)
     stamps.is_monthly = bool(found) and all("day" not in form.spans for form in found)
     for form, rows in zip(forms, groups, strict=False):
         if form is not None and "day" not in form.spans and not stamps.is_monthly:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.fleet.automaton import Automaton
+from hotstart.solve.fleet.automaton import FleetAutomaton
 from hotstart.solve.fleet.counts import cheapest_counts, make_scratch
 from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, Fleet, best_paths, given_by
 from hotstart.solve.fleet.stores import GAIN, Stores, move_values
@@ -30,7 +30,7 @@ _OUTLYING = 0.1
 class Split(NamedTuple):
     """One window, split into the parts that the multipliers join."""
 
-    automaton: Automaton
+    automaton: FleetAutomaton
     fleet: Fleet
     tables: Tables
     stores: Stores

@@ -14,7 +14,7 @@ from hotstart_models.core.setting import Array
 Mask = NDArray[np.bool_]
 
 
-class Automaton(NamedTuple):
+class FleetAutomaton(NamedTuple):
     """The states of all units in one set of arrays. A unit here is one commitment, which may have copies."""
 
     #: By unit, and one more: where its states begin.
@@ -56,7 +56,7 @@ class UnitStates:
         return self._number[essence(self.rules, status), is_new and status.phase in (STARTING, STOPPING)]
 
 
-def join(units: Sequence[UnitStates], profiles_mw: Sequence[Array]) -> Automaton:
+def join(units: Sequence[UnitStates], profiles_mw: Sequence[Array]) -> FleetAutomaton:
     """`profiles_mw` gives, for each unit by (action, step), what a trajectory adds to the balance."""
     firsts, rows = np.cumsum([0, *(len(states.states) for states in units)], dtype=np.int32), []
     for unit, (states, by_action) in enumerate(zip(units, profiles_mw, strict=True)):
@@ -74,4 +74,4 @@ def join(units: Sequence[UnitStates], profiles_mw: Sequence[Array]) -> Automaton
         np.array(column, kind) for column, kind in zip(zip(*rows, strict=True), types, strict=True)
     ]
     keys = np.random.default_rng(0).integers(0, 2**55, len(rows), dtype=np.int64)
-    return Automaton._make([firsts, *columns, keys])
+    return FleetAutomaton._make([firsts, *columns, keys])

@@ -44,7 +44,7 @@ class Step(NamedTuple):
     holding: Array
 
 
-class Labels(NamedTuple):
+class BeamLabels(NamedTuple):
     traits: Keys
     #: By (label, value of stored energy).
     excess: Array
@@ -62,7 +62,7 @@ def _slot(slots: Indices, traits: Keys, key: int) -> int:
 
 
 @inner
-def _keep_best(labels: Labels, count: int, width: int, cutoff: float) -> tuple[int, float]:
+def _keep_best(labels: BeamLabels, count: int, width: int, cutoff: float) -> tuple[int, float]:
     """Sort the labels, keep `width` of them, and lower the cutoff to the best one dropped."""
     traits, excess, slots = labels
     old_traits, old_excess = traits[:count].copy(), excess[:count].copy()
@@ -171,7 +171,7 @@ def _is_within(lines: Array, rest: Array, room: float) -> bool:
 
 @leaf
 def _record(
-    labels: Labels, count: int, key: int, parent: int, deviations: int, excess: Array, proves: bool
+    labels: BeamLabels, count: int, key: int, parent: int, deviations: int, excess: Array, proves: bool
 ) -> int:
     """Add a label, or merge it with that of its joint state. Returns the number of labels."""
     slot = _slot(labels.slots, labels.traits, key)
@@ -195,7 +195,7 @@ def _expand(
     step: Step,
     parents: Indices,
     before: Array,
-    labels: Labels,
+    labels: BeamLabels,
     width: int,
     cutoff: float,
     proves: bool,
@@ -297,7 +297,7 @@ def search(
     trail, states = np.empty((steps, width, 2), np.int64), np.empty((width, copies), np.int32)
     paths, excess, dropped = np.empty((steps, copies), np.int32), np.zeros((1, values.shape[1])), cutoff
     slots = np.empty(1 << int(np.log2(room) + 2), np.int32)
-    labels = Labels(np.empty((room, 3), np.int64), np.empty((room, values.shape[1])), slots)
+    labels = BeamLabels(np.empty((room, 3), np.int64), np.empty((room, values.shape[1])), slots)
     moves = np.empty((steps, 2, len(split.automaton.stay)), np.int32)
     for copy in range(copies):
         states[0, copy] = prefix[-1, copy] if len(prefix) else initial[copy]

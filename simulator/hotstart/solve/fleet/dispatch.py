@@ -6,7 +6,7 @@ from scipy import sparse
 
 from hotstart.solve.compiled import FEASIBILITY_TOLERANCE, Indices, Problem, StepIndex
 from hotstart.solve.fleet.automaton import Mask
-from hotstart.solve.fleet.structure import Structure
+from hotstart.solve.fleet.structure import FleetStructure
 from hotstart.solve.highs import new_highs, run
 from hotstart.solve.status import SolveStatus
 from hotstart_models.core.setting import Array
@@ -25,7 +25,7 @@ def _later_among(index: StepIndex, members: Indices, steps: int) -> Indices:
 class WindowDispatch:
     """It starts from the basis that is handed in, never from what HiGHS remembers of another window."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: FleetStructure) -> None:
         self._model = model = structure.model
         matrix = model.coefficients.fixed
         self._columns = np.flatnonzero(~structure.is_committed).astype(np.int32)

@@ -14,7 +14,7 @@ from hotstart.solve.fleet.dispatch import WindowDispatch
 from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, follow, switches_of, write_paths
 from hotstart.solve.fleet.pricing import PricedFleet, Pricer
 from hotstart.solve.fleet.stores import GAIN
-from hotstart.solve.fleet.structure import Structure
+from hotstart.solve.fleet.structure import FleetStructure
 from hotstart.solve.fleet.tables import SUPPLY
 from hotstart.solve.method import Declined, Notes
 from hotstart_models.core.setting import Array
@@ -46,7 +46,7 @@ class FleetMethod:
             raise Declined(f"more than {_MOST_COPIES} units are started and stopped")
         if states > _MOST_STATES or states * model.length > _MOST_STATES_BY_STEPS:
             raise Declined("the units' minimum times and start thresholds span too many steps")
-        self.structure = Structure(model)
+        self.structure = FleetStructure(model)
         self.pricer, self.dispatch = Pricer(self.structure), WindowDispatch(self.structure)
         self.bookkeepers = [Bookkeeper(unit) for unit in model.commitment_blocks]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.fleet.automaton import Automaton
+from hotstart.solve.fleet.automaton import FleetAutomaton
 from hotstart.solve.kernel import bare_kernel, kernel, leaf
 from hotstart_models.core.setting import Array
 
@@ -34,7 +34,7 @@ class Fleet(NamedTuple):
 
 
 @leaf
-def _fill_costs_ahead(automaton: Automaton, fleet: Fleet, multipliers: Array, ahead: Array) -> None:
+def _fill_costs_ahead(automaton: FleetAutomaton, fleet: Fleet, multipliers: Array, ahead: Array) -> None:
     """By (step, state): the least cost from being there to the end. The step before the window comes last."""
     first_state, stay, switch, action, _, is_dispatchable, trajectory_mw, _ = automaton
     steps, action_cost, barrier = len(multipliers), fleet.action_cost, fleet.barrier
@@ -59,7 +59,7 @@ def _fill_costs_ahead(automaton: Automaton, fleet: Fleet, multipliers: Array, ah
 
 @leaf
 def onward_costs(
-    automaton: Automaton, action_cost: Array, ahead: Array, t: int, state: int
+    automaton: FleetAutomaton, action_cost: Array, ahead: Array, t: int, state: int
 ) -> tuple[float, float]:
     """From a state before step `t`, the cost to the end of the window of carrying on, and of switching."""
     switch = automaton.switch[state]
@@ -70,7 +70,9 @@ def onward_costs(
 
 
 @bare_kernel
-def best_paths(automaton: Automaton, fleet: Fleet, multipliers: Array, ahead: Array, paths: Indices) -> float:
+def best_paths(
+    automaton: FleetAutomaton, fleet: Fleet, multipliers: Array, ahead: Array, paths: Indices
+) -> float:
     """Fill in the costs ahead, and the cheapest paths by (step, copy). Returns their cost."""
     _fill_costs_ahead(automaton, fleet, multipliers, ahead)
     total = 0.0
@@ -84,7 +86,7 @@ def best_paths(automaton: Automaton, fleet: Fleet, multipliers: Array, ahead: Ar
 
 
 @kernel
-def given_by(automaton: Automaton, paths: Indices) -> Array:
+def given_by(automaton: FleetAutomaton, paths: Indices) -> Array:
     """What the paths give of each thing that the multipliers pay for."""
     given = np.zeros((len(paths), len(automaton.first_state) + 2))
     for t in range(len(paths)):
@@ -96,7 +98,7 @@ def given_by(automaton: Automaton, paths: Indices) -> Array:
 
 
 @kernel
-def count_limits(automaton: Automaton, initial: Indices, steps: int) -> Indices:
+def count_limits(automaton: FleetAutomaton, initial: Indices, steps: int) -> Indices:
     """By (step, unit, side): the fewest and the most copies that the rules let be dispatchable."""
     first_state, stay, switch, _, unit, is_dispatchable, _, _ = automaton
     limits = np.zeros((steps, len(first_state) - 1, 2), np.int32)
@@ -119,7 +121,7 @@ def count_limits(automaton: Automaton, initial: Indices, steps: int) -> Indices:
 
 @kernel
 def trajectory_limits(
-    automaton: Automaton, initial: Indices, copies: Indices, action_cost: Array
+    automaton: FleetAutomaton, initial: Indices, copies: Indices, action_cost: Array
 ) -> tuple[Array, Array, Indices]:
     """The last three fields of a Fleet, from the states that can be reached. `copies` is by unit."""
     first_state, stay, switch, action, _, _, trajectory_mw, _ = automaton
@@ -148,7 +150,7 @@ def trajectory_limits(
 
 
 @kernel
-def switches_of(automaton: Automaton, initial: Indices, paths: Indices) -> NDArray[np.int8]:
+def switches_of(automaton: FleetAutomaton, initial: Indices, paths: Indices) -> NDArray[np.int8]:
     """By (step, state), how many copies switch out of it. Unlike paths, this does not tell copies apart."""
     switches = np.zeros((len(paths), len(automaton.stay)), np.int8)
     for copy, state in enumerate(initial):
@@ -159,7 +161,7 @@ def switches_of(automaton: Automaton, initial: Indices, paths: Indices) -> NDArr
 
 
 @kernel
-def follow(automaton: Automaton, initial: Indices, switches: NDArray[np.int8]) -> Indices:
+def follow(automaton: FleetAutomaton, initial: Indices, switches: NDArray[np.int8]) -> Indices:
     """The paths that make these switches, up to the first step in which they cannot."""
     paths, wanted = np.empty((len(switches), len(initial)), np.int32), switches.copy()
     for t in range(len(switches)):
@@ -175,7 +177,12 @@ def follow(automaton: Automaton, initial: Indices, switches: NDArray[np.int8]) -
 
 @bare_kernel
 def write_paths(
-    automaton: Automaton, dispatchable: Indices, actions: Indices, initial: Indices, paths: Indices, x: Array
+    automaton: FleetAutomaton,
+    dispatchable: Indices,
+    actions: Indices,
+    initial: Indices,
+    paths: Indices,
+    x: Array,
 ) -> None:
     """Add the paths to the MILP's columns of dispatchable counts, starts and stops."""
     for copy, state in enumerate(initial):

@@ -9,7 +9,7 @@ from hotstart.solve.fleet.ascent import Split
 from hotstart.solve.fleet.automaton import Mask, UnitStates, join
 from hotstart.solve.fleet.paths import Fleet, count_limits, trajectory_limits
 from hotstart.solve.fleet.stores import GAIN, Stores
-from hotstart.solve.fleet.structure import Ceilings, Structure
+from hotstart.solve.fleet.structure import Ceilings, FleetStructure
 from hotstart.solve.fleet.tables import (
     DUAL_TOLERANCE,
     HELD,
@@ -103,7 +103,7 @@ def _leaders(kinds: Indices, tables: Tables, action_cost: Array, barrier: Array)
 
 
 class Pricer:
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: FleetStructure) -> None:
         self._structure, model, units = structure, structure.model, structure.units
         self._states = [UnitStates(unit.rules) for unit in units]
         self.automaton = join(self._states, structure.profiles_mw)

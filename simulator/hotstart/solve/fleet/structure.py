@@ -56,7 +56,7 @@ def _in_every_step(index: StepIndex, member: int, length: int) -> Indices | None
     return twins[np.argsort(index.step[twins])] if len(twins) == length else None
 
 
-class Structure:
+class FleetStructure:
     def __init__(self, model: CompiledModel) -> None:
         self.model, self.units, self._matrix = model, model.commitment_blocks, model.coefficients.fixed
         if not self.units:

@@ -31,7 +31,7 @@ _MOST_STATES = 4_000
 _UNDECIDED, _STAYS, _STOPS = range(3)
 
 
-class Term(NamedTuple):
+class CommitmentTerm(NamedTuple):
     """A commitment column that a step's rows hold: its family, and how many steps earlier it lies."""
 
     family: int
@@ -43,7 +43,7 @@ class _Copy(NamedTuple):
 
     status: Status
     #: Its switches in this window that some step's rows will still hold.
-    recent: tuple[Term, ...] = ()
+    recent: tuple[CommitmentTerm, ...] = ()
     #: Whether it stops in the next step. That is decided ahead only if a step's rows hold it.
     intent: int = _UNDECIDED
 
@@ -61,7 +61,7 @@ def longest_lag(commitment: CommitmentColumns) -> int:
 
 
 class UnitAutomaton:
-    def __init__(self, commitment: CommitmentColumns, terms: Sequence[Term]) -> None:
+    def __init__(self, commitment: CommitmentColumns, terms: Sequence[CommitmentTerm]) -> None:
         self.commitment, self._rules, self._terms = commitment, commitment.rules, terms
         self._coldest_age = coldest_age(self._rules)
         self._check_size(self._coldest_age + self._rules.min_up)
@@ -125,11 +125,11 @@ class UnitAutomaton:
         for following, family in choices(self._rules, copy.status):
             if copy.intent == (_STOPS if family == NO_SWITCH else _STAYS):
                 continue
-            switches = [*(Term(earlier, lag + 1) for earlier, lag in copy.recent), Term(family, 0)]
+            switches = [*(CommitmentTerm(earlier, lag + 1) for earlier, lag in copy.recent), CommitmentTerm(family, 0)]
             recent = [
                 s for s in switches if any(t.family == s.family and t.lag >= s.lag for t in self._terms)
             ]
-            looks_ahead = may_stop(following) and Term(STOP, -1) in self._terms
+            looks_ahead = may_stop(following) and CommitmentTerm(STOP, -1) in self._terms
             for intent in (_STAYS, _STOPS) if looks_ahead else (_UNDECIDED,):
                 yield _Copy(essence(self._rules, following), tuple(recent), intent), family
 
@@ -144,7 +144,7 @@ class UnitAutomaton:
             yield self._number[state], self._number[tuple(sorted(copies))], on, *switches
 
     @staticmethod
-    def _value(copy: _Copy, term: Term) -> bool:
+    def _value(copy: _Copy, term: CommitmentTerm) -> bool:
         if term.family == ON:
             return copy.status.phase == DISPATCHABLE
         return copy.intent == _STOPS if term.lag < 0 else term in copy.recent

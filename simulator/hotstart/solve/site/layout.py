@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hotstart.solve.compiled import CompiledModel, Indices
 from hotstart.solve.method import Declined
-from hotstart.solve.site.automaton import Term, family_columns, longest_lag
+from hotstart.solve.site.automaton import CommitmentTerm, family_columns, longest_lag
 from hotstart.solve.statuses import ON, STOP
 
 #: Programme 2 * step + DISPATCH or + LEVEL.
@@ -46,7 +46,7 @@ class Programmes(NamedTuple):
     levels_are_bare: bool
 
 
-class Layout:
+class SiteLayout:
     def __init__(self, model: CompiledModel) -> None:
         self._model, matrix = model, model.coefficients.fixed
         self._row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
@@ -146,7 +146,7 @@ class Layout:
         reaches_out[self.store_rows] = False
         return reaches_out
 
-    def _find_terms(self, row_part: Indices, column_part: Indices) -> list[list[Term]]:
+    def _find_terms(self, row_part: Indices, column_part: Indices) -> list[list[CommitmentTerm]]:
         is_local = (row_part >= 0) & (row_part % 2 == DISPATCH) & ~self._reaches_out(row_part, column_part)
         # The first step has no past, so that there a ramp's row looks local.
         families = self._model.rows.family
@@ -157,7 +157,7 @@ class Layout:
         terms = []
         for unit, commitment in enumerate(self._model.commitment_blocks):
             lag_range = {ON: (0, 0), STOP: (-1, longest_lag(commitment))}
-            own = {Term(family, lag) for owner, family, lag in found if owner == unit} | {Term(ON, 0)}
+            own = {CommitmentTerm(family, lag) for owner, family, lag in found if owner == unit} | {CommitmentTerm(ON, 0)}
             spans = {term: lag_range.get(term.family, (0, longest_lag(commitment))) for term in own}
             terms.append(sorted(term for term, (first, last) in spans.items() if first <= term.lag <= last))
         return terms

@@ -12,7 +12,7 @@ from hotstart.solve.site.plans import Plans
 from hotstart.solve.site.relaxed_site import RelaxedSite
 from hotstart.solve.site.search import Guide
 from hotstart.solve.site.states import Codes
-from hotstart.solve.site.structure import Site
+from hotstart.solve.site.structure import SiteStructure
 from hotstart_models.core.setting import Array
 
 #: How many extensions a search follows in each step. The first settles most windows.
@@ -30,7 +30,7 @@ _MOST_TOIL = 1.7
 
 class SiteMethod:
     def __init__(self, model: CompiledModel) -> None:
-        self._site = Site(model)
+        self._site = SiteStructure(model)
         self._is_fleet = len(model.balance_rows) == 1 and sum(c.count for c in model.commitment_blocks) > 1
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
@@ -40,7 +40,7 @@ class SiteMethod:
 
 
 class _Window:
-    def __init__(self, site: Site, attempt: Attempt, notes: Notes) -> None:
+    def __init__(self, site: SiteStructure, attempt: Attempt, notes: Notes) -> None:
         self._site, self._attempt, self._plans = site, attempt, Plans(site, attempt, notes)
         #: Which of the site's merged states the bound uses.
         self._detail = min(int(notes.get("detail", 0)), len(site.merged) - 1)

@@ -7,10 +7,10 @@ import numpy as np
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import StepIndex
 from hotstart.solve.method import Notes
-from hotstart.solve.site.relaxed_site import RelaxedSite, Solution
+from hotstart.solve.site.relaxed_site import RelaxedSite, RelaxedSolution
 from hotstart.solve.site.search import Guide
 from hotstart.solve.site.states import Codes
-from hotstart.solve.site.structure import Site
+from hotstart.solve.site.structure import SiteStructure
 from hotstart_models.core.setting import Array
 
 #: The share of the last plan that is worth keeping. The rest was swayed by the end of its window.
@@ -20,7 +20,7 @@ _RUINOUS_SHARE = 0.01
 
 
 class Plans:
-    def __init__(self, site: Site, attempt: Attempt, notes: Notes) -> None:
+    def __init__(self, site: SiteStructure, attempt: Attempt, notes: Notes) -> None:
         self._site, self._attempt, self._notes = site, attempt, notes
         model, now = site.model, attempt.now
         self._shift = now.step - int(notes.get("step", 0))
@@ -59,7 +59,7 @@ class Plans:
     def offer(self, relaxed: RelaxedSite, path: Codes, cost: float) -> None:
         """`cost` is the path's with the links priced; a plan far above it cannot be proven."""
         attempt, commitments = self._attempt, relaxed.commitments(path)
-        fresh = Solution(commitments.copy(), np.zeros(len(self.last_multipliers)), np.zeros(len(path)))
+        fresh = RelaxedSolution(commitments.copy(), np.zeros(len(self.last_multipliers)), np.zeros(len(path)))
         if relaxed.dispatch(path, fresh) and self._is_enough(fresh, cost):
             return
         # A link binds, which a dispatch step by step does not see coming. The last plan may have.
@@ -75,7 +75,7 @@ class Plans:
         ):
             self._exact_duals = attempt.relaxation.solution()[1]
 
-    def _is_enough(self, solution: Solution, cost: float) -> bool:
+    def _is_enough(self, solution: RelaxedSolution, cost: float) -> bool:
         attempt, best = self._attempt, self._attempt.best
         if not attempt.offer(solution.x, solution.duals):
             return False
@@ -90,7 +90,7 @@ class Plans:
         switches = self._site.switches[:, : self._overlap]
         return int(_HELD_SHARE * (x[switches] == self._last_x[switches]).all(axis=0).cumprod().sum())
 
-    def _with_last_dispatch(self, x: Array, steps: int) -> Solution | None:
+    def _with_last_dispatch(self, x: Array, steps: int) -> RelaxedSolution | None:
         """None if the costs have changed, since the last plan's marginal prices would then be wrong."""
         model, programmes, shift = self._site.model, self._site.programmes, self._shift
         columns = programmes.columns[: 2 * steps, programmes.terms :]
@@ -102,7 +102,7 @@ class Plans:
         x[columns], duals = self._last_x[columns], np.zeros(len(self.last_multipliers))
         marginal_prices = np.asarray(self._notes["marginal_prices"], float)[:, shift : shift + steps]
         duals[model.balance_rows[:, :steps]] = marginal_prices * model.system.setting.step_h
-        return Solution(x, duals, np.resize(self.prices, self._attempt.now.active))
+        return RelaxedSolution(x, duals, np.resize(self.prices, self._attempt.now.active))
 
     def take_duals(self) -> Array | None:
         """Those of the latest dispatch that HiGHS has found, once."""

@@ -5,7 +5,7 @@ import numpy as np
 from hotstart.solve.compiled import CompiledModel, Problem
 from hotstart.solve.method import Declined
 from hotstart.solve.site.chains import Chain, is_limit, is_peak, level_limit, tighten_peak
-from hotstart.solve.site.layout import Layout
+from hotstart.solve.site.layout import SiteLayout
 from hotstart.solve.site.loading import FACTOR, INFLOW, KEPT, PricedWindow
 from hotstart_models.core.setting import Array
 
@@ -14,7 +14,7 @@ _AMPLE = 1e6
 
 
 class Pricing:
-    def __init__(self, model: CompiledModel, layout: Layout, chains: list[Chain]) -> None:
+    def __init__(self, model: CompiledModel, layout: SiteLayout, chains: list[Chain]) -> None:
         self._links, self._stepless = layout.links, layout.stepless
         self._store_rows, self._store_entries = layout.store_rows, layout.store_entries()
         self._peaks = [chain for chain in chains if is_peak(chain)]

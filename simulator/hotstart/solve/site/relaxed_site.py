@@ -11,7 +11,7 @@ from hotstart.solve.site.loading import PricedWindow
 from hotstart.solve.site.search import Guide, search
 from hotstart.solve.site.states import Codes, States, move_costs
 from hotstart.solve.site.step_costs import update
-from hotstart.solve.site.structure import Site
+from hotstart.solve.site.structure import SiteStructure
 from hotstart.solve.site.tallies import tallies_of
 from hotstart.solve.site.trial_prices import trial_prices
 from hotstart_models.core.setting import Array
@@ -21,7 +21,7 @@ from hotstart_models.core.window import WindowInputs
 _MANY_STATES = 700
 
 
-class Solution(NamedTuple):
+class RelaxedSolution(NamedTuple):
     x: Array
     #: By row.
     duals: Array
@@ -31,7 +31,7 @@ class Solution(NamedTuple):
 
 class RelaxedSite:
     @classmethod
-    def of(cls, site: Site, now: WindowInputs, problem: Problem, duals: Array) -> "RelaxedSite | None":
+    def of(cls, site: SiteStructure, now: WindowInputs, problem: Problem, duals: Array) -> "RelaxedSite | None":
         """The links' `duals` become the multipliers. None if some step then has no least cost that can be traced."""
         window, offset = site.pricing.priced(problem, duals, now.active)
         slots = np.arange(2 * now.step, 2 * (now.step + now.active), dtype=np.int32) % (2 * now.length)
@@ -41,7 +41,7 @@ class RelaxedSite:
         return None
 
     def __init__(
-        self, site: Site, now: WindowInputs, window: PricedWindow, offset: float, slots: Indices
+        self, site: SiteStructure, now: WindowInputs, window: PricedWindow, offset: float, slots: Indices
     ) -> None:
         self._site, self._now, self._window, self._offset, self._slots = site, now, window, offset, slots
         self._move_cost = move_costs(site.states.moves, window.cost, window.lower, window.upper, now.active)
@@ -100,7 +100,7 @@ class RelaxedSite:
             bookkeeper.fill(x, self._now)
         return x
 
-    def dispatch(self, path: Codes, solution: Solution, first_step: int = 0) -> bool:
+    def dispatch(self, path: Codes, solution: RelaxedSolution, first_step: int = 0) -> bool:
         """Complete a solution that holds the path's commitments; False if a link leaves some step no dispatch."""
         site = self._site
         arrays = site.programmes, self._window, site.costs, self._slots, path

@@ -27,7 +27,7 @@ from hotstart.solve.site.layout import DISPATCH, LEVEL
 from hotstart.solve.site.loading import INFLOW, KEPT
 from hotstart.solve.site.states import MOVE, TARGET, Codes, States
 from hotstart.solve.site.step_costs import StepCosts, function_of
-from hotstart.solve.site.tallies import STRIDE, Tallies, settle
+from hotstart.solve.site.tallies import STRIDE, Counters, settle
 from hotstart_models.core.setting import Array
 
 #: The columns of a label. FIRST and END are its corners, and NEXT is another label in the same state or -1.
@@ -190,7 +190,7 @@ def search(
     slots: Indices,
     store: Array,
     move_cost: Array,
-    tallies: Tallies,
+    tallies: Counters,
     successors: Array,
     initial: int,
     width: int,

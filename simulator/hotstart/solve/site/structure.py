@@ -10,7 +10,7 @@ from hotstart.solve.method import Declined
 from hotstart.solve.piecewise.simplex import Tableau
 from hotstart.solve.site.automaton import COOLING, MINIMUM_TIMES, START_TYPES, UnitAutomaton, family_columns
 from hotstart.solve.site.chains import find_chains, is_limit
-from hotstart.solve.site.layout import Layout
+from hotstart.solve.site.layout import SiteLayout
 from hotstart.solve.site.pricing import Pricing
 from hotstart.solve.site.states import MergedStates, SiteStates
 from hotstart.solve.site.step_costs import StepCosts, Workspace
@@ -21,7 +21,7 @@ _DETAILS = ((START_TYPES, 256), (COOLING, 700), (MINIMUM_TIMES, 700), (MINIMUM_T
 _MOST_STATES_BY_STEPS = 300_000
 
 
-class Site:
+class SiteStructure:
     """It also keeps the steps' costs, which seldom change, and room to work in."""
 
     def __init__(self, model: CompiledModel) -> None:
@@ -29,7 +29,7 @@ class Site:
         if not commitments:
             raise Declined("no unit is started or stopped")
         _check_sets(math.prod(commitment.count + 1 for commitment in commitments), model)
-        self.model, layout = model, Layout(model)
+        self.model, layout = model, SiteLayout(model)
         self.programmes, self.stepless = layout.programmes, layout.stepless
         self.automata = [UnitAutomaton(*each) for each in zip(commitments, layout.terms, strict=True)]
         _check_sets(math.prod(len(automaton.settings) for automaton in self.automata), model)

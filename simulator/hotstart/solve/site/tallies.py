@@ -24,14 +24,14 @@ _MOST_ROOM = 12
 _MOST_CODE = 2.0**52
 
 
-class Tallies(NamedTuple):
+class Counters(NamedTuple):
     #: By (step, limit, column).
     terms: Array
     #: By (step, move): what it adds to a state's code.
     added: Array
 
 
-def tallies_of(limits: Sequence[Chain], window: PricedWindow, moves: Moves, stride: float) -> Tallies:
+def tallies_of(limits: Sequence[Chain], window: PricedWindow, moves: Moves, stride: float) -> Counters:
     """`stride` is the number of the units' joint states."""
     steps = window.store.shape[1]
     found, added = [], np.zeros((steps, len(moves.values)))
@@ -48,7 +48,7 @@ def tallies_of(limits: Sequence[Chain], window: PricedWindow, moves: Moves, stri
             terms[:, STRIDE], terms[:, RADIX] = stride, radix
             found.append(terms)
             added, stride = added + stride * amounts, stride * radix
-    return Tallies(np.stack(found, axis=1) if found else np.zeros((steps, 0, UNUSED + 1)), added)
+    return Counters(np.stack(found, axis=1) if found else np.zeros((steps, 0, UNUSED + 1)), added)
 
 
 def _counted(chain: Chain, window: PricedWindow, steps: int) -> tuple[Array, Array] | None:

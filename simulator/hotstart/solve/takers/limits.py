@@ -14,7 +14,7 @@ from hotstart.solve.method import Declined, Notes
 from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.groups import Groups, NoPath
 from hotstart.solve.takers.master import Pool, add_path, best_blend
-from hotstart.solve.takers.tallies import Tallies, Window, close_accounts, set_duals
+from hotstart.solve.takers.tallies import Tallies, TallyProblem, close_accounts, set_duals
 from hotstart_models.core.setting import Array
 
 _MOST_PATHS, _MOST_PERIODS = 64, 24
@@ -63,7 +63,9 @@ class _Search:
         self._limits, self._attempt, self.ramp_cost = limits, attempt, ramp_cost
         problem, steps, tallies = attempt.problem, attempt.now.active, limits.tallies
         rows = problem.row_lower, problem.matrix.indptr, problem.matrix.indices, problem.matrix.data
-        self._window = Window(problem.cost, problem.lower, problem.upper, *rows, attempt.model.columns.step)
+        self._window = TallyProblem(
+            problem.cost, problem.lower, problem.upper, *rows, attempt.model.columns.step
+        )
         carried = tallies.columns[:, :steps, 0]
         is_end = problem.lower[carried] == problem.upper[carried]
         is_end[:, -1] = True

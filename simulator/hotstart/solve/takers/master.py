@@ -21,7 +21,7 @@ from hotstart.solve.piecewise.simplex import (
     presolve,
 )
 from hotstart.solve.takers.families import Ints
-from hotstart.solve.takers.tallies import Tallies, Window, activity
+from hotstart.solve.takers.tallies import Tallies, TallyProblem, activity
 from hotstart_models.core.setting import Array
 
 
@@ -42,7 +42,7 @@ class Pool(NamedTuple):
 
 
 @bare_kernel
-def add_path(tallies: Tallies, window: Window, pool: Pool, path: int, x: Array, route: Ints) -> None:
+def add_path(tallies: Tallies, window: TallyProblem, pool: Pool, path: int, x: Array, route: Ints) -> None:
     own = pool.x[path]
     for j in range(len(x)):
         own[j] = x[j]
@@ -58,7 +58,7 @@ def add_path(tallies: Tallies, window: Window, pool: Pool, path: int, x: Array, 
 
 
 @leaf
-def _state_accounts(tallies: Tallies, window: Window, periods: Ints, matrix: Array, v: Array) -> None:
+def _state_accounts(tallies: Tallies, window: TallyProblem, periods: Ints, matrix: Array, v: Array) -> None:
     """Two rows for each period: its chain's rows added up, and the one that splits what is carried at its end."""
     width, columns = tallies.columns.shape[2], matrix.shape[1]
     for k in range(len(periods)):
@@ -113,7 +113,7 @@ def _state_paths(pool: Pool, periods: Ints, ends: Ints, allowed: Array, matrix: 
 @kernel
 def best_blend(
     tallies: Tallies,
-    window: Window,
+    window: TallyProblem,
     pool: Pool,
     periods: Ints,
     ends: Ints,

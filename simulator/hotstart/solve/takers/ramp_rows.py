@@ -83,7 +83,7 @@ def as_ramp(families: Families, rows: int, known: Form | None) -> RampRow | None
     return RampRow(rows, kind, factor, level, headroom, *slacks)
 
 
-class Headroom(NamedTuple):
+class RampHeadroom(NamedTuple):
     """Columns and rows that meet the rest of a step only in rows on level + headroom."""
 
     #: The ramp that gives its form.
@@ -95,7 +95,7 @@ class Headroom(NamedTuple):
 
 def find_headroom(
     families: Families, ramps: Iterable[RampRow], step_rows: Mapping[int, int]
-) -> Headroom | None:
+) -> RampHeadroom | None:
     """Without one, the ramps leave their further terms out, which relaxes them."""
     rises = [ramp for ramp in ramps if ramp.kind == RISE]
     if not rises or any(abs(multiple(ramp.headroom, rises[0].headroom) - 1) > 1e-12 for ramp in rises):
@@ -114,4 +114,4 @@ def find_headroom(
     is_apart = not columns & (level.keys() | families.integers)
     if not (is_apart and ceilings and _is_never_negative(families, rises[0].rows, level)):
         return None
-    return Headroom(rises[0], sorted(columns), sorted(own), ceilings)
+    return RampHeadroom(rises[0], sorted(columns), sorted(own), ceilings)

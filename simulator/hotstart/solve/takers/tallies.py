@@ -30,7 +30,7 @@ class Tallies(NamedTuple):
     step_amounts: Array
 
 
-class Window(NamedTuple):
+class TallyProblem(NamedTuple):
     """A window's problem, as the tallies need it."""
 
     cost: Array
@@ -107,7 +107,7 @@ def find_tallies(structure: Structure) -> Tallies | None:
 
 
 @leaf
-def activity(window: Window, row: int, x: Array) -> float:
+def activity(window: TallyProblem, row: int, x: Array) -> float:
     total = 0.0
     for place in range(window.starts[row], window.starts[row + 1]):
         total += window.data[place] * x[window.indices[place]]
@@ -115,7 +115,7 @@ def activity(window: Window, row: int, x: Array) -> float:
 
 
 @leaf
-def _absorb(window: Window, columns: Ints, coefficients: Array, missing: float, x: Array) -> None:
+def _absorb(window: TallyProblem, columns: Ints, coefficients: Array, missing: float, x: Array) -> None:
     """Move the columns of one row, the cheapest first, until they make up what it is missing."""
     for _ in range(len(columns)):
         best, least = -1, np.inf
@@ -132,7 +132,7 @@ def _absorb(window: Window, columns: Ints, coefficients: Array, missing: float, 
 
 
 @bare_kernel
-def close_accounts(tallies: Tallies, window: Window, steps: int, x: Array) -> None:
+def close_accounts(tallies: Tallies, window: TallyProblem, steps: int, x: Array) -> None:
     """Carry on as much as each account can, and book the rest."""
     for q in range(len(tallies.rows)):
         for t in range(steps):
@@ -151,7 +151,7 @@ def close_accounts(tallies: Tallies, window: Window, steps: int, x: Array) -> No
 
 
 @bare_kernel
-def set_duals(tallies: Tallies, window: Window, period_of: Ints, prices: Array, duals: Array) -> None:
+def set_duals(tallies: Tallies, window: TallyProblem, period_of: Ints, prices: Array, duals: Array) -> None:
     """Each chain's row gets its period's price, and each row that splits it the dual that gives the best bound."""
     steps = period_of.shape[1]
     for q in range(len(period_of)):

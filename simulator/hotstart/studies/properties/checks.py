@@ -48,7 +48,7 @@ class _Variant(NamedTuple):
     tried: set[str]
 
 
-class Trial:
+class CaseRuns:
     """A case and the runs of its variants, each made once and audited."""
 
     def __init__(self, keys: Keys) -> None:
@@ -100,7 +100,7 @@ def _has_tripped(data: RunData) -> bool:
     return any(key.endswith(".trips") and trips for key, trips in data.summary.items())
 
 
-def audit_passes(trial: Trial) -> Iterator[str]:
+def audit_passes(trial: CaseRuns) -> Iterator[str]:
     """The audit knows every key and finds no rule broken, and every window is proven within the gap asked for."""
     data = trial.run(trial.keys)
     # A user's own kind need not bring a check.
@@ -110,24 +110,24 @@ def audit_passes(trial: Trial) -> Iterator[str]:
         yield f"a window ended at a gap of {data.summary['worst_gap']:g}"
 
 
-def bounds_are_valid(trial: Trial) -> Iterator[str]:
+def bounds_are_valid(trial: CaseRuns) -> Iterator[str]:
     """No plan of the plain path lies below a recorded bound, and no recorded plan below the plain path's optimum."""
     yield from trial.variant(trial.keys).windows.against_plain_path()
 
 
-def default_equals_plain(trial: Trial) -> Iterator[str]:
+def default_equals_plain(trial: CaseRuns) -> Iterator[str]:
     """The default method finds the optimum of the plain path, which models each copy and turbine on its own."""
     yield from trial.differences(trial.run(variants.with_solver(trial.foreseen, method="plain")))
 
 
-def each_fast_method_agrees(trial: Trial) -> Iterator[str]:
+def each_fast_method_agrees(trial: CaseRuns) -> Iterator[str]:
     """Those that an earlier one kept from a window contradict neither its plan nor its bound."""
     for keys in (trial.keys, trial.foreseen):
         _, windows, tried = trial.variant(keys)
         yield from windows.against_fast_methods(tried, trial.reached)
 
 
-def rolling_equals_one_solve(trial: Trial) -> Iterator[str]:
+def rolling_equals_one_solve(trial: CaseRuns) -> Iterator[str]:
     """With full look-ahead, seams change nothing."""
     grid = trial.case.grid
     advance_steps = min(trial.case.advance_steps, max(grid.steps // 2, 1))
@@ -135,7 +135,7 @@ def rolling_equals_one_solve(trial: Trial) -> Iterator[str]:
     yield from trial.differences(trial.run(variants.with_horizon(trial.foreseen, *minutes)))
 
 
-def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
+def short_horizon_never_wins(trial: CaseRuns) -> Iterator[str]:
     """No rolling run beats the optimum of the whole period."""
     case = trial.case
     if case.window_steps < case.grid.steps:
@@ -147,35 +147,35 @@ def short_horizon_never_wins(trial: Trial) -> Iterator[str]:
             yield f"gives {merit}, which beats one solve's {best}"
 
 
-def continuing_equals_one_solve(trial: Trial) -> Iterator[str]:
+def continuing_equals_one_solve(trial: CaseRuns) -> Iterator[str]:
     """A run that starts from the middle of the best plan does as well as the rest of that plan."""
     yield from continuation_differences(trial.foreseen, trial.one_solve, trial.run)
 
 
-def count_equals_copies(trial: Trial) -> Iterator[str]:
+def count_equals_copies(trial: CaseRuns) -> Iterator[str]:
     """`count: n` is n units."""
     if trial.differences_together:
         yield from trial.differences(trial.run(variants.with_copies_apart(trial.foreseen)))
 
 
-def slack_limit_changes_nothing(trial: Trial) -> Iterator[str]:
+def slack_limit_changes_nothing(trial: CaseRuns) -> Iterator[str]:
     """Maxima above all that the best plan uses."""
     if trial.differences_together:
         yield from trial.differences(trial.run(variants.with_slack_limits(trial.foreseen, trial.one_solve)))
 
 
-def scaling_scales_the_result(trial: Trial) -> Iterator[str]:
+def scaling_scales_the_result(trial: CaseRuns) -> Iterator[str]:
     """Another currency and a larger plant give the same decisions."""
     if trial.differences_together:
         yield from trial.differences(trial.run(scaled(trial.foreseen, *_FACTORS)), *_FACTORS)
 
 
-def changes_together_change_nothing(trial: Trial) -> Iterator[str]:
+def changes_together_change_nothing(trial: CaseRuns) -> Iterator[str]:
     """Copies apart, slack limits and scaling, all at once."""
     yield from trial.differences_together
 
 
-def future_changes_no_earlier_step(trial: Trial) -> Iterator[str]:
+def future_changes_no_earlier_step(trial: CaseRuns) -> Iterator[str]:
     """Actual values that the planner only forecasts, and trips, have no effect before they come."""
     step = trial.case.grid.steps // 2
     before, after, shared_steps = variants.with_other_future(trial.keys, trial.case, step)
@@ -188,7 +188,7 @@ def future_changes_no_earlier_step(trial: Trial) -> Iterator[str]:
                 return
 
 
-PROPERTIES: dict[str, Callable[[Trial], Iterator[str]]] = {
+PROPERTIES: dict[str, Callable[[CaseRuns], Iterator[str]]] = {
     check.__name__: check
     for check in (
         audit_passes,
@@ -218,7 +218,7 @@ def disagreements(
     found = []
     with warnings.catch_warnings(), fast_methods_forced():
         warnings.simplefilter("ignore")
-        trial = Trial(keys)
+        trial = CaseRuns(keys)
         for name in names:
             try:
                 found += [Disagreement(name, message) for message in PROPERTIES[name](trial)]

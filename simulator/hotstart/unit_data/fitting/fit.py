@@ -22,7 +22,7 @@ from hotstart.unit_data.fitting.models import (
     is_coupled,
     rounded,
 )
-from hotstart.unit_data.fitting.screening import Screen, has_neighbours, screen
+from hotstart.unit_data.fitting.screening import KeptRecords, has_neighbours, screen
 from hotstart_models.core.spec import parse_minutes
 
 MODELS = ("thermal", "coupled", "decoupled")
@@ -141,7 +141,7 @@ def _points(measured: Measurements) -> Points:
 
 def _fit(
     measured: Measurements,
-    kept: Screen,
+    kept: KeptRecords,
     model: str | None,
     segments: int | None,
     min_mw: float | None,
@@ -180,7 +180,7 @@ def _fit(
     )
 
 
-def _checked(everything: Points, kept: Screen, measured: Measurements) -> Points:
+def _checked(everything: Points, kept: KeptRecords, measured: Measurements) -> Points:
     points = everything[kept.kept]
     if len(points.fuel) < _LEAST_POINTS + points.extra.shape[1]:
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in kept.left_out.items()) or "none"

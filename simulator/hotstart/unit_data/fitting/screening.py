@@ -11,7 +11,7 @@ _LEAST_DISTANCE = 0.05  # as a share of the range
 _IDLE_SHARE = 0.01  # below this share of its usual top output, a meter shows noise or house load
 
 
-class Screen:
+class KeptRecords:
     """The records still kept, and how many each reason has removed. A record counts under its first reason."""
 
     def __init__(self, size: int) -> None:
@@ -29,11 +29,11 @@ class Screen:
         self.leave_out(reason, rows)
 
 
-def screen(measured: Measurements, settle_minutes: int, min_mw: float | None) -> Screen:
+def screen(measured: Measurements, settle_minutes: int, min_mw: float | None) -> KeptRecords:
     """Leave out what is known beforehand to be unsteady. Outliers need a fit, and come later."""
     values = measured.values
     power = values["power"]
-    found = Screen(len(power))
+    found = KeptRecords(len(power))
     found.left_out |= measured.left_out
     producing = power[power > 0]
     is_on = power > (_IDLE_SHARE * np.quantile(producing, 0.95) if len(producing) else 0)
