@@ -1,7 +1,6 @@
 """Start fuel, keys of a unit that are series, CO2 removal, curtailable heat, and units sized down to none."""
 
 ORDER = 25
-NOT_DRAWN = {"SteamStartSpec.fuel_mwh": "is refused for a steam turbine"}
 
 
 def _starts(d, keys, burns_fuel):

@@ -9,10 +9,7 @@ NOT_DRAWN = dict.fromkeys(
     "a datasheet is turned into keys that are drawn, by a calibration that takes seconds",
 )
 NOT_DRAWN |= dict.fromkeys(
-    (
-        *(f"{kind}Spec.subsidy_per_mwh" for kind in ("Battery", "HeatStore", "Boiler", "Cooler", "*ToHeat")),
-        *(f"*ToHeatSpec.{key}" for key in ("fuel", "co2_of_fuel", "pollutants")),
-    ),
+    (f"{kind}Spec.subsidy_per_mwh" for kind in ("Battery", "HeatStore", "Boiler", "Cooler", "*ToHeat")),
     "is refused for this kind",
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Annotated, Any, NoReturn
 
-from pydantic import ConfigDict, Field, PrivateAttr, TypeAdapter, ValidationError, model_serializer
+from pydantic import Field, PrivateAttr, TypeAdapter, ValidationError, model_serializer
 
 from hotstart.case.extensions.registering import user_kinds
 from hotstart.errors import InputError
@@ -22,7 +22,6 @@ PLACES: Mapping[str, type[Spec]] = {"units": UnitSpec, "rules": Rule}
 class Unloaded(Spec):
     """The keys of a user's kind in a stored case. They are kept whole, but cannot be simulated."""
 
-    model_config = ConfigDict(extra="ignore")
     kind: str
     _keys: dict[str, Any] = PrivateAttr(default_factory=dict)
 
@@ -90,7 +89,8 @@ def _stand_in(keys: dict[str, Any], base: type[Spec]) -> Any:
     try:
         return user_kinds(base)[keys["kind"]].model_validate(keys)
     except (KeyError, ValidationError):
-        stand_in = (UnloadedRule if base is Rule else UnloadedUnit).model_validate(keys)
+        unloaded = UnloadedRule if base is Rule else UnloadedUnit
+        stand_in = unloaded.model_validate({key: keys[key] for key in keys if key in unloaded.model_fields})
         stand_in._keys = keys
         return stand_in
 
