@@ -195,10 +195,8 @@ class Groups:
         rows, numbers = (matrix.indptr, matrix.indices, structure.priced), self._numbers(problem)
         bound = move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns, x, duals)
         route = np.zeros(now.active, np.int64)
-        task, ramp_cost = (
-            _Task(_ROOM.for_steps(now.length), numbers, now.active, ramp_cost + self._margin, duals, route),
-            0.0,
-        )
+        task = _Task(_ROOM.for_steps(now.length), numbers, now.active, ramp_cost + self._margin, duals, route)
+        ramp_cost = 0.0
         for group in self._groups:
             statuses = [statuses_at(block, now) for block in group.blocks]
             if group.model.copies == 1:
@@ -215,39 +213,30 @@ class Groups:
 
     def choose_again(
         self, problem: Problem, now: WindowInputs, duals: Array, steps: Indices, blend: Array, x: Array
-    ) -> None:
-        """Where a blend of paths leaves a step's integers open, write into `x` the best dispatch of that step that
-        adds as much to the loose rows, weighed by their `duals`. The switches of `x` are whole, and stay.
+    ) -> bool:
+        """In these steps, write into `x` the best dispatch that adds as much to the loose rows as a blend of paths,
+        weighed by their `duals`. The switches of `x` are whole, and stay. False if that takes a linear programme.
         """
-        structure, matrix, lower, upper = (
-            self.structure,
-            problem.matrix,
-            problem.lower.copy(),
-            problem.upper.copy(),
-        )
-        for group in self._groups:
-            lower[group.model.switch_columns] = upper[group.model.switch_columns] = x[
-                group.model.switch_columns
-            ]
+        choosing = [group for group in self._groups if len(group.model.solvers[0].model.kind) > 1]
+        if not choosing or any(group.model.copies > 1 for group in choosing):
+            return not choosing
+        structure, matrix = self.structure, problem.matrix
+        lower, upper = problem.lower.copy(), problem.upper.copy()
+        for columns in (group.model.switch_columns for group in choosing):
+            lower[columns] = upper[columns] = x[columns]
         rows, weights = (matrix.indptr, matrix.indices, structure.priced), duals @ matrix
         numbers = self._numbers(problem)._replace(lower=lower, upper=upper)
         move_into_costs(numbers, *rows, structure.loose_rows, structure.lone_columns[:0], x, duals)
-        for group in self._groups:
-            step = group.model.solvers[0].model
-            if step.kind.any():
-                axis, levels = self._axis.copy(), np.full(now.active, np.nan)
-                axis[step.columns[steps]] = weights[step.columns[steps]]
-                levels[steps] = (axis[step.columns[steps]] * blend[step.columns[steps]]).sum(axis=1)
-                task = _Task(
-                    _ROOM.for_steps(now.length),
-                    numbers._replace(axis=axis),
-                    now.active,
-                    0.0,
-                    duals,
-                    np.zeros(0, np.int64),
-                )
-                group.move_to_levels([statuses_at(block, now) for block in group.blocks], task, levels, x)
+        room, no_route = _ROOM.for_steps(now.length), np.zeros(0, np.int64)
+        for group in choosing:
+            columns = group.model.solvers[0].model.columns[steps]
+            axis, levels = self._axis.copy(), np.full(now.active, np.nan)
+            axis[columns] = weights[columns]
+            levels[steps] = (axis[columns] * blend[columns]).sum(axis=1)
+            task = _Task(room, numbers._replace(axis=axis), now.active, 0.0, duals, no_route)
+            group.move_to_levels([statuses_at(block, now) for block in group.blocks], task, levels, x)
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)
+        return True
 
     def _numbers(self, problem: Problem) -> Numbers:
         data = problem.matrix.data

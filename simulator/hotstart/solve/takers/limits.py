@@ -13,7 +13,7 @@ from hotstart.solve.compiled import Problem
 from hotstart.solve.method import Declined, Notes
 from hotstart.solve.takers.families import Ints
 from hotstart.solve.takers.groups import Groups, NoPath
-from hotstart.solve.takers.master import Pool, add_path, best_blend
+from hotstart.solve.takers.master import Blend, Pool, add_path, best_blend
 from hotstart.solve.takers.tallies import Tallies, TallyProblem, close_accounts, set_duals
 from hotstart_models.core.setting import Array
 
@@ -42,7 +42,6 @@ class Limits:
         #: By (family, step). Whether a unit runs comes first, since that settles its starts and stops.
         running = [int(model.columns.family[block.dispatchable[0]]) for block in model.commitment_blocks]
         self.switches = families.columns[[*running, *sorted(families.switches - set(running))]]
-        self.choices = np.setdiff1d(model.integers, self.switches)
 
     def improve(self, attempt: Attempt, notes: Notes) -> Notes:
         search, last = _Search(self, attempt, float(notes.get("ramp_cost", 0.0))), notes.get("prices")
@@ -105,7 +104,7 @@ class _Search:
                 branch = _Branch(bound, branch.cuts, prices) if bound > branch.bound else branch
                 if branch.bound >= attempt.enough() or bound == np.inf or np.isnan(bound):
                     break
-            cost, blend, wanted = self._blend(branch)
+            cost, blend = self._blend(branch)
             if np.isnan(cost):
                 if needs_path:
                     break
@@ -114,33 +113,29 @@ class _Search:
             excess, allowed = cost - branch.bound - 1e-9 * abs(cost) - 1e-6, attempt.gap * self._scale
             is_settled, needs_path = excess <= _SETTLED * allowed, True
             if excess <= _PROMISING * allowed:
-                values = blend[self._limits.switches]
+                values = blend.x[self._limits.switches]
                 is_open = np.abs(values - np.rint(values)) > _WHOLE
                 if not is_open.any():
-                    self._offer(blend, wanted)
+                    self._offer(blend)
                 elif is_settled or cost < attempt.enough():
-                    return branch, self._children(branch, blend, is_open)
+                    return branch, self._children(branch, blend.x, is_open)
             if is_settled:
                 break
-            change = np.minimum(np.maximum(wanted - prices, -moves), moves)
+            change = np.minimum(np.maximum(blend.prices - prices, -moves), moves)
             prices, moves = prices + change, np.where(np.abs(change) == moves, _MOVE_GROWTH * moves, moves)
         return branch, []
 
-    def _blend(self, branch: _Branch) -> tuple[float, Array, Array]:
-        """The best blend's cost, its columns and its prices."""
-        limits, problem, allowed = (
-            self._limits,
-            self._attempt.problem,
-            np.ones((self._paths, len(self._ends))),
-        )
+    def _blend(self, branch: _Branch) -> tuple[float, Blend]:
+        """The best one, and its cost."""
+        limits, problem = self._limits, self._attempt.problem
+        allowed = np.ones((self._paths, len(self._ends)))
         for column, low, high in branch.cuts:
             values = limits.pool.x[: self._paths, column]
             allowed[(values < low) | (values > high), self._ends.searchsorted(self._window.step[column])] = 0
-        blend, prices = np.empty(len(problem.cost)), np.empty(len(self.periods))
-        cost = best_blend(
-            limits.tallies, self._window, limits.pool, self.periods, self._ends, allowed, prices, blend
-        )
-        return cost + problem.offset, blend, prices
+        is_mixed = np.zeros(self._attempt.now.active, np.bool_)
+        blend = Blend(np.zeros(len(problem.cost)), np.zeros(len(self.periods)), is_mixed)
+        cost = best_blend(limits.tallies, self._window, limits.pool, self.periods, self._ends, allowed, blend)
+        return cost + problem.offset, blend
 
     def _cut(self, branch: _Branch) -> Problem:
         problem = self._attempt.problem
@@ -184,16 +179,16 @@ class _Search:
             branch._replace(cuts=(*branch.cuts, cut)) for cut in cuts[:: 1 if blend[column] % 1 > 0.5 else -1]
         ]
 
-    def _offer(self, blend: Array, prices: Array) -> None:
-        limits, attempt, x = self._limits, self._attempt, blend.copy()
-        problem, now = attempt.problem, attempt.now
-        is_open = np.abs(x[limits.choices] - np.rint(x[limits.choices])) > _WHOLE
+    def _offer(self, blend: Blend) -> None:
+        """A blend keeps the rows, but between two points of a curve it lies off the curve."""
+        limits, attempt, x = self._limits, self._attempt, blend.x.copy()
+        problem, now, (mixed,) = attempt.problem, attempt.now, blend.is_mixed.nonzero()
         x[attempt.model.integers] = np.rint(x[attempt.model.integers])
-        if is_open.any():
-            steps = self._window.step[limits.choices[is_open]]
-            limits.groups.choose_again(problem, now, self._duals(prices), steps, blend, x)
+        is_on_curves = not len(mixed) or limits.groups.choose_again(
+            problem, now, self._duals(blend.prices), mixed, blend.x, x
+        )
         close_accounts(limits.tallies, self._window, now.active, x)
         limits.groups.add_bookkeeping(x, now)
-        if not attempt.offer(x, self._last_duals):
+        if not (is_on_curves and attempt.offer(x, self._last_duals)):
             attempt.try_commitments(x)
         self._scale = attempt.scale() if attempt.best else self._scale

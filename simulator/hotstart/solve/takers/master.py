@@ -7,6 +7,7 @@ both are then in the same state, so that each period finds its own price at the 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hotstart.solve.kernel import bare_kernel, kernel, leaf
 from hotstart.solve.piecewise.simplex import (
@@ -39,6 +40,14 @@ class Pool(NamedTuple):
     def empty(cls, paths: int, columns: int, tallies: int, steps: int) -> "Pool":
         routes, costs = np.zeros((paths, steps), np.int64), np.zeros((paths, steps))
         return cls(np.zeros((paths, columns)), routes, costs, np.zeros((paths, tallies, steps)))
+
+
+class Blend(NamedTuple):
+    x: Array
+    #: By period.
+    prices: Array
+    #: By step: whether it lies between paths that differ there.
+    is_mixed: NDArray[np.bool_]
 
 
 @bare_kernel
@@ -118,10 +127,9 @@ def best_blend(
     periods: Ints,
     ends: Ints,
     allowed: Array,
-    prices: Array,
-    x: Array,
+    blend: Blend,
 ) -> float:
-    """Write the blend into `x` and each period's price into `prices`. Returns its cost, or NaN on failure.
+    """Fill `blend`, which holds zeros. Returns its cost, or NaN on failure.
 
     A period is its tally, first step and last step. `ends` are the segments' last steps, and `allowed` is 1 for
     each (path, segment) that may be used.
@@ -136,16 +144,17 @@ def best_blend(
     tableau = Tableau(v, np.zeros((rows, columns)), basic, nonbasic, sizes, np.zeros((2, columns)))
     if not presolve(matrix[:rows], rows, tableau) or optimise(tableau) != OPTIMAL:
         return np.nan
+    x, prices, is_mixed = blend
     for k in range(len(periods)):
-        prices[k] = 0.0
         for j in range(sizes[1]):
             prices[k] += tableau.reduced[0, j] if nonbasic[j] == columns + 2 * k else 0.0
-    for j in range(len(x)):
-        x[j] = 0.0
     for s in range(len(ends)):
+        first = -1
         for p in range(paths):
             weight = v[VALUE, columns - (len(ends) - s) * paths + p]
+            first = p if first < 0 and weight > 1e-12 else first
             for j in range(len(x) if weight > 1e-12 else 0):
                 if (ends[s - 1] if s else -2) < window.step[j] <= ends[s]:
                     x[j] += weight * pool.x[p, j]
+                    is_mixed[max(window.step[j], 0)] |= abs(pool.x[p, j] - pool.x[first, j]) > 1e-9
     return objective(tableau)
