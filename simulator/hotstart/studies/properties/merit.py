@@ -54,10 +54,9 @@ def merit_of(data: RunData, money: float = 1.0, size: float = 1.0) -> Merit:
         for side, sign in (("above", 1), ("below", -1)):
             slacks[f"{side} schedule"] = np.maximum(sign * data.system["deviation_mw"], 0).sum() / size
     if spec.objective == "cost":
-        # A plant that follows its schedule does not weigh the penalty.
-        unweighed = (
-            summary["deviation_penalty"] if spec.settlement and spec.settlement.mode == "follow" else 0
-        )
+        # The penalty is not weighed by a plant that follows its schedule, or whose output the demand fixes.
+        is_unweighed = spec.settlement and (spec.settlement.mode == "follow" or demand_fixes_output(spec))
+        unweighed = summary["deviation_penalty"] if is_unweighed else 0
         objective, factor = _overvalued_shortfall(data) - summary["profit"] - unweighed, money * size
     else:
         objective, factor = summary["co2_t"], size
