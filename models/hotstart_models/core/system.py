@@ -46,6 +46,9 @@ class FlowView(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         return self._values[self._rows[name]]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._rows
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._rows)
 

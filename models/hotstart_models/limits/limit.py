@@ -124,7 +124,7 @@ def _periods(records: Records, limit: Limit) -> dict[str, NDArray[np.generic]]:
     allowance = limit.allowance
     firsts = allowance.first_steps(records.steps)
     ends = allowance.ends[: len(firsts)]
-    amount = np.add.reduceat(records.flows[limit.key]["amount"], firsts)
+    amount = np.add.reduceat(limit.meter.standing(records.flows[limit.key]), firsts)
     used = np.where(firsts == 0, allowance.used, 0.0)
     least, most = (np.full(len(firsts), np.nan if s is None else s) for s in (allowance.min, allowance.max))
     # A period that a failed run left open has not missed its minimum yet.

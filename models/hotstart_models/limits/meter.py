@@ -7,7 +7,7 @@ import numpy as np
 
 from hotstart_models.core.component import CARRIERS, Records
 from hotstart_models.core.setting import Array, Setting
-from hotstart_models.core.window import Terms, Window
+from hotstart_models.core.window import Flows, Terms, Window
 from hotstart_models.markets.spot import SPOT, net_sale_mw
 from hotstart_models.units.base import Unit
 
@@ -38,6 +38,22 @@ class Meter:
     def amounts(self, window: Window) -> Terms:
         parts = [terms for key in self.keys if (terms := window.flows[key].get(self.flow))]
         return [self.factor * sum(terms[t] for terms in parts) for t in window.steps]
+
+    def flows(self, window: Window) -> Flows:
+        """The planned `amount`, and what `standing` needs."""
+        flows: Flows = {"amount": self.amounts(window)}
+        for key in self.keys:
+            if "_trip" in (own := window.flows[key]) and self.flow in own:
+                flows |= {f"_trip:{key}": own["_trip"], f"_flow:{key}": own[self.flow]}
+        return flows
+
+    def standing(self, flows: Mapping[str, Array]) -> Array:
+        """The planned amount less that of tripped plants, whose parts go on in the plan alone."""
+        amount = flows["amount"]
+        for key in self.keys:
+            if f"_trip:{key}" in flows:
+                amount = amount - self.factor * flows[f"_flow:{key}"] * (flows[f"_trip:{key}"] > 0.5)
+        return amount
 
     def executed(self, records: Records) -> dict[str, Array]:
         """By step, for each member of a unit that has the flow, or for the market."""

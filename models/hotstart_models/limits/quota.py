@@ -97,7 +97,8 @@ class Quota(Component):
 
         in a period's last step carried = 0 and min <= closed <= max;  in others closed = 0 and carried <= max.
         """
-        steps, amount = window.steps, self.meter.amounts(window)
+        steps, flows = window.steps, self.meter.flows(window)
+        amount = flows["amount"]
         for name, lower in (("carried", self.lowest), ("closed", self.lowest), ("excess", 0), ("short", 0)):
             block.add_component(name, pyo.Var(steps, bounds=(lower, None)))
         closes = window.parameters(window.length, lambda now: now.ahead(self.closes))
@@ -114,11 +115,7 @@ class Quota(Component):
             )
         block.closed_max = pyo.Constraint(steps, rule=lambda b, t: b.closed[t] <= self.most * closes[t])
         block.closed_min = pyo.Constraint(steps, rule=lambda b, t: b.closed[t] >= self.least * closes[t])
-        return {
-            "amount": amount,
-            "_excess": list(block.excess.values()),
-            "_short": list(block.short.values()),
-        }
+        return flows | {"_excess": list(block.excess.values()), "_short": list(block.short.values())}
 
     def carried_in(self, now: WindowInputs) -> float:
         return self.within_range(now.parts[self.key].used)
@@ -137,8 +134,8 @@ class Quota(Component):
         return QuotaState(0, self.allowance.used)
 
     def execute(self, state: QuotaState, plan: Mapping[str, Array], t: int) -> QuotaState:
-        used = 0.0 if self.closes[state.step] else state.used + float(plan["amount"][t])
+        used = 0.0 if self.closes[state.step] else state.used + float(self.meter.standing(plan)[t])
         return QuotaState(state.step + 1, used)
 
     def so_far(self, records: Records) -> Array:
-        return self.allowance.so_far(records.flows[self.key]["amount"])
+        return self.allowance.so_far(self.meter.standing(records.flows[self.key]))

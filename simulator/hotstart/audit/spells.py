@@ -83,6 +83,17 @@ def trajectory_before(audit: Audit, member: Member[CommitmentSpec], low_mw: floa
     return [], 0
 
 
+def steps_to_offline(audit: Audit, member: Member[CommitmentSpec], low_mw: float) -> int:
+    """The fewest steps online from the run's beginning that an orderly stop takes."""
+    profile_mw, done = trajectory_before(audit, member, low_mw)
+    stop_steps = len(by_step(audit, member.spec.stop.profile_mw))
+    return (
+        len(profile_mw)
+        - done
+        + {STARTING: 1 + stop_steps, DISPATCHABLE: stop_steps}.get(status_before(member)[0], 0)
+    )
+
+
 def start_fuel_mwh(audit: Audit, member: Member[CommitmentSpec]) -> Values:
     """What starts burn in their first step, on top of their trajectory's fuel."""
     amounts = [dict(start).get("fuel_mwh", 0.0) for _, start in hottest_first(member.spec)]
@@ -142,6 +153,7 @@ class _Walk:
         self._min_up, self._min_down = audit.to_steps(spec.min_up), audit.to_steps(spec.min_down)
         self._not_dispatchable = np.flatnonzero(np.append(member.columns["status"], OFFLINE) != DISPATCHABLE)
         self._under_way = trajectory_before(audit, member, low_mw)
+        self._steps_to_offline = steps_to_offline(audit, member, low_mw)
         self.before, minutes = status_before(member)
         #: The step in which the unit last began a start, or went offline.
         self._since = -np.inf if minutes is None else -audit.to_steps(minutes)
@@ -197,15 +209,9 @@ class _Walk:
 
     def _is_cut(self, end: int) -> bool:
         """Whether the spell ends at once: by a trip, or since a known outage leaves no time for the first stop."""
-        profile_mw, done = self._under_way
-        needed_steps = (
-            len(profile_mw)
-            - done
-            + {STOPPING: 0, STARTING: 1 + len(self._stop_mw)}.get(self.before, len(self._stop_mw))
-        )
         return end < self._steps and bool(
             self._tripped[end]
-            or (end == 0 and (self._unavailable[:needed_steps].any() or self._is_too_high()))
+            or (end == 0 and (self._unavailable[: self._steps_to_offline].any() or self._is_too_high()))
         )
 
     def _is_too_high(self) -> bool:

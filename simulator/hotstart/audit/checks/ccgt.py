@@ -16,7 +16,13 @@ from hotstart.audit.commitment import (
 from hotstart.audit.evidence import Audit, Flags, Member, Values
 from hotstart.audit.performance import check_pollutants
 from hotstart.audit.ramps import Room, has_no_way
-from hotstart.audit.spells import hottest_first, start_fuel_mwh, status_before, trajectory_before
+from hotstart.audit.spells import (
+    hottest_first,
+    start_fuel_mwh,
+    status_before,
+    steps_to_offline,
+    trajectory_before,
+)
 from hotstart.audit.turbines import Turbine, capacity_mw, check_turbine, turbines_of
 from hotstart.case.section_types import CcgtSpec
 
@@ -75,7 +81,7 @@ def _check_plant(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], stea
     known = np.minimum(known, audit.series(spec.availability))
     shares = np.array([forced, *(turbine.forced for turbine in turbines)])
     sudden = (np.diff(shares, prepend=1.0) < 0).any(axis=0) | cut_off
-    known_mw, stop_steps = known * high_mw, len(spec.stop.profile_mw) * round(1 / audit.step_h)
+    known_mw = known * high_mw
     if descent := first_descent(audit, plant, low_mw):
         if descent.stop_profile_mw:
             last_mw = max(descent.stop_profile_mw[0] + descent.down_mw, low_mw)
@@ -83,7 +89,8 @@ def _check_plant(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], stea
         sudden[0] |= has_no_way(descent, Room(low_mw, known_mw, ~runs(known_mw), forced * high_mw, cut_off))
     _check_plant_ramps(audit, plant, sudden)
     _check_trips(audit, plant, turbines, np.array([known, *(t.known for t in turbines)]), shares)
-    cut_off[0] |= columns["status"][0] == OFFLINE and not runs(known[: stop_steps + 1] * high_mw).all()
+    # Whether the plant had cause to leave out its first trajectory has been checked above.
+    cut_off[0] |= columns["status"][0] == OFFLINE and steps_to_offline(audit, plant, low_mw) > 0
     return cut_off
 
 

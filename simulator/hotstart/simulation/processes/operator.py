@@ -17,8 +17,8 @@ from hotstart_models.settlement.component import KEY, BindingSchedule
 from hotstart_models.settlement.imbalance import DAY_AHEAD, StandingPosition
 from hotstart_models.settlement.spec import SettlementSpec
 
-#: Rounds off the solver's noise, and stays well inside the tolerance of settlement.
-_DECIMALS = 8
+#: Rounds off the solver's noise. What it takes from a true value must cost nothing even at a slack's price.
+_DECIMALS = 11
 
 
 def start(run: RunContext) -> None:
