@@ -151,7 +151,7 @@ class Fitter:
         return self._economics(self.screening.good_points(rng, _ROUGH_ROUNDS).mean(axis=0))
 
     def good_points(self, rough: Economics, rng: np.random.Generator) -> Array:
-        """Sets aside the evident outages, and the values that the record does not show."""
+        """Sets aside a clean record's outages, and the values that the record does not show."""
         self.screening, self.outages, is_clean = self.screening.without_outages(rough)
         # Every real start burns fuel, so only a clean record can show that a case needs none.
         if is_clean and not any(start.fuel_mwh for start in self._spec.starts.values()):
@@ -189,7 +189,9 @@ class Fitter:
         return self.candidate(self._economics(point))
 
     def case_with_outages(self) -> Case:
-        return with_known_stops(self.case, {self.name: self.outages.spells})
+        """With those that the screen sets aside."""
+        spells = [] if self.screening.is_out is None else self.outages.spells
+        return with_known_stops(self.case, {self.name: spells})
 
     def forced_outages(self) -> dict[str, object] | None:
         spells = self.outages.spells

@@ -32,8 +32,8 @@ _RUNS = 14
 _FIRST_SPREAD, _SECOND_SPREAD = 1.8, 0.6
 #: The units of progress for one unit: those runs, and the passes before and after them.
 STAGES = 2 * _RUNS + 12
-#: A set fits about equally well if its loss is within this of the best.
-_EQUALLY_WELL = 8.0
+#: A set fits about equally well if its loss is within this of the best, or if it is among so many of the best.
+_EQUALLY_WELL, _LEAST_SETS = 8.0, 7
 _HELD_BACK_EVERY_WEEKS = 4
 _LEAST_STARTS, _LEAST_ON_H = 3, 48
 _TIED, _UNTOLD = 0.7, 0.8
@@ -123,7 +123,7 @@ class Learner:
 
         run(around(middle, _FIRST_SPREAD))
         run(around(np.mean([trial.point for trial in tried[:3]], axis=0), _SECOND_SPREAD))
-        equal = [trial for trial in tried if trial.loss <= tried[0].loss + _EQUALLY_WELL]
+        equal = tried[: max(_LEAST_SETS, sum(trial.loss <= tried[0].loss + _EQUALLY_WELL for trial in tried))]
         return tried[0].candidate, [(trial.candidate, *trial.figures) for trial in equal]
 
     def _held_back_scores(self, record: Record, whole: Fitter, rng: np.random.Generator) -> Scores | None:

@@ -22,11 +22,13 @@ _LEAST_MISFIT = 0.03
 #: By whether the record is clean.
 _EVIDENT = {True: (1.03, 6), False: (1.2, 18)}
 _CLEAN_AGREEMENT = 0.975
+#: Of the monthly error against the error by step. Once a record has proved noisy, its steps count for less.
+_MONTHLY_WEIGHT, _NOISY_MONTHLY_WEIGHT = 2.0, 5.0
 
 
-def misfit(scores: Scores) -> float:
+def misfit(scores: Scores, monthly_weight: float = _MONTHLY_WEIGHT) -> float:
     starts = abs(math.log((scores.starts + 3) / (scores.recorded_starts + 3)))
-    return scores.step_error + 2 * scores.monthly_error + 0.25 * starts
+    return scores.step_error + monthly_weight * scores.monthly_error + 0.25 * starts
 
 
 class EvidentOutages(NamedTuple):
@@ -43,15 +45,15 @@ class Screening:
     correction: Correction = field(default_factory=Correction)
     #: Steps of evident outages.
     is_out: Mask | None = None
+    monthly_weight: float = _MONTHLY_WEIGHT
 
     def output_mw(self, economics: Economics) -> Array:
         return self.screen.output_mw(economics, self.correction, self.is_out)
 
     def loss_of(self, output_mw: Array, point: Array) -> float:
         """By the logarithm, a record that can be matched closely outweighs the case's values, and a noisy one less."""
-        return _RECORD_WEIGHT * math.log(
-            misfit(score(output_mw, self.record)) + _LEAST_MISFIT
-        ) + implausibility(point)
+        missed = misfit(score(output_mw, self.record), self.monthly_weight)
+        return _RECORD_WEIGHT * math.log(missed + _LEAST_MISFIT) + implausibility(point)
 
     def loss(self, point: Array) -> float:
         economics = self.parameters.economics(point)
@@ -84,13 +86,16 @@ class Screening:
         return replace(self, correction=best)
 
     def without_outages(self, economics: Economics) -> "tuple[Screening, EvidentOutages, bool]":
-        """Also whether the record is clean: all but explained by prices, so that far less makes an outage evident."""
-        for is_clean in (True, False):
-            outages = self._evident_outages(economics, *_EVIDENT[is_clean])
-            masked = replace(self, is_out=self.record.steps_of(outages.spells))
-            if score(masked.output_mw(economics), self.record).agreement >= _CLEAN_AGREEMENT:
-                break
-        return masked, outages, is_clean
+        """Also whether the record is clean: all but explained by prices, so that far less makes an outage evident.
+
+        Only then are they set aside. In a noisy record many are stops by choice, and the rest would overstate energy.
+        """
+        outages = self._evident_outages(economics, *_EVIDENT[True])
+        masked = replace(self, is_out=self.record.steps_of(outages.spells))
+        if score(masked.output_mw(economics), self.record).agreement >= _CLEAN_AGREEMENT:
+            return masked, outages, True
+        noisy = replace(self, monthly_weight=_NOISY_MONTHLY_WEIGHT)
+        return noisy, self._evident_outages(economics, *_EVIDENT[False]), False
 
     def _evident_outages(self, economics: Economics, fuel_factor: float, least_h: float) -> EvidentOutages:
         dearer = economics._replace(
