@@ -37,7 +37,7 @@ def _examine(source, names, shrinks):
         return counts, ""
     counts[DISAGREE] += 1
     if shrinks:
-        case = shrunk(case, found[0].property)
+        case = shrunk(case, found[0])
         found = outcome(case, names)
     label = source if is_file else f"seed {source}"
     return counts, "".join(f"# {label}: {each}\n" for each in found) + (_as_yaml(case) if shrinks else "")

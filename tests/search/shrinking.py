@@ -18,12 +18,13 @@ def outcome(case, *names, reached=None):
         return [Disagreement("crash", repr(error))]
 
 
-def shrunk(case, name):
-    """Leave out keys, units and steps for as long as the named property still fails."""
+def shrunk(case, first):
+    """Leave out keys, units and steps for as long as the same property fails, or the same crash happens."""
 
     def fails(smaller):
-        found = outcome(smaller) if name == "crash" else outcome(smaller, [name])
-        return any(each.property == name for each in found or ())
+        if first.property == "crash":
+            return first in (outcome(smaller) or ())
+        return any(each.property == first.property for each in outcome(smaller, [first.property]) or ())
 
     is_smaller = True
     while is_smaller:

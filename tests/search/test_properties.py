@@ -105,6 +105,6 @@ def test_keys_scale_by_their_units():
 def test_a_failing_case_shrinks_to_what_makes_it_fail(monkeypatch):
     with_fault(monkeypatch, lambda keys: "G.1" in keys["units"])
     case = small_case({"G": G | {"count": 2, "min_up": "2h"}}, prices=[50, 50])
-    small = shrunk(case, "count_equals_copies")
+    small = shrunk(case, checks.Disagreement("count_equals_copies", ""))
     assert small["units"] == {"G": {"kind": "thermal", "max_mw": 100, "count": 2}}
     assert small["series"] == {"price": {"values": [50]}}

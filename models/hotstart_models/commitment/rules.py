@@ -73,7 +73,7 @@ class Rules:
 
     def initial_status(self, initial: InitialSpec, setting: Setting) -> Status:
         if initial.starting_for is not None:
-            index = next(i for i, kind in enumerate(self.start_types) if initial.start in (None, kind.name))
+            index = [kind.name for kind in self.start_types].index(initial.start) if initial.start else 0
             return Status(STARTING, setting.to_steps(initial.starting_for), index)
         if initial.stopping_for is not None:
             return Status(STOPPING, setting.to_steps(initial.stopping_for))

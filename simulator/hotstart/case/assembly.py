@@ -1,5 +1,7 @@
 """From a Case to the components that model it."""
 
+from collections.abc import Sequence
+
 from hotstart.case.case import Case
 from hotstart.case.forecasts.forecaster import Forecaster, uncertain_names
 from hotstart.case.market import make_market
@@ -9,6 +11,7 @@ from hotstart_models.core.component import Component
 from hotstart_models.core.setting import Setting
 from hotstart_models.core.system import System
 from hotstart_models.markets.customer import Customer
+from hotstart_models.units.base import Unit
 
 
 def make_setting(case: Case) -> Setting:
@@ -31,10 +34,11 @@ def make_setting(case: Case) -> Setting:
     return setting
 
 
-def make_components(case: Case, setting: Setting) -> list[Component]:
-    """Units first, then demand and the market, then each optional topic."""
+def make_components(case: Case, setting: Setting, units: Sequence[Unit] | None = None) -> list[Component]:
+    """Units first, or these in their place; then demand and the market, then each optional topic."""
     spec = case.spec
-    units = [unit for name, keys in spec.units.items() for unit in keys.units(name, setting)]
+    if units is None:
+        units = [unit for name, keys in spec.units.items() for unit in keys.units(name, setting)]
     components: list[Component] = list(units)
     if spec.demand:
         components.append(Customer("markets", "demand", spec.demand.orders(), (), setting))

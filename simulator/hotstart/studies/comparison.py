@@ -84,7 +84,7 @@ def _advance(progress: Progress, runs_done: int, runs: int, steps_done: int, ste
 
 def _default_settlement(case: Case) -> SettlementSpec:
     by_cost = replace(case, spec=case.spec.model_copy(update={"objective": "cost"}))
-    system = Blocks(make_system(by_cost), every_start_hot=False).system
+    system = Blocks(by_cost, make_system(by_cost), every_start_hot=False).system
     expected = Forecaster(case).expected(0, 0, case.grid.steps)
     means = {name: values.mean(keepdims=True) for name, values in expected.items()}
     on_average = WindowInputs(0, 1, 1, system.initial_state().parts, means)

@@ -31,7 +31,7 @@ def running_costs(data: RunData) -> Iterator[RunningCost]:
     if case.spec.market is None or case.spec.objective != "cost":
         return
     try:
-        system = Blocks(make_system(case), every_start_hot=False).system
+        system = Blocks(case, make_system(case), every_start_hot=False).system
     except InputError:  # a user's own kind or rule, whose code is not here
         return
     whole_run = WindowInputs(0, case.grid.steps, case.grid.steps, system.initial_state().parts, case.series)

@@ -43,7 +43,7 @@ def make_policy(source: float | str, view: DayAheadView) -> Policy:
     if source == "optimised":
         return lambda day: _solved(view, view.optimiser, view.window_inputs(day))
     name = usual_heuristic(view.case.spec) if source == "heuristic" else str(source)
-    blocks = Blocks(view.system, every_start_hot=name == "block")
+    blocks = Blocks(view.case, view.system, every_start_hot=name == "block")
     if name == "block":
         solver = make_solver(blocks.system, view.length, view.case.spec.solver)
         return lambda day: _solved(view, solver, blocks.window_inputs(view.window_inputs(day)))

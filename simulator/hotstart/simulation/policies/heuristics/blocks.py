@@ -1,8 +1,9 @@
 """Each plant as one block, as in the heuristic that González-Sierra and Wogrin describe."""
 
+from hotstart.case.assembly import make_components
+from hotstart.case.case import Case
 from hotstart_models.commitment.rules import LONG, OFFLINE, STARTING, Rules, Status
 from hotstart_models.commitment.state import UnitState
-from hotstart_models.core.component import Component
 from hotstart_models.core.system import State, System
 from hotstart_models.core.window import WindowInputs
 from hotstart_models.units.base import Unit
@@ -11,14 +12,12 @@ from hotstart_models.units.base import Unit
 class Blocks:
     """The system with each `ccgt` as a thermal unit whose every start is hot, and perhaps all others' too."""
 
-    def __init__(self, system: System, every_start_hot: bool) -> None:
-        originals = system.components[:-1]
-        simplified = [_simplified(part, every_start_hot) for part in originals]
-        pairs = zip(originals, simplified, strict=True)
-        self._changed = [
-            (a, b) for a, b in pairs if a is not b and isinstance(a, Unit) and isinstance(b, Unit)
-        ]
-        self.system = System(system.setting, simplified) if self._changed else system
+    def __init__(self, case: Case, system: System, every_start_hot: bool) -> None:
+        blocks = [_simplified(unit, every_start_hot) for unit in system.units]
+        self._changed = [(a, b) for a, b in zip(system.units, blocks, strict=True) if a is not b]
+        # Limits, markets and reserves refer to their units, and so are made anew.
+        setting = system.setting
+        self.system = System(setting, make_components(case, setting, blocks)) if self._changed else system
 
     def window_inputs(self, now: WindowInputs) -> WindowInputs:
         """The same window, with the state of each block in place of its plant's."""
@@ -28,9 +27,7 @@ class Blocks:
         return now._replace(parts=state.parts)
 
 
-def _simplified(part: Component, every_start_hot: bool) -> Component:
-    if not isinstance(part, Unit):
-        return part
+def _simplified(part: Unit, every_start_hot: bool) -> Unit:
     spec = part.block_spec(every_start_hot)
     if spec is None:
         return part
