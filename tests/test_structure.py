@@ -4,11 +4,15 @@ import ast
 from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
+from zipfile import ZipFile
 
 import grimp
+from hatchling.builders.wheel import WheelBuilder
 
 import hotstart
 import hotstart_models
+
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def test_no_circle_among_the_modules():
@@ -22,3 +26,17 @@ def test_no_two_public_classes_share_a_name():
     trees = [ast.parse(path.read_text("utf-8")) for root in roots for path in root.rglob("*.py")]
     names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
+
+
+def test_the_wheel_holds_every_file_of_the_source_and_every_bundled_case(tmp_path):
+    """The builder leaves out whatever .gitignore matches."""
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    folders = {"hotstart": "simulator/hotstart", "hotstart_models": "models/hotstart_models"}
+    wanted = {
+        f"{package}/{path.relative_to(ROOT / folder).as_posix()}"
+        for package, folder in (folders | {"hotstart_configs": "configs"}).items()
+        for path in (ROOT / folder).rglob("*.*")
+        if "__pycache__" not in path.parts and not path.name.startswith(".")
+    }
+    with ZipFile(wheel) as archive:
+        assert len(wanted) > 500 and wanted - set(archive.namelist()) == set()

@@ -63,7 +63,9 @@ def failed_window(run: RunContext, now: WindowInputs, cause: NoPlanError) -> Run
     """Save the window as MPS, and say when and why it failed."""
     base = run.journal.output if run.journal else Path(tempfile.mkdtemp(prefix="hotstart-")) / "window"
     path = base.with_name(f"{base.stem}-step-{now.step}.mps")
-    run.solver.write_mps(now, path)
-    return RunError(
-        f"the window at {run.case.grid.stamp(now.step)} has no plan: {cause}. It is saved as {path}"
-    )
+    message = f"the window at {run.case.grid.stamp(now.step)} has no plan: {cause}"
+    try:
+        run.solver.write_mps(now, path)
+    except NoPlanError:  # the solver that refused its numbers does not write them either
+        return RunError(message)
+    return RunError(f"{message}. It is saved as {path}")

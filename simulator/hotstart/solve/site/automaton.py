@@ -125,7 +125,10 @@ class UnitAutomaton:
         for following, family in choices(self._rules, copy.status):
             if copy.intent == (_STOPS if family == NO_SWITCH else _STAYS):
                 continue
-            switches = [*(CommitmentTerm(earlier, lag + 1) for earlier, lag in copy.recent), CommitmentTerm(family, 0)]
+            switches = [
+                *(CommitmentTerm(earlier, lag + 1) for earlier, lag in copy.recent),
+                CommitmentTerm(family, 0),
+            ]
             recent = [
                 s for s in switches if any(t.family == s.family and t.lag >= s.lag for t in self._terms)
             ]

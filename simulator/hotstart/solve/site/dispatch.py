@@ -7,7 +7,7 @@ worth along the rest of the path. Where no link binds, that is the best dispatch
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import int64, inner, kernel, leaf
+from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart.solve.piecewise.convex import (
     MODE,
     X,

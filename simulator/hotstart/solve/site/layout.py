@@ -157,7 +157,9 @@ class SiteLayout:
         terms = []
         for unit, commitment in enumerate(self._model.commitment_blocks):
             lag_range = {ON: (0, 0), STOP: (-1, longest_lag(commitment))}
-            own = {CommitmentTerm(family, lag) for owner, family, lag in found if owner == unit} | {CommitmentTerm(ON, 0)}
+            own = {CommitmentTerm(family, lag) for owner, family, lag in found if owner == unit} | {
+                CommitmentTerm(ON, 0)
+            }
             spans = {term: lag_range.get(term.family, (0, longest_lag(commitment))) for term in own}
             terms.append(sorted(term for term, (first, last) in spans.items() if first <= term.lag <= last))
         return terms

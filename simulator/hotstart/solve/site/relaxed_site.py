@@ -31,7 +31,9 @@ class RelaxedSolution(NamedTuple):
 
 class RelaxedSite:
     @classmethod
-    def of(cls, site: SiteStructure, now: WindowInputs, problem: Problem, duals: Array) -> "RelaxedSite | None":
+    def of(
+        cls, site: SiteStructure, now: WindowInputs, problem: Problem, duals: Array
+    ) -> "RelaxedSite | None":
         """The links' `duals` become the multipliers. None if some step then has no least cost that can be traced."""
         window, offset = site.pricing.priced(problem, duals, now.active)
         slots = np.arange(2 * now.step, 2 * (now.step + now.active), dtype=np.int32) % (2 * now.length)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import int64, inner, kernel, leaf
+from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart.solve.piecewise.convex import (
     SAME_X,
     X,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import int64, inner, kernel, leaf
+from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart.solve.piecewise.convex import MODE, SAME_X, SLOPE, X, Y, trim
 from hotstart.solve.piecewise.simplex import (
     COST,
@@ -207,7 +207,9 @@ def _has_same_level(programmes: Programmes, window: PricedWindow, t: int, old: A
     if np.isnan(old[0, 0]) or level < 0:
         return not np.isnan(old[0, 0])
     return (
-        old[LOWER, j] == window.lower[level] and old[UPPER, j] == window.upper[level] and old[COST, j] == window.cost[level]
+        old[LOWER, j] == window.lower[level]
+        and old[UPPER, j] == window.upper[level]
+        and old[COST, j] == window.cost[level]
     )
 
 
@@ -227,7 +229,11 @@ def update(
     """
     nothing = window.cost[:0]
     for part, slot in enumerate(slots):
-        if programmes.levels_are_bare and part % 2 != DISPATCH and _has_same_level(programmes, window, part // 2, costs.variables[slot]):
+        if (
+            programmes.levels_are_bare
+            and part % 2 != DISPATCH
+            and _has_same_level(programmes, window, part // 2, costs.variables[slot])
+        ):
             continue
         load(programmes, window, part, nothing, work.matrix, work.variables)
         if _keep(work.matrix, costs.matrix[slot]) & _keep(work.variables, costs.variables[slot]):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hotstart.solve.compiled import Indices
-from hotstart.solve.kernel import int64, inner, kernel, leaf
+from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart.solve.piecewise.convex import SLOPE
 from hotstart.solve.site.layout import DISPATCH
 from hotstart.solve.site.step_costs import StepCosts, function_of
