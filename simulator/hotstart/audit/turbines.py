@@ -57,6 +57,8 @@ def _turbine(
 ) -> Turbine:
     name = f"{plant.name}.{type_name}" + (f".{position + 1}" if keys.count > 1 else "")
     spec = SimpleNamespace(**dict(keys), must_run=False, start_limit_mw=None, stop_limit_mw=None)
+    if len(keys.initial) > keys.count:  # one for each turbine of each copy of the plant
+        position += plant.position * keys.count
     columns = audit.data.sections["turbines"][name]
     outages = audit.data.sections.get("outages", {}).get(name, {})
     return Turbine(
