@@ -10,11 +10,13 @@ myst_heading_anchors = 3
 html_theme = "furo"
 html_math_renderer = "mathml"
 html_show_copyright = html_copy_source = html_show_sphinx = False
+# A browser refuses to fetch the pages for these from disk.
+html_show_search_summary = False
 
 
 def _write(display):
     def visit(writer, node):
-        mathml = convert(node.astext(), display=display)
+        mathml = convert(node.astext(), display=display).replace("\\_", "_")
         writer.body.append(mathml if display == "inline" else f'<div class="math-wrapper">{mathml}</div>')
         raise nodes.SkipNode
 

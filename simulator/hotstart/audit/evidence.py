@@ -87,6 +87,9 @@ class Audit:
         """A number, or the least value of a named series over the whole case."""
         return float(self.data.case.series[value].min()) if isinstance(value, str) else value
 
+    def highest(self, value: float | str) -> float:
+        return float(self.data.case.series[value].max()) if isinstance(value, str) else value
+
     def to_steps(self, minutes: int) -> int:
         """A duration, rounded up."""
         return math.ceil(minutes / self.data.case.grid.step_minutes)

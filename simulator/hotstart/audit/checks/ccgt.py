@@ -135,13 +135,13 @@ def _check_plant_ramps(audit: Audit, plant: Member[CcgtSpec], sudden: Flags) -> 
     start_limit, stop_limit = (
         np.inf if mw is None else mw for mw in (spec.start_limit_mw, spec.stop_limit_mw)
     )
-    audit.at_most(
-        "ramp_up", name, output_mw, np.maximum(last_mw + up, audit.series(spec.min_mw)), stays | arrives
-    )
+    in_reach_mw = audit.highest(spec.min_mw)
+    audit.at_most("ramp_up", name, output_mw, np.maximum(last_mw + up, audit.series(spec.min_mw)), stays)
+    audit.at_most("ramp_up", name, output_mw, np.maximum(last_mw + up, in_reach_mw), arrives)
     audit.at_least("ramp_up", name, last_mw, np.minimum(output_mw - up, stop_limit), leaves)
     audit.at_least("ramp_down", name, output_mw, last_mw - down, stays & ~sudden)
     audit.at_least("ramp_down", name, output_mw, np.minimum(last_mw - down, start_limit), arrives & ~sudden)
-    audit.at_most("ramp_down", name, last_mw, np.maximum(output_mw + down, low_mw), leaves)
+    audit.at_most("ramp_down", name, last_mw, np.maximum(output_mw + down, in_reach_mw), leaves)
 
 
 def _check_counts(audit: Audit, plant: Member[CcgtSpec], gas: list[Turbine], steam: list[Turbine]) -> None:

@@ -21,7 +21,8 @@ def how_drawn(case: Case) -> Iterator[tuple[str, str]]:
         if isinstance(keys, Forward):
             volatility = levels.volatilities[levels.names.index(name)]
             source = "estimated from history" if keys.level_volatility is None else "as given"
-            is_shaped = settings.history and name in history_of(case).series
+            has_hours = keys.history is not None or case.spec.series[name].monthly is None
+            is_shaped = has_hours and settings.history and name in history_of(case).series
             shape = f" Its hours and spikes come from {history}." if is_shaped else ""
             yield (
                 name,

@@ -13,6 +13,7 @@ from hotstart.studies.backcast.match import Match
 from hotstart.studies.backcast.record import recorded_names
 from hotstart.studies.backcast.score_table import CAUSE_LABELS, score_rows
 
+_MOST_IN_LEAD = 2
 _MEANINGS = {
     "long_stops_mwh": "The plant stood still for 14 days or more, or in known maintenance",
     "short_stops_mwh": "It stood still for less, where the simulation ran",
@@ -21,12 +22,25 @@ _MEANINGS = {
 }
 
 
-def backcast(data: RunData) -> Iterator[Block]:
+def matches_of(data: RunData) -> list[Match]:
     try:
         is_whole = data.steps == data.case.grid.steps
-        matches = [Match(data, name) for name in recorded_names(data.case)] if is_whole else []
+        return [Match(data, name) for name in recorded_names(data.case)] if is_whole else []
     except InputError:  # no record for this period, or a user's own kind whose code is not here
-        return
+        return []
+
+
+def backcast_lead(matches: list[Match]) -> Iterator[str]:
+    for match in matches[:_MOST_IN_LEAD]:
+        summary = match.summary()
+        if (error := summary["energy_error"]) is not None:
+            yield (
+                f"The simulation of {match.name} makes {100 * abs(error):.1f} % {'more' if error > 0 else 'less'} "
+                f"energy than its record, and is on or off with it {100 * summary['agreement']:.0f} % of the time."
+            )
+
+
+def backcast(data: RunData, matches: list[Match]) -> Iterator[Block]:
     for match in matches:
         yield from _scores(match)
         yield _by_step(data, match)

@@ -5,7 +5,7 @@ from hotstart.report.assumptions import assumptions, data_warnings
 from hotstart.report.converting import converted, converted_run
 from hotstart.report.document import Document
 from hotstart.report.run import accounts, money, opening, supply, units, verdict
-from hotstart.report.run.backcast import backcast
+from hotstart.report.run.backcast import backcast, backcast_lead, matches_of
 from hotstart.report.run.limits import limits
 from hotstart.report.run.networks import networks
 from hotstart.report.run.schedule import schedule
@@ -17,15 +17,16 @@ def run_report(results: Results) -> Document:
     stored, case = run_data(results), results.case
     data = converted_run(stored)
     data.summary |= converted(key_figures.of_plant(stored))  # release 0.1 stored none
+    matches = matches_of(stored)
     document = Document(
         case.name,
         "Run",
         words.period(case, data.steps),
-        opening.lead(data),
+        " ".join([*backcast_lead(matches), opening.lead(data)]),
         opening.tiles(data),
         warnings=[*verdict.warnings(data), *data_warnings(case)],
     )
-    document.add("Backcast", backcast(stored))
+    document.add("Backcast", backcast(stored, matches))
     document.add("Dispatch", supply.supply(data), supply.emission_factor(data))
     document.add("Accounts", accounts.statements(stored), money.by_period(data))
     document.add(

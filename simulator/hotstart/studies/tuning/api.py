@@ -207,7 +207,10 @@ def _premises(
     record = PricedUnit(case, name).record
     if least_minutes and (long := record.stops(least_minutes)):
         share = sum(stop.known_steps for stop in long) / record.is_known.sum()
-        yield f"Stops of {stops} or more took {share:.0%} of the time. The tuned case lacks them; add maintenance."
+        yield (
+            f"Stops of {stops} or more took {share:.0%} of the time. The tuned case lacks them; "
+            "add those that were maintenance."
+        )
     if dated := [series for series, keys in case.spec.series.items() if keys.values is not None]:
         yield f"These series are given as values, and hold for this period only: {', '.join(dated)}."
 
