@@ -34,6 +34,8 @@ _DOUBTFUL = (SolveStatus.INFEASIBLE, SolveStatus.UNBOUNDED, *_UNDECIDED)
 Option = bool | int | float | str
 #: Beside a size of 1e9 MW, a count that passes for zero by the usual tolerance still lets 1,000 MW through.
 EXACTING: dict[str, Option] = {"mip_feasibility_tolerance": 1e-10}
+#: After restarting its search, HiGHS 1.16 has called a plan optimal that was not. Only a large model needs restarts.
+NO_RESTART: dict[str, Option] = {"mip_allow_restart": False}
 
 
 @contextmanager

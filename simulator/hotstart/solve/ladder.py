@@ -6,7 +6,7 @@ from hotstart.solve.adequacy import with_adequacy
 from hotstart.solve.aggregation import AggregatedUnits
 from hotstart.solve.attempt import Attempt
 from hotstart.solve.compiled import Indices, Problem
-from hotstart.solve.highs import EXACTING, Option, Search, branch_and_bound
+from hotstart.solve.highs import EXACTING, NO_RESTART, Option, Search, branch_and_bound
 from hotstart.solve.status import SolveStatus
 from hotstart.solve.tree import INTEGER_TOLERANCE, fractions, search_tree
 from hotstart_models.core.setting import Array
@@ -23,9 +23,9 @@ _MERGED_SHARE = 0.8
 LARGE_ROWS = 3_000
 #: Beyond this many rows, even a dive costs more than the smaller MILP that follows it.
 _HUGE_ROWS = 20_000
-#: HiGHS's own restarts and smaller MILPs cost a small model more than they save, unless its tree grows.
+#: HiGHS's own smaller MILPs cost a small model more than they save, unless its tree grows.
 _SMALL_MODEL_OPTIONS: Options = {
-    "mip_allow_restart": False,
+    **NO_RESTART,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -155,8 +155,9 @@ def search_whole(attempt: Attempt) -> None:
     """HiGHS's branch and bound, from the best plan so far."""
     if attempt.best is not None:
         _search_until_proven(attempt, _LARGE_MODEL_OPTIONS if _is_large(attempt) else _SMALL_MODEL_OPTIONS)
-    _search_until_proven(attempt, {})
-    _search_until_proven(attempt, EXACTING)
+    usual = {} if _is_large(attempt) else NO_RESTART
+    _search_until_proven(attempt, usual)
+    _search_until_proven(attempt, usual | EXACTING)
     if attempt.best is not None:
         attempt.best = attempt.best._replace(rung="branch_and_bound")
 

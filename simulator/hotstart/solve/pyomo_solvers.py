@@ -11,7 +11,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition as Ended
 
 from hotstart.errors import InputError
-from hotstart.solve.highs import EXACTING, Option, own_threads
+from hotstart.solve.highs import EXACTING, NO_RESTART, Option, own_threads
 from hotstart.solve.status import NoPlanError, SolveStatus
 
 
@@ -29,10 +29,13 @@ class Family(NamedTuple):
     gives_duals: bool = True
     #: The options with which it takes only what is very nearly whole for an integer.
     exacting: Mapping[str, Option] | None = None
+    always: Mapping[str, Option] | None = None
 
 
 _FAMILIES = {
-    "highs": Family(("highs",), "mip_abs_gap", "mip_rel_gap", "time_limit", "threads", True, True, EXACTING),
+    "highs": Family(
+        ("highs",), *("mip_abs_gap", "mip_rel_gap", "time_limit", "threads", True, True, EXACTING, NO_RESTART)
+    ),
     "gurobi": Family(("gurobi_direct", "gurobi"), "MIPGapAbs", "MIPGap", "TimeLimit", "Threads", True),
     "cplex": Family(
         ("cplex_direct", "cplex"),
@@ -93,6 +96,7 @@ class PyomoSolver:
         options: dict[str, Option] = {
             name: v for name, v in zip(names, (absolute_gap, relative_gap, seconds, 1), strict=True) if name
         }
+        options |= family.always or {}
         options |= family.exacting if is_exacting and family.exacting else {}
         with _quiet(), own_threads() if self._interface == "highs" else nullcontext():
             try:
