@@ -16,6 +16,8 @@ from hotstart.simulation.run import Progress
 FIRST_NOTICE_S = 15.0
 #: Beyond this, a notice gives the causes too.
 LONG_S = 600.0
+#: Less than this is not worth telling.
+_SHORT_S = 5.0
 _POLL_S = 0.25
 _log = logging.getLogger("hotstart")
 _is_announced = ContextVar("is_announced", default=False)
@@ -53,7 +55,7 @@ class Pace:
         if done is None or self._origin is None or done <= self._origin[1]:
             return self._without_estimate(elapsed_s)
         left_s = (1 - done) * (elapsed_s - self._origin[0]) / (done - self._origin[1])
-        if self._told_total_s / 2 <= elapsed_s + left_s <= 2 * self._told_total_s:
+        if left_s < _SHORT_S or self._told_total_s / 2 <= elapsed_s + left_s <= 2 * self._told_total_s:
             return None
         self._next_s, self._told_total_s = 2 * elapsed_s, elapsed_s + left_s
         estimate = f"At this pace the {self._work.name} needs about {in_words(left_s)} more."

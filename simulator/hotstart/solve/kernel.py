@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit, typeof
 from numba.core import event
 
 from hotstart.solve import stopwatch
@@ -45,6 +45,22 @@ def inner(function: Function) -> Function:
 def leaf(function: Function) -> Function:
     """The same for a function that neither makes nor returns an array, and so need count no references."""
     return njit(_nrt=False, **_INTERNAL)(function)
+
+
+def with_fixed_types(function: Function) -> Function:
+    """A kernel for one caller, whose arguments always have the types and layouts of its first call.
+
+    Numba otherwise works them out at each call, which for nested tuples takes as long as a small window's search.
+    """
+    entry = function if config.DISABLE_JIT else None
+
+    def call(*arguments: object) -> object:
+        nonlocal entry
+        if entry is None:
+            entry = cast(Any, function).compile(tuple(map(typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
 
 
 class _CompilerWatch(event.Listener):

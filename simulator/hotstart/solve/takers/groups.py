@@ -1,7 +1,6 @@
 """Solves each group of a window on its own, at given prices for the loose rows."""
 
 import threading
-from collections import Counter
 from collections.abc import Sequence
 from math import comb
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 from hotstart.solve.bookkeeping import Bookkeeper
 from hotstart.solve.commitments import CommitmentColumns
 from hotstart.solve.compiled import Indices, Problem
+from hotstart.solve.kernel import with_fixed_types
 from hotstart.solve.method import Declined
 from hotstart.solve.statuses import coldest_age, essence, statuses_at
 from hotstart.solve.takers.automaton import Automaton
@@ -23,7 +23,7 @@ from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.pricing import move_into_costs, trade_the_rest
 from hotstart.solve.takers.step_costs import StepSolver
 from hotstart.solve.takers.structure import Group, Structure
-from hotstart.solve.takers.trellis import NO_PATH, UNEXPANDED, GroupModel, Trellis, build
+from hotstart.solve.takers.trellis import NO_PATH, SHARED, UNEXPANDED, GroupModel, Trellis, build
 from hotstart_models.commitment.rules import Status
 from hotstart_models.core.setting import Array
 from hotstart_models.core.window import WindowInputs
@@ -44,6 +44,8 @@ class NoPath(Declined):
 def _failure(code: int) -> Declined:
     if code == NO_PATH:
         return NoPath("a unit cannot keep to its rules")
+    if code == SHARED:
+        return Declined("the copies of a unit share a requirement")
     return Declined(
         "a step's dispatch is unbounded, or has too many choices" if code == TOO_HARD else _TOO_LARGE
     )
@@ -111,22 +113,19 @@ class _Group:
             raise Declined(_TOO_LARGE)
         solvers = StepSolver.of(output, len(layout.terms)), StepSolver.of(layout.headroom, len(layout.terms))
         self.model = GroupModel(solvers, layout.ramps, layout.switch_columns, copies)
-        self.axes, self._rows, self._columns = (
-            layout.axes,
-            output.rows[output.rows >= 0],
-            output.columns.ravel(),
-        )
+        self.axes = layout.axes
         self._parts = (output, layout.headroom), layout.ramps, layout.switch_columns
         self._automaton = Automaton(
             blocks, group.latches, model.columns.family, layout.terms, layout.in_step_models
         )
         self._memo = Memo.empty(_FEWEST_SLOTS)
+        self._build_trellis, self._search = with_fixed_types(build), with_fixed_types(best_path)
 
     def best_path(self, statuses: Sequence[Sequence[Status]], task: _Task, x: Array) -> tuple[float, float]:
         """Write it into `x`. Returns a bound on its cost, and what the ramps add to that."""
         nodes, last_resort = self._build(self._automaton.state(statuses), task)
         (trellis, labels), values = task.room, self._automaton.graph.values
-        code, cost = best_path(
+        code, cost = self._search(
             *self._parts,
             values,
             self._memo,
@@ -152,7 +151,7 @@ class _Group:
     def _build(self, start: int, task: _Task) -> tuple[int, float]:
         automaton, trellis, is_memo_fresh = self._automaton, task.room[0], False
         while True:
-            code, nodes, last_resort = build(
+            code, nodes, last_resort = self._build_trellis(
                 self.model, automaton.graph, self._memo, trellis, task.numbers, start, task.steps
             )
             can_grow = is_memo_fresh and len(self._memo.slots) < _MOST_SLOTS
@@ -167,14 +166,6 @@ class _Group:
                 is_memo_fresh = True
             else:
                 raise _failure(code)
-
-    def check_that_copies_part(self, numbers: Numbers) -> None:
-        """An equal share of a feasible dispatch is feasible for one copy if no dispatch at all is."""
-        rows, columns, most, least = self._rows, self._columns, np.maximum.reduce, np.minimum.reduce
-        lows = np.concatenate([numbers.row_lower[rows], numbers.lower[columns]])
-        highs = np.concatenate([numbers.row_upper[rows], numbers.upper[columns]])
-        if most(lows, initial=0.0) > 0 or least(highs, initial=0.0) < 0:
-            raise Declined("the copies of a unit share a requirement")
 
 
 class Groups:
@@ -203,9 +194,9 @@ class Groups:
                 cost, of_ramps = group.best_path(statuses, task, x)
                 bound, ramp_cost = bound + cost, max(ramp_cost, of_ramps)
                 continue
-            group.check_that_copies_part(numbers)
-            for status, copies in Counter(essence(group.blocks[0].rules, s) for s in statuses[0]).items():
-                own = np.zeros(len(x))
+            essences = [essence(group.blocks[0].rules, status) for status in statuses[0]]
+            for status in dict.fromkeys(essences):
+                own, copies = np.zeros(len(x)), essences.count(status)
                 bound += copies * group.best_path([[status]], task, own)[0]
                 x += copies * own
         trade_the_rest(problem.row_lower, matrix.data, *rows, x)

@@ -12,15 +12,16 @@ from hotstart.solve.kernel import bare_kernel, int64, leaf, uint64
 from hotstart.solve.piecewise.convex import X, Y, piece_at, value_on
 from hotstart.solve.takers.automaton import Graph, Numbering
 from hotstart.solve.takers.families import Ints
-from hotstart.solve.takers.layout import LAST_RESORT, RampModel
+from hotstart.solve.takers.layout import LAST_RESORT, RampModel, StepModel
 from hotstart.solve.takers.memo import TOO_HARD, Memo, mixed, slot_of
 from hotstart.solve.takers.presolve import Numbers
 from hotstart.solve.takers.ramp_rows import CEILING, FALL, RISE
 from hotstart.solve.takers.step_costs import HEADER, LEAST, PIECES, StepSolver, hash_steps, pieces_of
 from hotstart_models.core.setting import Array
 
-#: Beside the memo's codes: states must be expanded first, the window needs too much room, or it has no path.
-UNEXPANDED, TOO_LARGE, NO_PATH = -3, -4, -5
+#: Beside the memo's codes: states must be expanded first, the window needs too much room, it has no path, or the
+#: copies cannot be solved apart.
+UNEXPANDED, TOO_LARGE, NO_PATH, SHARED = -3, -4, -5, -6
 #: Ranges that miss each other by less than this still meet, as they would for HiGHS.
 TOUCH = 5e-7
 #: A *stage* is a mode in a step.
@@ -168,6 +169,18 @@ def _switch_cost(columns: Ints, copies: int, numbers: Numbers, terms: Array) -> 
     return cost
 
 
+@leaf
+def _may_do_nothing(step: StepModel, numbers: Numbers) -> bool:
+    """Then an equal share of a feasible dispatch is feasible for one copy."""
+    allows_zero = True
+    for t in range(len(step.rows)):
+        for row in step.rows[t]:
+            allows_zero &= row < 0 or numbers.row_lower[row] <= 0 <= numbers.row_upper[row]
+        for column in step.columns[t]:
+            allows_zero &= numbers.lower[column] <= 0 <= numbers.upper[column]
+    return allows_zero
+
+
 @bare_kernel
 def build(
     group: GroupModel, graph: Graph, memo: Memo, trellis: Trellis, numbers: Numbers, start: int, steps: int
@@ -179,6 +192,8 @@ def build(
     spans, _, values, pattern_of, node_of, stage_of, wanted, noted, least = graph
     solvers, columns, slots, records = group.solvers, group.switch_columns, memo.slots, memo.records
     parts, relaxed, last_resort = 2 if len(solvers[1].model.kind) else 1, 0.0, np.inf
+    if group.copies > 1 and not _may_do_nothing(solvers[0].model, numbers):
+        return SHARED, 0, 0.0
     for part in range(parts):
         hash_steps(solvers[part].model, numbers, keys[part, :steps])
     for j in range(len(solvers[0].model.kind)):
