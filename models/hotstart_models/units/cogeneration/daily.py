@@ -46,7 +46,7 @@ class DailyRatios(Component):
                 held: Sequence[Terms] = [[was] * window.length for was in before]
             else:
                 held = _add_daily_choice(window, block.unit[index], before, opens)
-            _add_limit(window, block.unit[index], window.flows[unit.key], held)
+            _add_limit(window, block.unit[index], unit, held)
             flows[f"_held{index}"] = [sum(r * row[t] for r, row in enumerate(held)) for t in window.steps]
         return flows
 
@@ -85,7 +85,16 @@ def _add_daily_choice(window: Window, block: Block, before: Terms, opens: Terms)
     return [[level[t] - above[t] for t in steps] for level, above in pairwise(levels)]
 
 
-def _add_limit(window: Window, block: Block, flows: Flows, held: Sequence[Terms]) -> None:
+def _add_limit(window: Window, block: Block, unit: Cogeneration, held: Sequence[Terms]) -> None:
+    """The ratio is free while a derating holds the unit below the least power of some ratio."""
+    flows, is_free = window.flows[unit.key], window.varying(0.0)
+    if (availability := unit.availability) is not None:
+        least_mw = np.full(len(held), np.inf)
+        for (_, span), vertices in unit.patches.vertices.items():
+            least_mw[span] = min(least_mw[span], vertices[:, 1].min())
+        is_free = window.parameters(
+            window.length, lambda now: availability.capacity_mw(now) < least_mw.max() - 1e-6
+        )
     block.ratio = pyo.Constraint(
-        range(len(held)), window.steps, rule=lambda _, r, t: flows[f"_span{r}"][t] <= held[r][t]
+        range(len(held)), window.steps, rule=lambda _, r, t: flows[f"_span{r}"][t] <= held[r][t] + is_free[t]
     )

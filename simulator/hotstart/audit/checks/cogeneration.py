@@ -54,10 +54,15 @@ def _check_ratio(audit: Audit, member: Member[CogenerationSpec], allowed: Values
         "ratio", name, ratio, ratio.clip(allowed[0], allowed[-1]) if _is_free(spec) else nearest, running
     )
     if spec.strategy in ("S3", "greedy"):
-        days = audit.data.case.grid.index[: audit.steps].date[running]
+        # A derating may leave the day's ratio no output to give.
+        shares = [columns.get(key, 1.0) for key in ("maintenance_share", "outage_share")]
+        is_derated = min(np.min(share) for share in (*shares, audit.series(spec.availability))) < 1
+        least_mw = _table(spec, "power_mw", np.full(len(allowed), spec.surface.gas_turbine_mw[0]), allowed)
+        held = running & ~(is_derated & (columns["power_mw"] < least_mw.max() - 1e-6))
+        days = audit.data.case.grid.index[: audit.steps].date[held]
         _, firsts, day = np.unique(days, return_index=True, return_inverse=True)
         first_of_day = ratio.copy()
-        first_of_day[running] = ratio[running][firsts][day]
+        first_of_day[held] = ratio[held][firsts][day]
         audit.equal("daily_ratio", name, ratio, first_of_day)
 
 

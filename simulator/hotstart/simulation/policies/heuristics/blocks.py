@@ -1,5 +1,7 @@
 """Each plant as one block, as in the heuristic that González-Sierra and Wogrin describe."""
 
+from dataclasses import replace
+
 from hotstart.case.assembly import make_components
 from hotstart.case.case import Case
 from hotstart_models.commitment.rules import LONG, OFFLINE, STARTING, Rules, Status
@@ -15,8 +17,9 @@ class Blocks:
     def __init__(self, case: Case, system: System, every_start_hot: bool) -> None:
         blocks = [_simplified(unit, every_start_hot) for unit in system.units]
         self._changed = [(a, b) for a, b in zip(system.units, blocks, strict=True) if a is not b]
-        # Limits, markets and reserves refer to their units, and so are made anew.
-        setting = system.setting
+        # Limits, markets and reserves refer to their units, and so are made anew. Outages, which may name
+        # turbines, are already in the setting and the state.
+        case, setting = replace(case, spec=case.spec.model_copy(update={"outages": {}})), system.setting
         self.system = System(setting, make_components(case, setting, blocks)) if self._changed else system
 
     def window_inputs(self, now: WindowInputs) -> WindowInputs:
