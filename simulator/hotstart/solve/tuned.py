@@ -100,21 +100,24 @@ class TunedSolver(Solver):
         return method
 
     def _try_fast_methods(self, attempt: Attempt) -> None:
+        # Obstacles are read while a window is solved, and count only once no method is left to try.
+        obstacles = {}
         for name in self._preparers:
             try:
                 self._notes[name] = self._method(name).improve(attempt, self._notes.get(name, {}))
             except Declined as reason:
-                self._obstacles[name] = str(reason)
+                obstacles[name] = str(reason)
                 self._count(name, "declined")
                 continue
             self._count(name, "reached")
             if attempt.is_proven():
                 self._count(name, "proved")
-                self._obstacles.clear()
-                return
-            self._obstacles[name] = f"its bound is not close enough for a solver.gap of {self.spec.gap:g}"
+                obstacles.clear()
+                break
+            obstacles[name] = f"its bound is not close enough for a solver.gap of {self.spec.gap:g}"
             if not attempt.suits_later_methods:
-                return
+                break
+        self._obstacles = obstacles
 
     def _count(self, name: str, outcome: str) -> None:
         if self._trial:
