@@ -8,6 +8,7 @@ import hotstart
 from brute_force import best_objective
 from hotstart.solve.fleet.pricing import Pricer
 from hotstart.solve.method import fast_methods_forced
+from hotstart.solve.tuned import TunedSolver
 from random_cases import fleets, objective, slow_fleets, tens, thermal_units
 from random_fleets import random_fleet
 from support import G, assert_bounds_are_valid, column, interrupt, run, small_case
@@ -94,6 +95,16 @@ def test_a_battery_saves_a_start_only_if_it_holds_enough(outcomes, load, cost):
     assert solved_alone(case | {"solver": {"gap": 0.001}}, outcomes).summary["cost"] == pytest.approx(cost)
 
 
+def test_a_dearer_history_is_kept_for_the_energy_that_it_leaves_in_the_battery(outcomes):
+    """The battery covers two of the three peak hours. A peaker that is gone by the second must cover the first."""
+    peaker = {"kind": "thermal", "min_mw": 10, "max_mw": 10, "cost_per_mwh": 40, "cost_per_h": 200}
+    units = {"G": COSTLY, "P": peaker | {"availability": "early"}, "B": BATTERY | {"initial_mwh": 10}}
+    series = {"load": [80, 110, 110, 110], "early": [1, 1, 0, 0]}
+    case = small_case(units, series=series, demand={"power_mw": "load"}, solver={"gap": 0.001})
+    cost = 390 * 30 + 4 * 300 + 500 + 10 * 40 + 200
+    assert solved_alone(case, outcomes).summary["cost"] == pytest.approx(cost)
+
+
 def test_a_ramp_that_binds_is_priced(outcomes):
     """Without the ramp the cheap unit would make all 150 MWh; with it, the dear one makes 20."""
     cheap = G | {"ramp_mw_per_h": 30, "must_run": True, "initial": {"mw": 50}}
@@ -120,6 +131,14 @@ def test_like_units_in_different_plants_are_one_class(outcomes, monkeypatch):
 def test_too_many_units_are_declined(outcomes):
     run(small_case({"G": COSTLY | {"count": 63}}, **LOAD))
     assert outcomes == {("fleet", "declined"): 1}
+
+
+def test_no_obstacle_is_named_while_a_method_is_still_to_be_tried(monkeypatch):
+    seen, method = [], TunedSolver._method
+    monkeypatch.setattr(TunedSolver, "_method", lambda *a: seen.append(a[0].obstacles()) or method(*a))
+    with fast_methods_forced():
+        run(small_case({"G": COSTLY | {"count": 63}, "B": BATTERY}, **LOAD))
+    assert len(seen) > 1 and not any(seen)
 
 
 def test_the_programme_starts_a_unit_for_the_reserve():

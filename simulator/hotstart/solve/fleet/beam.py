@@ -10,18 +10,15 @@ over all earlier sequences of those values, so a history that would overdraw the
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hotstart.solve.compiled import Indices
 from hotstart.solve.fleet.ascent import Dual, Split
+from hotstart.solve.fleet.labels import DEVIATIONS, PARENT, BeamLabels, Keys, Merging, keep_best, record
 from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, onward_costs
 from hotstart.solve.fleet.stores import END_MW, envelope, holding_cost, least_at_price, supply_curve, trade
 from hotstart.solve.kernel import inner, int64, kernel, leaf
 from hotstart_models.core.setting import Array
 
-Keys = NDArray[np.int64]
-#: The columns of a label besides its excess. `DEVIATIONS` has a bit for each copy that leaves its best path.
-KEY, PARENT, DEVIATIONS = range(3)
 #: The rows of a step's moves, by state.
 BEST, OTHER = range(2)
 #: A label whose successors take more nodes than this counts as dropped.
@@ -42,39 +39,6 @@ class Step(NamedTuple):
     inflows: Array
     #: By (this value, the next): the excess of holding energy.
     holding: Array
-
-
-class BeamLabels(NamedTuple):
-    traits: Keys
-    #: By (label, value of stored energy).
-    excess: Array
-    #: An open hash table of the joint states.
-    slots: Indices
-
-
-@leaf
-def _slot(slots: Indices, traits: Keys, key: int) -> int:
-    """Where a joint state stands, or would stand."""
-    slot = key & (len(slots) - 1)
-    while slots[slot] >= 0 and traits[slots[slot], KEY] != key:
-        slot = (slot + 1) & (len(slots) - 1)
-    return slot
-
-
-@inner
-def _keep_best(labels: BeamLabels, count: int, width: int, cutoff: float) -> tuple[int, float]:
-    """Sort the labels, keep `width` of them, and lower the cutoff to the best one dropped."""
-    traits, excess, slots = labels
-    old_traits, old_excess = traits[:count].copy(), excess[:count].copy()
-    order = np.argsort(excess[:count, 0].copy())
-    slots.fill(-1)
-    for label in range(min(count, width)):
-        for j in range(excess.shape[1]):
-            excess[label, j] = old_excess[order[label], j]
-        for column in range(3):
-            traits[label, column] = old_traits[order[label], column]
-        slots[_slot(slots, traits, traits[label, KEY])] = label
-    return min(count, width), old_excess[order[width], 0] if count > width else cutoff
 
 
 @inner
@@ -169,26 +133,6 @@ def _is_within(lines: Array, rest: Array, room: float) -> bool:
     return beyond == 0
 
 
-@leaf
-def _record(
-    labels: BeamLabels, count: int, key: int, parent: int, deviations: int, excess: Array, proves: bool
-) -> int:
-    """Add a label, or merge it with that of its joint state. Returns the number of labels."""
-    slot = _slot(labels.slots, labels.traits, key)
-    if labels.slots[slot] < 0:
-        labels.slots[slot], labels.traits[count, KEY] = count, key
-        labels.excess[count].fill(np.inf)
-        count += 1
-    label = labels.slots[slot]
-    held = labels.excess[label]
-    is_better = excess[0] < held[0]
-    if is_better:
-        labels.traits[label, PARENT], labels.traits[label, DEVIATIONS] = parent, deviations
-    for j in range(len(held)):
-        held[j] = min(held[j], excess[j]) if proves else excess[j] if is_better else held[j]
-    return count
-
-
 @inner
 def _expand(
     keys: Keys,
@@ -198,7 +142,7 @@ def _expand(
     labels: BeamLabels,
     width: int,
     cutoff: float,
-    proves: bool,
+    merging: Merging,
 ) -> tuple[int, float]:
     """The best successors of the parents, and the least excess dropped. The cutoff falls as labels fill up."""
     none = int64(0)
@@ -234,9 +178,9 @@ def _expand(
             if _is_within(lines[depth], rest[options], cutoff - so_far):
                 _excess_after(step, lines[depth], before[parent], cutoff, work, pieces, after)
                 if after[0] < cutoff:
-                    count = _record(labels, count, key[depth], parent, bits[depth], after, proves)
+                    count = record(labels, count, key[depth], parent, bits[depth], after, merging)
                     if count == len(labels.excess):
-                        count, cutoff = _keep_best(labels, count, width, cutoff)
+                        count, cutoff = keep_best(labels, count, width, cutoff)
             option = at[depth] + 1
             while depth >= 0 and not (
                 option < options
@@ -264,7 +208,7 @@ def _expand(
                     bits[depth] | 1 << order[option],
                 )
                 at[depth + 1], depth = option, depth + 1
-    count, cutoff = _keep_best(labels, count, width, cutoff)
+    count, cutoff = keep_best(labels, count, width, cutoff)
     return count, min(dropped, cutoff)
 
 
@@ -284,17 +228,18 @@ def _given_step(step: Step, states: Indices, following: Indices, before: Array) 
 
 @kernel
 def search(
-    split: Split, dual: Dual, values: Array, prefix: Indices, width: int, cutoff: float, proves: bool
+    split: Split, dual: Dual, values: Array, prefix: Indices, width: int, cutoff: float, merging: Merging
 ) -> tuple[Indices, float, float]:
     """The best paths that begin with `prefix` and have an excess below `cutoff`.
 
     Returns them by (step, copy), their excess (infinite if there are none), and the least excess dropped. `values`
-    are those of stored energy by (step, choice), with zeros after the last step. If it `proves`, histories that
-    meet keep the least excess at each value: that is a valid bound, but may be the excess of no schedule.
+    are those of stored energy by (step, choice), with zeros after the last step.
     """
     initial, steps = split.fleet.initial, len(split.tables.size)
     copies, room = len(initial), 2 * width + 2
-    trail, states = np.empty((steps, width, 2), np.int64), np.empty((width, copies), np.int32)
+    # Each step's labels follow the last step's, so that memory which no label needs is never touched.
+    parent_of, deviations_of = np.empty(steps * width, np.int32), np.empty(steps * width, np.int64)
+    first, states = np.zeros(steps + 1, np.int64), np.empty((width, copies), np.int32)
     paths, excess, dropped = np.empty((steps, copies), np.int32), np.zeros((1, values.shape[1])), cutoff
     slots = np.empty(1 << int(np.log2(room) + 2), np.int32)
     labels = BeamLabels(np.empty((room, 3), np.int64), np.empty((room, values.shape[1])), slots)
@@ -306,7 +251,7 @@ def search(
         if t < len(prefix):
             excess = _given_step(step, prefix[t - 1] if t else initial, prefix[t], excess)
             continue
-        count, lowered = _expand(split.automaton.key, step, states, excess, labels, width, cutoff, proves)
+        count, lowered = _expand(split.automaton.key, step, states, excess, labels, width, cutoff, merging)
         dropped, parents, excess = (
             min(dropped, lowered),
             states[: len(excess)].copy(),
@@ -314,16 +259,17 @@ def search(
         )
         if count == 0:
             return paths, np.inf, dropped
+        first[t + 1] = first[t] + count
         for label in range(count):
-            trail[t, label, 0] = parent = labels.traits[label, PARENT]
-            trail[t, label, 1] = deviations = labels.traits[label, DEVIATIONS]
+            parent_of[first[t] + label] = parent = labels.traits[label, PARENT]
+            deviations_of[first[t] + label] = deviations = labels.traits[label, DEVIATIONS]
             for copy in range(copies):
                 states[label, copy] = step.moves[deviations >> copy & 1, parents[parent, copy]]
         for state in range(moves.shape[2]):
             moves[t, BEST, state], moves[t, OTHER, state] = step.moves[BEST, state], step.moves[OTHER, state]
     taken, label = np.empty(steps, np.int64), 0
     for t in range(steps - 1, len(prefix) - 1, -1):
-        label, taken[t] = trail[t, label, 0], trail[t, label, 1]
+        label, taken[t] = parent_of[first[t] + label], deviations_of[first[t] + label]
     for copy, state in enumerate(initial):
         for t in range(steps):
             paths[t, copy] = state = (

@@ -11,6 +11,7 @@ from hotstart.solve.fleet.ascent import Ascent, Dual, merit_multipliers
 from hotstart.solve.fleet.automaton import UnitStates
 from hotstart.solve.fleet.beam import search
 from hotstart.solve.fleet.dispatch import WindowDispatch
+from hotstart.solve.fleet.labels import Merging
 from hotstart.solve.fleet.paths import MOVING, MOVING_MW, STORED, follow, switches_of, write_paths
 from hotstart.solve.fleet.pricing import PricedFleet, Pricer
 from hotstart.solve.fleet.stores import GAIN
@@ -20,7 +21,7 @@ from hotstart.solve.method import Declined, Notes
 from hotstart_models.core.setting import Array
 
 _MOST_STATES, _MOST_STATES_BY_STEPS, _MOST_COPIES = 30_000, 5_000_000, 62
-_MOST_LABELS = 3_000_000
+_MOST_LABELS = 10_000_000
 #: Rounds of ascent, the width of the beam that seeks a plan, and of that which seeks a proof.
 _EFFORTS = (
     (0, 0, 40),
@@ -29,12 +30,17 @@ _EFFORTS = (
     (120, 100, 1_000),
     (300, 300, 6_000),
     (600, 1_500, 40_000),
+    (0, 0, 200_000),
 )
 _FIRST_ROUNDS, _FIRST_WIDTH, _CHALLENGE_EVERY = 4, 12, 4
 #: The last plan is kept at first, but for this many steps at its end.
 _OPEN_STEPS = 8
-#: The values of stored energy that the beam tries, as multiples of a typical one.
+#: The values of stored energy that the beam tries, as multiples of a typical one. The last is raised to a slack's.
 _VALUES = np.array([-10, 0, 0.6, 0.86, 0.94, 1, 1.07, 1.14, 1.22, 1.33, 1.55, 2.2, 6, 1_000])
+#: Histories that are kept apart must each be better somewhere by this share of the excess at stake.
+_APART = 0.02
+#: Prices are given up if their bound lies this many times further from the plan than another's.
+_HOPELESS = 10
 #: After so many windows in a row without a proof, only one in `_RETRY` gets more than the first efforts.
 _PATIENCE, _RETRY = 3, 16
 
@@ -74,6 +80,10 @@ class _FleetWindow:
         basis = np.asarray(notes["basis"], bool) if "basis" in notes else None
         method.dispatch.open_window(basis, shift if is_near else 0)
         self._basis, self._tried = basis, set[bytes]()
+        #: The prices that have given the highest bound. Only their multipliers are worth keeping.
+        self._leading: PricedFleet | None = None
+        self._bound = -np.inf
+        self._keeps_apart = False
 
     def solve(self) -> Notes:
         attempt = self._attempt
@@ -84,12 +94,12 @@ class _FleetWindow:
             if is_spent or attempt.is_done() or (not is_patient and not drops):
                 break
         notes = {"failures": np.array(0 if attempt.is_proven() else self._failures + 1)}
-        if self._paths is None or self._basis is None:
+        if self._paths is None or self._basis is None or self._leading is None:
             return notes
         initial = priced.split.fleet.initial + priced.state_shift
         return notes | {
             "step": np.array(attempt.now.step),
-            "priced_for": np.array(0 if drops else (self._priced_for + 1) % _RETRY),
+            "priced_for": np.array(0 if self._leading.drops else (self._priced_for + 1) % _RETRY),
             "room": np.array(self._room),
             "duals": self._duals,
             "multipliers": self._multipliers,
@@ -122,23 +132,48 @@ class _FleetWindow:
         self._offer(priced, paths)
         for rounds, width, proof_width in efforts:
             dual = ascent.climb(rounds, paths, least, attempt.enough() - offset)
-            self._multipliers = dual.multipliers[:, np.append(priced.leader_of, [MOVING, MOVING_MW, STORED])]
-            attempt.raise_bound(offset + dual.bound)
-            if width and not attempt.is_done():
-                better, cost, _ = self._search(priced, dual, width, least)
-                if better is not None:
-                    paths, least = better, cost
-                    self._offer(priced, paths)
-            self._room = least - (attempt.enough() - offset)
-            if not attempt.is_done() and self._room < -1e-6:
+            self._raise_bound(priced, dual, dual.bound)
+            if rounds and self._objective - offset - dual.bound > _HOPELESS * (self._objective - self._bound):
                 return False
-            if proof_width and not attempt.is_done():
-                better, _, bound = self._search(priced, dual, proof_width, attempt.enough() - offset, True)
-                attempt.raise_bound(offset + bound)
-                self._offer(priced, better)
+            for beam, seek in ((width, self._challenge), (proof_width, self._prove)):
+                if beam and not attempt.is_done():
+                    better, cost = seek(priced, dual, beam, least)
+                    if better is not None and cost < least:
+                        paths, least = better, cost
+                        self._offer(priced, paths)
+                self._room = least - (attempt.enough() - offset)
+                if not attempt.is_done() and self._room < -1e-6:
+                    return False
             if attempt.is_done():
                 break
         return True
+
+    def _raise_bound(self, priced: PricedFleet, dual: Dual, bound: float) -> None:
+        self._attempt.raise_bound(bound := priced.offset + bound)
+        if bound > self._bound or priced is self._leading:
+            self._leading, self._bound = priced, max(bound, self._bound)
+            self._multipliers = dual.multipliers[:, np.append(priced.leader_of, [MOVING, MOVING_MW, STORED])]
+
+    def _challenge(
+        self, priced: PricedFleet, dual: Dual, width: int, least: float
+    ) -> tuple[Indices | None, float]:
+        return self._search(priced, dual, width, least)[:2]
+
+    def _prove(
+        self, priced: PricedFleet, dual: Dual, width: int, least: float
+    ) -> tuple[Indices | None, float]:
+        """Raise the bound. Returns any paths that stand in the way of the proof, and their cost."""
+        below = min(least, self._attempt.enough() - priced.offset)
+        paths, merged, bound = self._search(priced, dual, width, below, True)
+        self._raise_bound(priced, dual, bound)
+        if paths is None or not self._method.structure.stores:
+            return paths, merged
+        cost = self._search(priced, dual, 1, np.inf, prefix=paths)[1]
+        # Merged histories can promise both the cost of one and the stored energy of another.
+        if not self._keeps_apart and cost > merged + _APART * (merged - dual.bound) + 1e-6:
+            self._keeps_apart = True
+            return self._prove(priced, dual, width, least)
+        return paths, cost
 
     def _first_schedule(self, priced: PricedFleet, ascent: Ascent) -> tuple[Indices | None, float]:
         """The last plan with a new end; or a better one, if that seems too dear or has long gone unchallenged."""
@@ -149,7 +184,7 @@ class _FleetWindow:
         if paths is not None and least - ascent.best.bound > self._room:
             ascent.climb(_FIRST_ROUNDS, paths, least, least - self._room)
         if least - ascent.best.bound > self._room or self._attempt.now.step % _CHALLENGE_EVERY == 0:
-            better, cost, _ = self._search(priced, ascent.best, _FIRST_WIDTH, least)
+            better, cost = self._challenge(priced, ascent.best, _FIRST_WIDTH, least)
             if better is not None:
                 return better, cost
         return paths, least
@@ -167,8 +202,9 @@ class _FleetWindow:
         split = priced.split
         prefix = np.zeros((0, len(split.fleet.initial)), np.int32) if prefix is None else prefix
         width, cutoff = min(width, _MOST_LABELS // len(dual.step_minima)), below - dual.bound - 1e-7
+        merging = Merging(_APART * cutoff if self._keeps_apart else np.inf, proves)
         paths, excess, dropped = search(
-            split, dual, self._values(priced, dual), prefix, width, cutoff, proves
+            split, dual, self._values(priced, dual), prefix, width, cutoff, merging
         )
         bound = dual.bound + max(0.0, min(dropped, excess))
         return (paths, dual.bound + excess, bound) if excess < cutoff else (None, np.inf, bound)
@@ -181,12 +217,11 @@ class _FleetWindow:
         if stores:
             store, flows = stores[0], priced.split.stores.flows[0]
             values[:-1, 1] = -self._duals[store.rows[:steps]] / store.sign
-            typical = (
-                np.median(priced.split.tables.typical_price)
-                * np.abs(flows[:, SUPPLY] / flows[:, GAIN]).mean()
-            )
+            tables, supply_per_mwh = priced.split.tables, np.abs(flows[:, SUPPLY] / flows[:, GAIN])
+            steady = np.median(tables.typical_price) * supply_per_mwh.mean() * _VALUES
+            steady[-1] = max(steady[-1], tables.store_prices.max() * supply_per_mwh.min())
             growth = np.clip(store.kept ** (steps / 2 - np.arange(steps)), 0.1, 10)
-            values[:-1, 2:] = np.outer(typical * growth, _VALUES)
+            values[:-1, 2:] = np.outer(growth, steady)
         return values
 
     def _offer(self, priced: PricedFleet, paths: Indices | None) -> None:

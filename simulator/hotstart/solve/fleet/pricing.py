@@ -36,6 +36,8 @@ class PricedFleet(NamedTuple):
     #: By unit: the leader of its class. By copy: how far its own states lie after its leader's.
     leader_of: Indices
     state_shift: Indices
+    #: Whether the inequalities of single units count for nothing.
+    drops: bool
 
 
 @kernel
@@ -170,7 +172,7 @@ class Pricer:
             raise Declined("a step's cost has no bound")
         fleet, leader_of, state_shift = self._fleet(now, problem, cost, tables)
         return PricedFleet(
-            Split(self.automaton, fleet, tables, stores), float(offset), leader_of, state_shift
+            Split(self.automaton, fleet, tables, stores), float(offset), leader_of, state_shift, drops
         )
 
     def _prices_of_rows(self, problem: Problem, duals: Array, drops: bool, steps: int) -> tuple[Array, Array]:
